@@ -44,8 +44,7 @@ class Channel(ABC):
     def sample(self, noise: float, size: int, generator: np.random.Generator) -> Floats:
         """Log-likelihood ratios of `size` received symbols, given that +1 was sent."""
         magnitudes, weights = self.atoms(noise)
-        drawn = generator.choice(magnitudes, size, p=weights / weights.sum())
-        return np.where(generator.random(size) < error_probability(drawn), -drawn, drawn)
+        return with_signs(generator.choice(magnitudes, size, p=weights / weights.sum()), generator)
 
     def density(self, noise: float, ratios: Floats) -> Floats | None:
         """The density of the continuous part of L given +1, where a closed form is at hand."""
@@ -81,6 +80,10 @@ class Channel(ABC):
 
     def uncertainty(self, noise: float) -> float:
         """How far a threshold at this level may be off because the channel is not known exactly."""
+        return 0.0
+
+    def quadrature_error(self, noise: float) -> float:
+        """How far a mean over `atoms`, of a function from 0 to 1, may be off beyond rounding."""
         return 0.0
 
     def _out_of_range(self, noise: float, allowed: str) -> InputError:
@@ -119,6 +122,12 @@ def error_probability(magnitudes: Floats) -> Floats:
     """The chance that a ratio of this size has the wrong sign."""
     odds = np.exp(-magnitudes)
     return odds / (1 + odds)
+
+
+def with_signs(magnitudes: Floats, generator: np.random.Generator) -> Floats:
+    """Ratios of these sizes, given that +1 was sent."""
+    wrong = generator.random(len(magnitudes)) < error_probability(magnitudes)
+    return np.where(wrong, -magnitudes, magnitudes)
 
 
 def entropy(magnitudes: Floats) -> Floats:
