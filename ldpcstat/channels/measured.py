@@ -1,27 +1,23 @@
 """A channel known at one or several noise levels, from transition probabilities or from ratios."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpcstat.channels.base import (
-    Atoms,
-    PartlyKnownChannel,
-    entropy,
-    error_probability,
-    shannon_entropy,
-)
+from ldpcstat.channels.base import Atoms, PartlyKnownChannel, entropy, shannon_entropy
+from ldpcstat.channels.calibration import STANDARD_ERRORS, Calibration, Samples, calibrate, misfit
 from ldpcstat.errors import InputError
 
 MAX_LEVELS = 200
 MAX_OUTPUTS = 10_000
 MIN_SAMPLES = 100
 _ROUNDING = 1e-3
-_STANDARD_ERRORS = 4.5
+_SAFETY = 3
+"""Standard errors that `uncertainty` allows for."""
 
 
 class Level(NamedTuple):
@@ -56,8 +52,18 @@ def from_transitions(given_zero: ArrayLike, given_one: ArrayLike) -> Level:
     return Level(atoms, (shannon_entropy(zero) + shannon_entropy(one)) / 2, float(distance))
 
 
+class _RatioLevel(Level):
+    """It keeps its ratios, so that a channel can calibrate all its levels together."""
+
+    samples: Samples
+    scale: float | None
+
+
 def from_ratios(ratios: ArrayLike, bits: ArrayLike | None = None) -> Level:
-    """Measured L = log P(y | 0)/P(y | 1), with the bits that were sent (all 0 if left out)."""
+    """Measured L = log P(y | 0)/P(y | 1), with the bits that were sent (all 0 if left out).
+
+    A wrong scale or sign is corrected.
+    """
     values = np.asarray(ratios, dtype=float)
     sent = np.zeros(values.shape) if bits is None else np.asarray(bits, dtype=float)
     if values.ndim != 1 or len(values) < MIN_SAMPLES or np.isnan(values).any():
@@ -65,32 +71,55 @@ def from_ratios(ratios: ArrayLike, bits: ArrayLike | None = None) -> Level:
     if sent.shape != values.shape or not np.isin(sent, (0, 1)).all():
         raise InputError("each ratio needs the bit that was sent, 0 or 1")
     order = abs(values).argsort()
-    sizes, sent = abs(values)[order], sent[order]
-    wrong = (1 - np.sign(values[order]) * (1 - 2 * sent)) / 2
-
-    # A true ratio has the wrong sign with probability 1/(1 + e^|L|), whatever its size.
-    expected, count = error_probability(sizes), len(sizes)
-    excess = abs((wrong - expected).cumsum()[np.append(np.diff(sizes) > 0, True)]).max()
-    if excess > _STANDARD_ERRORS * math.sqrt(expected @ (1 - expected)) + 2:
+    signs = np.sign(values[order]) * (1 - 2 * sent[order])
+    lean = signs.sum() / math.sqrt(max(1.0, float(signs @ signs)))
+    is_flipped = bool(lean < -STANDARD_ERRORS)
+    wrong = (1 + signs if is_flipped else 1 - signs) / 2
+    samples = Samples(abs(values)[order], wrong, sent[order], is_flipped)
+    (calibration,) = calibrate([samples])
+    if abs(lean) < STANDARD_ERRORS and calibration.scale != 1:
         raise InputError(
             f"the ratios are not symmetric: the share with the wrong sign is {wrong.mean():.4g}, "
-            f"their sizes imply {expected.mean():.4g}, and the largest gap over sizes is "
-            f"{excess / count:.3g}. Check their scale, their sign and the `bit` column"
+            "as if by chance. Check the `bit` column; without one, every bit sent must be 0"
         )
+    return _ratio_level(samples, calibration)
+
+
+def _ratio_level(samples: Samples, calibration: Calibration) -> _RatioLevel:
+    sizes, sent, count = calibration.sizes, samples.sent, len(samples.sent)
     doubt = entropy(sizes)
     if 0 < sent.mean() < 1:
         gap = abs(doubt[sent == 0].mean() - doubt[sent == 1].mean())
-        if gap > _STANDARD_ERRORS * doubt.std() / math.sqrt(count * sent.var()) + 1e-9:
+        if gap > STANDARD_ERRORS * doubt.std() / math.sqrt(count * sent.var()) + 1e-9:
             raise InputError(
                 f"the ratios are not symmetric: the bits differ by {gap:.3g} in entropy"
             )
-
-    sizes = np.minimum(sizes, 80)
-    bins = np.unique(np.floor(400 * np.log1p(sizes)), return_inverse=True)[1]
+    capped = np.minimum(sizes, 80)
+    bins = np.unique(np.floor(400 * np.log1p(capped)), return_inverse=True)[1]
     counts = np.bincount(bins)
-    atoms = Atoms(np.bincount(bins, sizes) / counts, counts / count)
+    atoms = Atoms(np.bincount(bins, capped) / counts, counts / count)
+    error = math.hypot(doubt.std() / math.sqrt(count), calibration.entropy_error / _SAFETY)
     # The outputs behind the ratios are unknown, so free energies count from the ferromagnet.
-    return Level(atoms, 0.0, excess / count, doubt.std() / math.sqrt(count))
+    level = _RatioLevel(atoms, 0.0, misfit(samples, sizes) / count, error)
+    level.samples, level.scale = samples, calibration.scale
+    return level
+
+
+def _about_ratios(levels: Collection[_RatioLevel]) -> str:
+    flipped = sum(level.samples.is_flipped for level in levels)
+    scales = sorted(level.scale for level in levels if level.scale)
+    if not flipped and scales == [1] * len(levels):
+        return "The ratios have the usual sign, and agree with a scale of 1."
+    sign = "the opposite sign" if flipped else "the usual sign"
+    sign += f" at {flipped} level(s)" * (0 < flipped < len(levels))
+    ends = " to ".join(dict.fromkeys(f"{scale:.3g}" for scale in scales[:1] + scales[-1:]))
+    bent = len(levels) - len(scales)
+    found = [f"a scale of {ends}"] * bool(scales)
+    found += [f"at {bent} level(s) no one scale, as if they were clipped"] * bool(bent)
+    return (
+        f"Judged by how often each size has the wrong sign, the ratios have {sign} and "
+        f"{', but '.join(found)}. The answer is for the corrected ratios."
+    )
 
 
 class Measured(PartlyKnownChannel):
@@ -102,7 +131,11 @@ class Measured(PartlyKnownChannel):
         if not 0 < len(levels) <= MAX_LEVELS or not all(0 < d < math.inf for d in levels):
             raise InputError(f"a channel needs 1 to {MAX_LEVELS} noise levels, all above 0")
         self.name, self._noises = name, sorted(levels)
-        self._levels = [levels[noise] for noise in self._noises]
+        ratios = {d: level for d in self._noises if isinstance(level := levels[d], _RatioLevel)}
+        if len(ratios) > 1:
+            samples = [level.samples for level in ratios.values()]
+            ratios = dict(zip(ratios, map(_ratio_level, samples, calibrate(samples)), strict=True))
+        self._levels = [ratios.get(noise) or levels[noise] for noise in self._noises]
         self._entropies = [float(weights @ entropy(sizes)) for (sizes, weights), *_ in self._levels]
         for i, (better, worse) in enumerate(pairwise(self._entropies)):
             if better >= worse:
@@ -115,6 +148,7 @@ class Measured(PartlyKnownChannel):
         self.notes = (
             f"The channel is known at {len(levels)} noise level(s) and departs from symmetry by "
             f"{asymmetry:.2g}. `error` allows for interpolation between levels and for sampling.",
+            *([_about_ratios(ratios.values())] if ratios else []),
         )
         if len(levels) > 1:
             from scipy.interpolate import PchipInterpolator
@@ -139,8 +173,12 @@ class Measured(PartlyKnownChannel):
             return 0.0
         i = self._interval(noise)
         low, high = self._noises[i : i + 2]
-        slope = (self._entropies[i + 1] - self._entropies[i]) / (high - low)
-        sampling = 3 * max(level.entropy_error for level in self._levels[i : i + 2]) / slope
+        doubt = _SAFETY * max(level.entropy_error for level in self._levels[i : i + 2])
+        # The slope is taken over all that the doubt spans: between close levels it is mostly noise.
+        here, (least, *_, most) = np.interp(noise, self._noises, self._entropies), self._entropies
+        span = np.clip([here - 2 * doubt, here + 2 * doubt], least, most)
+        width = np.ptp(np.interp(span, self._entropies, self._noises))
+        sampling = float(doubt * width / np.ptp(span)) if doubt else 0.0
         return abs(noise - low) * abs(high - noise) / noise + sampling
 
     def _interval(self, noise: float) -> int:
