@@ -2,7 +2,7 @@
 # make CONFIG=FILE   another config; CORES=4 and FLAGS='--dry-run' go to Snakemake too
 # make resume        finish a run that was killed
 # make report        report.html, with every table and figure
-# make test          also: lint, test-wheel, test-slurm, bench
+# make test          also: lint, test-wheel, test-slurm, test-random, bench
 
 PYTHON ?= python3
 CORES ?= all
@@ -11,7 +11,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --edi
 export CONFIG DE_SIM CODES
 SNAKEMAKE = $(BIN)/python -m snakemake --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
-.PHONY: all resume report test lint test-wheel test-slurm bench
+.PHONY: all resume report test lint test-wheel test-slurm test-random bench
 
 all: .venv/base
 	$(SNAKEMAKE)
@@ -38,6 +38,9 @@ test-wheel: .venv/dev
 
 test-slurm: .venv/cluster
 	tests/system/slurm.sh
+
+test-random: .venv/dev
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m crosscheck $(FLAGS)
 
 bench: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)

@@ -4,11 +4,14 @@ import codecs
 import csv
 from pathlib import Path
 
+import yaml
+
 PROJECT = Path(__file__).parent.parent
 DATA = PROJECT / "tests" / "data"
 EXAMPLES = PROJECT / "config" / "examples"
 PRINTED = PROJECT / "ldpcstat" / "report" / "printed.csv"
 CHANNELS = ("bsc", "biawgn", "bilc", "bec")
+UNSOLVABLE = "codes: 'gallager:19999,20000', channel: biawgn, tolerance: 1e-11"
 
 SAVED_AS = {
     "bom": lambda text: codecs.BOM_UTF8 + text.encode(),
@@ -26,6 +29,10 @@ SAVED_AS = {
 def rows_of(path):
     lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
     return list(csv.DictReader(lines))
+
+
+def hard_cases():
+    return yaml.safe_load((DATA / "hard-cases.yaml").read_text())
 
 
 def label(row):

@@ -36,6 +36,13 @@ def test_thresholds(cli):
     assert found["thermodynamic"] == pytest.approx(0.5, abs=found["error"])
 
 
+def test_a_threshold_that_is_not_known_is_not_called_none(cli):
+    code = "'[[3, 3, 0, 0], [0, 1, 1, 1]]'"  # two degree-1 columns share a check
+    assert "MAP threshold               not determined" in cli(f"thresholds {code} --channel bec")
+    found = cli(f"thresholds {code} --channel bec --json")
+    assert found["spinodal"] and found["undetermined"] == ["thermodynamic"]
+
+
 def test_solve(cli):
     found = cli("solve mn:2,4,2 --channel biawgn --noise 0.85 --json")
     assert [round(s["overlap"], 2) for s in found] == [1, 0.85, 0.4, 0, -0.4, -0.85, -1]
@@ -91,7 +98,11 @@ def test_init_keeps_what_is_there(cli):
         ("thresholds missing.alist --channel bsc", 2, "missing.alist: there is no such file"),
         ("thresholds gallager:3,6 --channel bsc --tolerance 0", 2, "tolerance 0"),
         ("thresholds gallager:3,6 --channel bsc --punctured x", 2, "--punctured"),
-        ("thresholds gallager:5,20000 --channel bsc --json", 3, "Did not converge"),
+        (
+            "thresholds gallager:19999,20000 --channel biawgn --tolerance 1e-11",
+            3,
+            "Did not converge",
+        ),
         ("solve gallager:3,6 --channel bsc", 2, "--noise"),
         ("solve gallager:3,6 --channel bsc --noise nan", 2, "out of range"),
         ("sample gallager:3,6 --length 100 --seed -1 --output h", 2, "seed"),

@@ -38,7 +38,8 @@ def thresholds(
     table = [header]
     for name, meaning in MEANINGS.items():
         noise = getattr(found, name)
-        cells = [name, meaning, "none" if noise is None else rounded(noise, found.error)]
+        absent = "not determined" if name in found.undetermined else "none"
+        cells = [name, meaning, absent if noise is None else rounded(noise, found.error)]
         if noise and medium.noise_is_variance:
             cells.append(rounded(math.sqrt(noise), found.error / math.sqrt(4 * noise)))
             decibels = noise_in_decibels(noise, found.rate)

@@ -41,7 +41,10 @@ def survey(shares: tuple[Shares, Shares], channel: Channel, basis: Basis, limit:
     """`limit` bounds λ'(0) ρ'(1) B."""
     code = Irregular(*shares)
     model = Model(code, channel)
-    pieces = Tracer(model, basis).trace(whole=False)
+    tracer = Tracer(model, basis)
+    pieces = tracer.trace()
+    if not tracer.is_complete:
+        raise model.failure("the curve of solutions was lost")
     points = np.concatenate([piece.points for piece in pieces])
     value, gain = points[:, basis.size].min(), math.prod(growth(code))
     if gain * model.table.mean(BHATTACHARYYA, value) > limit:

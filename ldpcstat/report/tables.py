@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ldpcstat.report.data import Data
@@ -11,7 +12,7 @@ from ldpcstat.report.markup import Table
 from ldpcstat.report.subject import Subject
 from ldpcstat.solver.records import NAMES
 
-_NONE = "–"
+_NONE, _UNKNOWN = "–", "unknown"
 _KEYS = ["code", "channel"]
 _PRINTED = ("spinodal", "thermodynamic", "bifurcation", "shannon")
 
@@ -22,9 +23,11 @@ def _cells(values: Iterable[object], pattern: str = "") -> list[str]:
 
 def _known(rows: pd.DataFrame, column: str, errors: Iterable[float]) -> list[str]:
     """A row without an error estimate is one whose solve failed."""
+    unknown = rows.get("undetermined", pd.Series("", rows.index)).fillna("").str.contains(column)
+    absent = np.where(unknown, _UNKNOWN, _NONE)
     return [
-        "failed" if pd.isna(error) else _NONE if pd.isna(value) else rounded(value, error, most=9)
-        for value, error in zip(rows[column], errors, strict=True)
+        "failed" if pd.isna(error) else word if pd.isna(value) else rounded(value, error, most=9)
+        for value, error, word in zip(rows[column], errors, absent.tolist(), strict=True)
     ]
 
 
@@ -36,9 +39,10 @@ def _thresholds_of(data: Data, subject: Subject) -> pd.DataFrame:
 def thresholds(data: Data, subject: Subject) -> Table:
     rows = _thresholds_of(data, subject)
     rows["notes"] = rows.notes.fillna("The solve failed; see failures.parquet.")
+    unknown = " ".join(rows.undetermined.fillna("")).split()
     cells = {key: list(rows[key]) for key in _KEYS} | {"rate": _cells(rows.rate, ".6g")}
     for name in NAMES:
-        if name in ("spinodal", "thermodynamic") or rows[name].notna().any():
+        if name in ("spinodal", "thermodynamic", *unknown) or rows[name].notna().any():
             cells[name] = _known(rows, name, rows.error)
     cells["error"] = _cells(rows.error, ".0e")
     if rows.group.notna().any():
@@ -48,8 +52,8 @@ def thresholds(data: Data, subject: Subject) -> Table:
         f"Noise levels: {units}. The spinodal is the BP threshold, and the thermodynamic one the "
         "MAP threshold. A dash means that there is none."
     )
-    if rows.thermodynamic.isna().any() or rows.notes.str.contains("known noise levels").any():
-        note = note.removesuffix(".") + ", or that it is not known: see the notes in the CSV file."
+    if unknown:
+        note += " Where one is unknown, the notes in the CSV file say why."
     return Table(subject.title, rows, cells, note)
 
 

@@ -5,11 +5,12 @@ function in the basis, and both node operations are bilinear, so each is a fixed
 
 There are two families. The *full* one holds the polynomials in t. The *flat* one leaves out t and
 t², which fade more slowly than the true errors near the ferromagnet and so make false instabilities
-there. The full one is the more accurate for codes of high rate.
+there. The full one is the more accurate for codes of high rate. For the highest rates, `moments`
+has a basis of another kind.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -24,42 +25,55 @@ FULL, FLAT = 1, 3
 """The lowest power of t, after the constant, in each family."""
 
 
-@dataclass(frozen=True, eq=False)
-class Basis:
-    size: int
-    family: int
-    nodes: Floats
-    magnitudes: Floats
-    entropy: Floats
-    barycentric: Floats
+class Basis(ABC):
+    """Sizes of L, from certainty down to no knowledge, and how an atom is spread over them."""
 
+    def __init__(self, magnitudes: Floats) -> None:
+        self.size, self.magnitudes = len(magnitudes), magnitudes
+        self.entropy = entropy(magnitudes)
+        self.variance = bhattacharyya(magnitudes) ** 2
+        """Of the bit, 1 − tanh²(L/2)."""
+
+    @abstractmethod
     def rows(self, magnitudes: Floats) -> Floats:
         """The weights of an atom at each of these sizes of L."""
-        points = np.sqrt(bhattacharyya(magnitudes)).ravel()
-        rows = np.zeros((points.size, self.size))
-        _lagrange(self.nodes, self.barycentric, self.family, points, rows)
-        return rows.reshape(*magnitudes.shape, self.size)
+
+    @abstractmethod
+    def resized(self, size: int) -> "Basis": ...
 
     def project(self, atoms: Atoms) -> Floats:
         return atoms.weights @ self.rows(atoms.magnitudes)
 
     def finer(self) -> Iterator["Basis"]:
-        return (basis(size, self.family) for size in SIZES if size > self.size)
+        return (self.resized(size) for size in SIZES if size > self.size)
 
     def coarser(self) -> "Basis":
-        return basis(SIZES[SIZES.index(self.size) - 1], self.family)
+        return self.resized(SIZES[SIZES.index(self.size) - 1])
+
+
+class Polynomials(Basis):
+    def __init__(self, size: int, family: int) -> None:
+        skipped = family == FLAT
+        nodes = np.sin(np.linspace(0, np.pi / 2, size + skipped)) ** 2
+        self.family, self.nodes = family, np.append(0, nodes[1 + skipped :])
+        inner = self.nodes[1:]
+        gaps = 4 * (inner[:, None] - inner) + np.eye(size - 1)
+        self._barycentric = np.append(0, 1 / (gaps.prod(axis=1) * inner**family))
+        super().__init__(np.append(np.inf, 2 * np.arccosh(inner**-2.0)))
+
+    def rows(self, magnitudes: Floats) -> Floats:
+        points = np.sqrt(bhattacharyya(magnitudes)).ravel()
+        rows = np.zeros((points.size, self.size))
+        _lagrange(self.nodes, self._barycentric, self.family, points, rows)
+        return rows.reshape(*magnitudes.shape, self.size)
+
+    def resized(self, size: int) -> "Polynomials":
+        return basis(size, self.family)
 
 
 @cache
-def basis(size: int, family: int) -> Basis:
-    skipped = family == FLAT
-    nodes = np.sin(np.linspace(0, np.pi / 2, size + skipped)) ** 2
-    nodes = np.append(0, nodes[1 + skipped :])
-    with np.errstate(divide="ignore"):
-        magnitudes = 2 * np.arccosh(nodes**-2.0)
-    gaps = 4 * (nodes[1:, None] - nodes[1:]) + np.eye(size - 1)
-    barycentric = np.append(0, 1 / (gaps.prod(axis=1) * nodes[1:] ** family))
-    return Basis(size, family, nodes, magnitudes, entropy(magnitudes), barycentric)
+def basis(size: int, family: int) -> Polynomials:
+    return Polynomials(size, family)
 
 
 @cache

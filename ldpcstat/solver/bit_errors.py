@@ -13,8 +13,9 @@ import numpy as np
 
 from ldpcstat.arrays import Floats
 from ldpcstat.channels import Channel
+from ldpcstat.channels.base import bhattacharyya, error_probability
 from ldpcstat.codes import Gallager
-from ldpcstat.solver.basis import Basis
+from ldpcstat.solver.basis import Basis, Polynomials
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.particles import Cloud, advance, empty_cloud, gauss_atoms, kink_error, place
 from ldpcstat.solver.system import System
@@ -24,6 +25,7 @@ _TAIL_TERMS = 5
 _LATTICE_ERROR = 3e-3
 _MAX_ROUNDS = 60
 _FINENESS = (1, 2, 3, 4, 5, 6)
+_SIZES = np.linspace(0, 22, 221)
 _POWERS = np.arange(1, 5)[:, None]
 _SOFT_BITS = np.geomspace(1e-5, 1, 120)
 _SOFT_POWERS = _SOFT_BITS[:-1] ** (2 * _POWERS)
@@ -32,6 +34,8 @@ _SOFT_POWERS = _SOFT_BITS[:-1] ** (2 * _POWERS)
 @cache
 def _series(basis: Basis) -> Floats:
     """Column 0 turns weights into the error probability; the others bound what it leaves out."""
+    if not isinstance(basis, Polynomials):
+        return _fit(basis)
     lift = 3  # taking out a factor t³ keeps small probabilities accurate
     terms = basis.size - 1 - lift + basis.family
     angles = (np.arange(8192) + 0.5) * np.pi / 8192
@@ -43,6 +47,32 @@ def _series(basis: Basis) -> Floats:
     modes *= basis.nodes[:, None] ** lift
     remainder = abs(coefficients[-1]) * terms
     return np.column_stack([modes @ coefficients, remainder * modes[:, -_TAIL_TERMS:]])
+
+
+def _fit(basis: Basis) -> Floats:
+    """By least squares, relative to the variance; the worst misfit bounds the error."""
+    variances = bhattacharyya(_SIZES) ** 2
+    rows, wanted = basis.rows(_SIZES) / variances[:, None], error_probability(_SIZES) / variances
+    scaled = rows[:, 1:] * basis.variance[1:]
+    fitted = np.linalg.lstsq(scaled, wanted)[0]
+    misfit = abs(scaled @ fitted - wanted).max()
+    return (
+        np.column_stack([np.append(0, fitted), np.full(basis.size, misfit)])
+        * basis.variance[:, None]
+    )
+
+
+def _positive_atoms(basis: Basis, weights: Floats) -> tuple[Floats, Floats]:
+    """Values s = tanh(|L|/2) and weights, with about the same means as these signed weights."""
+    if isinstance(basis, Polynomials):
+        return gauss_atoms(basis.nodes, weights, basis.family)
+    from scipy.optimize import nnls
+
+    sizes = np.append(_SIZES, basis.magnitudes[:2])
+    # Each node is weighed by what it means for the entropy.
+    scale = np.sqrt(basis.variance).clip(1e-6)
+    masses = nnls((basis.rows(sizes) * scale).T, weights * scale, maxiter=100 * basis.size)[0]
+    return np.tanh(sizes[masses > 0] / 2), masses[masses > 0] / masses.sum()
 
 
 def series_errors(model: Model, system: System, basis: Basis) -> tuple[Floats, Floats]:
@@ -69,7 +99,7 @@ def _may_be_lattice(model: Model, system: System, basis: Basis) -> bool:
 @cache
 def _moments(basis: Basis) -> Floats:
     """s² and s⁴, with s = tanh(|L|/2), and with no weight on certainty."""
-    return (basis.nodes**4 * (1 - basis.nodes**4) ** _POWERS[:2]).T
+    return (basis.variance * (1 - basis.variance) ** _POWERS[:2]).T
 
 
 class _SoftChannel(NamedTuple):
@@ -102,7 +132,7 @@ class Particles:
         self._tape, self._bias = model.tape, model.ensemble.bias
         self._channel = _channel_at(model, basis, point)
         densities = point.reshape(-1, basis.size)[:-1]
-        self._state = [gauss_atoms(basis.nodes, density, basis.family) for density in densities]
+        self._state = [_positive_atoms(basis, density) for density in densities]
 
     def start(self, fineness: int) -> None:
         values, weights, *_ = self._channel
@@ -138,7 +168,7 @@ def compile_particles() -> None:
 def _most_gain(model: Model, basis: Basis, channel: _SoftChannel) -> float:
     """A bound on what the messages add to the channel's own overlap. It is tight for weak ones."""
     messages = model.judged_shares @ model.system(basis).values[model.tape.extrinsics]
-    means = abs((1 - basis.nodes**4) ** _POWERS @ messages) + 10 * model.tolerance
+    means = abs((1 - basis.variance) ** _POWERS @ messages) + 10 * model.tolerance
     return float(channel.least_gain + (channel.multiples * means).min())
 
 

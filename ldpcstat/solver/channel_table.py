@@ -5,17 +5,18 @@ short sum where it would pay for a quadrature.
 """
 
 import math
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ldpcstat.arrays import Floats, aligned_zeros
-from ldpcstat.channels.base import Channel, bhattacharyya, entropy
+from ldpcstat.channels.base import Atoms, Channel, bhattacharyya, entropy
 from ldpcstat.errors import ConvergenceError, InputError
 from ldpcstat.jit import inlined, kernel
-from ldpcstat.solver.basis import FLAT, FULL, SIZES, Basis, basis, transfer
+from ldpcstat.solver.basis import FLAT, FULL, SIZES, Basis, Polynomials, basis, transfer
 
 ENTROPY, BHATTACHARYYA, TANH_SQUARED = range(3)
 """Exact means over the channel, which the table holds beside the weights."""
@@ -30,6 +31,7 @@ class _Panel(NamedTuple):
     high: float
     series: Floats
     tail: float
+    quadrature: float
 
 
 class ChannelTable:
@@ -43,7 +45,8 @@ class ChannelTable:
         panels = [panel for ends in pairwise(marks) for panel in self._refined(self._fit(*ends))]
         self.edges = np.array([panel.low for panel in panels] + [marks[-1]])
         self.low, self.high = marks[0], marks[-1]
-        self._tails = np.array([panel.tail for panel in panels])
+        # At a kink the terms fall slowly, and those left out add up to many times the last.
+        self._errors = np.array([_TERMS * panel.tail + 3 * panel.quadrature for panel in panels])
         self._series = np.array([panel.series for panel in panels])
         self._means = self._series[:, :, :3].copy()
         entropies = [self.mean(ENTROPY, edge) for edge in self.edges]
@@ -54,11 +57,14 @@ class ChannelTable:
         """[panel, term, node]: the series of the channel's weights."""
         if onto not in self._weights:
             series = aligned_zeros(len(self._series), _TERMS, onto.size)
-            series[:] = self._series[:, :, 3:] @ transfer(self._finest, onto)
+            if isinstance(onto, Polynomials):
+                series[:] = self._series[:, :, 3:] @ transfer(self._finest, onto)
+            else:
+                series[:] = [_series(onto.project, atoms) for atoms in self._atoms]
             self._weights[onto] = series
         return self._weights[onto]
 
-    @property
+    @cached_property
     def only_erases(self) -> bool:
         return not self.weights(basis(SIZES[0], FULL))[:, :, 1:-1].any()
 
@@ -73,38 +79,42 @@ class ChannelTable:
         return coordinate
 
     def error(self, coordinate: float) -> float:
-        """How far the table's own error can move a threshold here, in the coordinate."""
-        slope = (
-            self.mean(ENTROPY, coordinate + 1e-3) - self.mean(ENTROPY, coordinate - 1e-3)
-        ) * 500
-        panel = self.edges[1:-1].searchsorted(coordinate)
-        return float(self._tails[panel] + 1e-15) / max(slope, 1e-15)
+        """How far the table's error and the quadrature's can move a threshold's coordinate."""
+        return _error(self.edges, self._means, self._errors, coordinate)
 
     def _span(self, direction: int) -> list[float]:
         corners = self.channel.corners() or (0.0,)
         marks = [max(corners) if direction > 0 else min(corners)]
         while abs(marks[-1] - marks[0]) < _REACH:
             marks.append(marks[-1] + 2 * direction)
-            means = self._sample(marks[-1])
+            means = self._sample(self.channel.atoms(self.channel.noise(marks[-1])))
             if means[TANH_SQUARED if direction > 0 else BHATTACHARYYA] < _NEGLIGIBLE:
                 break
         return marks
 
-    def _sample(self, coordinate: float) -> Floats:
-        atoms = self.channel.atoms(self.channel.noise(coordinate))
+    @cached_property
+    def _atoms(self) -> list[list[Atoms]]:
+        return [self._atoms_across(*ends) for ends in pairwise(self.edges)]
+
+    def _atoms_across(self, low: float, high: float) -> list[Atoms]:
+        coordinates = low + (high - low) * (1 + _chebyshev_fit()[0]) / 2
+        return [self.channel.atoms(self.channel.noise(at)) for at in coordinates]
+
+    def _sample(self, atoms: Atoms) -> Floats:
         sizes = atoms.magnitudes
         means = np.array([entropy(sizes), bhattacharyya(sizes), np.tanh(sizes / 2) ** 2])
-        return np.append(means @ atoms.weights, self._finest.project(atoms)) / atoms.weights.sum()
+        return np.append(means @ atoms.weights, self._finest.project(atoms))
 
     def _fit(self, low: float, high: float) -> _Panel:
-        points, to_series = _chebyshev_fit()
-        series = to_series @ [self._sample(low + (high - low) * (1 + x) / 2) for x in points]
-        return _Panel(low, high, series, float(abs(series[-2:, :3]).max()))
+        series = _series(self._sample, self._atoms_across(low, high))
+        noises = map(self.channel.noise, (0.9 * low + 0.1 * high, 0.1 * low + 0.9 * high))
+        quadrature = max(map(self.channel.quadrature_error, noises))
+        return _Panel(low, high, series, float(abs(series[-2:, :3]).max()), quadrature)
 
     def _refined(self, panel: _Panel, before: float = math.inf) -> list[_Panel]:
         """Halve a panel until its series has converged, or shows only the quadrature's noise."""
-        low, high, _, tail = panel
-        if tail < 1e-13 or high - low < 1e-3 or before / 3 < tail < 1e-8:
+        low, high, _, tail, quadrature = panel
+        if tail < max(1e-13, quadrature / 4) or high - low < 1e-3 or before / 3 < tail < 1e-10:
             return [panel]
         halves = self._fit(low, (low + high) / 2), self._fit((low + high) / 2, high)
         return [part for half in halves for part in self._refined(half, tail)]
@@ -119,6 +129,10 @@ def channel_table(channel: Channel) -> ChannelTable:
 def _chebyshev_fit() -> tuple[Floats, Floats]:
     points = np.polynomial.chebyshev.chebpts1(_TERMS)
     return points, np.linalg.inv(np.polynomial.chebyshev.chebvander(points, _TERMS - 1))
+
+
+def _series(means: Callable[[Atoms], Floats], across: list[Atoms]) -> Floats:
+    return _chebyshev_fit()[1] @ [means(atoms) / atoms.weights.sum() for atoms in across]
 
 
 @inlined
@@ -158,3 +172,10 @@ def _invert(edges: Floats, series: Floats, which: int, value: float) -> float:
         else:
             high = middle
     return float((low + high) / 2)
+
+
+@kernel
+def _error(edges: Floats, series: Floats, errors: Floats, coordinate: float) -> float:
+    rise = _mean(edges, series, ENTROPY, coordinate + 1e-3)
+    rise -= _mean(edges, series, ENTROPY, coordinate - 1e-3)
+    return float(errors[find_panel(edges, coordinate)[0]] + 1e-15) / max(rise / 2e-3, 1e-15)

@@ -4,24 +4,27 @@ import math
 
 from ldpcstat.arrays import Floats
 from ldpcstat.jit import helper, inlined, kernel
-from ldpcstat.solver.newton import find_tangent, settle
+from ldpcstat.solver.newton import converge, find_tangent, settle
 from ldpcstat.solver.system import STEP, System
 from ldpcstat.solver.update import (
     differentiate,
     edge_entropy,
     finish,
+    is_density,
     largest_entropy,
     weighted_entropy,
 )
 from ldpcstat.solver.vectors import add, assign
 
 # Why a walk ended.
-FULL, TOO_NOISY, NOISELESS, FERROMAGNET, STUCK = range(5)
+FULL, TOO_NOISY, NOISELESS, FERROMAGNET, STUCK, OUTSIDE = range(6)
 # What to look for between two points.
 FOLD, ZERO_ENTROPY, NOISE = range(3)
 
 _SMALLEST_STEP = 1e-7
 _CORNER_STEP = 1e-4
+_BORDER_STEP = 3e-3
+"""A walk that leaves the densities within a step this short has reached their border."""
 _RIPPLE = 1e-4
 """Ripples of the noise below this share of the precision are not resolved: the curve is level."""
 
@@ -67,6 +70,18 @@ def _cubic_slope(rise: float, first: float, last: float, s: float) -> float:
 
 
 @kernel
+def is_sound(system: System, point: Floats, corner: float) -> bool:
+    """Next to the paramagnet lies a false branch, whose messages know less than nothing.
+
+    With a faint bias, that is lost in rounding. But below the coordinate `corner`, the true branch
+    knows more in proportion to the distance.
+    """
+    below = corner - point[system.size]
+    ceiling = 1 - 1e-2 * min(below, 1.0) if below > 0 else 1 + 1e-7
+    return is_density(system, point) and largest_entropy(system, point) <= ceiling
+
+
+@kernel
 def follow(
     system: System,
     points: Floats,
@@ -80,11 +95,12 @@ def follow(
 ) -> tuple[int, int, float]:
     """Pseudo-arclength steps from row 0 into the later rows: (rows used, why it ended, next step).
 
-    `bounds` is the lowest, a central and the highest noise coordinate, the floor and ceiling of the
-    edge entropies, and a total entropy so small that the walk may end some way above that floor.
+    `bounds` is the lowest, a central and the highest noise coordinate, the floor of the edge
+    entropies, the `corner` of `is_sound`, and a total entropy so small that the walk may end some
+    way above that floor.
     """
     size, width = system.size, points.shape[1]
-    lowest, centre, highest, floor, ceiling, negligible = bounds
+    lowest, centre, highest, floor, corner, negligible = bounds
     gap, count = system.scratch[STEP], 1
     while count < len(points):
         point, tangent = points[count - 1], tangents[count - 1]
@@ -103,10 +119,12 @@ def follow(
         _aim_along(system, tangent, scale, unit, aim)
         assign(new, 0, 1.0, point, 0, width)
         add(new, 0, step, tangent, 0, width)
-        if not (
-            settle(system, new, aim, precision)
-            and largest_entropy(system, new) <= ceiling
-            and find_tangent(system, new, aim, precision, new_tangent)
+        settled = converge(system, new, aim, precision)
+        is_outside = settled and not is_sound(system, new, corner)
+        if is_outside and step < _BORDER_STEP:
+            return count, OUTSIDE, step
+        if is_outside or not (
+            settled and find_tangent(system, new, aim, precision, new_tangent, 0.0)
         ):
             step /= 3
             continue
@@ -179,14 +197,18 @@ def refine(
     event: int,
     curvature: float,
     precision: float,
+    stride: float,
 ) -> float:
-    """Slide `point` to a nearby fold or zero of the entropy; return its noise coordinate or NaN."""
+    """Slide `point` to a nearby fold or zero of the entropy; return its noise coordinate or NaN.
+
+    Each round goes the share `stride` of the way.
+    """
     size, shift, slope = system.size, 0.0, 0.0
     behind, ahead, position = -math.inf, math.inf, 0.0
     for _ in range(40):
         if not (
             settle(system, point, aim, precision)
-            and find_tangent(system, point, aim, precision * 10, tangent)
+            and find_tangent(system, point, aim, precision * 10, tangent, 0.0)
         ):
             break
         if event == FOLD:
@@ -207,7 +229,7 @@ def refine(
         behind, ahead = (position, ahead) if shift > 0 else (behind, position)
         if abs(position) > 3:
             break
-        shift = max(-0.5, min(0.5, shift))
+        shift = max(-0.5, min(0.5, stride * shift))
         if not behind < position + shift < ahead:
             shift = (behind + ahead) / 2 - position
         position += shift

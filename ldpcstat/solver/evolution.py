@@ -14,6 +14,7 @@ from ldpcstat.errors import ConvergenceError, InputError
 from ldpcstat.solver.basis import FLAT, FULL, Basis, basis
 from ldpcstat.solver.bit_errors import Particles, series_errors
 from ldpcstat.solver.model import Model
+from ldpcstat.solver.moments import moment_basis
 from ldpcstat.solver.update import SETTLED, iterate, observe
 
 MAX_ITERATIONS = 1_000_000
@@ -58,11 +59,13 @@ def evolve(
     limit = min(MAX_ITERATIONS, _MAX_VALUES // len(model.variable_types))
     if not 0 <= iterations <= limit:
         raise InputError(f"iterations is {iterations}, but for this code it must be 0 to {limit:,}")
-    *first_tries, last_try = _BASES[model.is_large :]
-    for size, family in first_tries:
+    bases: list[Basis] = [basis(*key) for key in _BASES[model.is_large :]]
+    if model.has_high_degree:
+        bases += [moment_basis(size, model.check_degree) for size in (32, 48)]
+    for onto in bases[:-1]:
         with suppress(ConvergenceError):
-            return _evolve(model, basis(size, family), noise, iterations, target)
-    return _evolve(model, basis(*last_try), noise, iterations, target)
+            return _evolve(model, onto, noise, iterations, target)
+    return _evolve(model, bases[-1], noise, iterations, target)
 
 
 def _evolve(model: Model, fine: Basis, noise: float, iterations: int, target: float) -> Evolution:

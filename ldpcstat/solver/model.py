@@ -1,24 +1,28 @@
 """One code on one channel: what is known before any curve is followed."""
 
 import math
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 
 from ldpcstat.arrays import Floats
 from ldpcstat.channels.base import Channel
-from ldpcstat.codes.ensemble import Code, Prior
-from ldpcstat.codes.structure import blank_at_paramagnet, certain_at_ferromagnet
-from ldpcstat.codes.symmetry import merge_equivalent
+from ldpcstat.codes.ensemble import Code
 from ldpcstat.errors import ConvergenceError
 from ldpcstat.solver.accuracy import LARGE_EDGE_TYPES, check_tolerance, default_tolerance
-from ldpcstat.solver.basis import FULL, Basis, basis
+from ldpcstat.solver.basis import FLAT, FULL, SIZES, Basis, basis
+from ldpcstat.solver.budget import STEP_OVERHEAD, Budget
 from ldpcstat.solver.channel_table import BHATTACHARYYA, ENTROPY, TANH_SQUARED, channel_table
-from ldpcstat.solver.linearised import Growth
+from ldpcstat.solver.moments import moment_basis
 from ldpcstat.solver.system import System, build_system
-from ldpcstat.solver.tape import record
 from ldpcstat.solver.update import SETTLED, iterate
+from ldpcstat.solver.wiring import wiring
+
+_FAINT = 0.01
+_HIGH_DEGREE = 48
+"""Above this check degree, polynomials often blow up."""
 
 
 class Model:
@@ -26,33 +30,56 @@ class Model:
 
     def __init__(self, code: Code, channel: Channel, tolerance: float | None = None) -> None:
         self.code, self.channel = code, channel
-        self.ensemble, self.variable_types = merge_equivalent(code.ensemble())
+        self._wiring = wired = wiring(code.ensemble())
+        self.ensemble, self.variable_types = wired.ensemble, wired.variable_types
+        self.tape, self.blank, self.watched = wired.tape, wired.blank, wired.watched
+        self.has_ferromagnet, self.never_certain = wired.has_ferromagnet, wired.never_certain
+        self.has_cycles = wired.has_cycles
+        """Whether errors can circle through degree-2 variables, and so fade only geometrically."""
+        self.check_degree = wired.check_degree
+        self.has_high_degree = wired.check_degree > _HIGH_DEGREE
         self.edge_types = len(self.ensemble.check_edges)
         self.is_large = self.edge_types > LARGE_EDGE_TYPES
         default = default_tolerance(self.edge_types)
         self.tolerance = default if tolerance is None else check_tolerance(tolerance)
         self.rate = code.rate
         self.table = channel_table(channel)
-        self.tape = record(self.ensemble)
         self.shannon = self.table.where(ENTROPY, 1 - self.rate)
-        self.blank = blank_at_paramagnet(self.ensemble)
-
-        to_checks, to_variables = certain_at_ferromagnet(self.ensemble)
-        self.never_certain = [
-            node
-            for node in self.ensemble.variables
-            if not any(to_variables[e] for e, _ in node.ports)
-        ]
-        self.has_ferromagnet = any(to_checks) and all(n.degree == 1 for n in self.never_certain)
-        self.watched = np.array(to_checks) | (not self.has_ferromagnet)
-        self._ferromagnet_growth = Growth(self.ensemble, True, to_variables)
+        variables = self.ensemble.variables
+        self.is_plain = len({node.prior for node in variables}) == len(variables) and (
+            len(variables) <= self.edge_types <= 2
+        )
+        """With one type of variable for each prior, the curve is a single smooth bend."""
+        self.has_parts = not self.is_plain and self.edge_types > 1
+        """Whether some variables might decode while others stay stuck."""
+        self.budget = Budget(len(self.tape.operations), self.edge_types)
         self._systems: dict[Basis, System] = {}
 
     def system(self, onto: Basis) -> System:
         if onto not in self._systems:
-            bias = self.ensemble.bias
-            self._systems[onto] = build_system(self.tape, self.table, onto, bias, self.watched)
+            self._systems[onto] = build_system(
+                self.tape, self.table, onto, self.ensemble.bias, self.watched, self.budget.spent
+            )
         return self._systems[onto]
+
+    def bases(self, sizes: Sequence[int]) -> Iterator[Basis]:
+        """The bases that are worth trying, the most promising first."""
+        if self.is_exact:
+            yield basis(SIZES[0], FULL)
+            return
+        order = (FLAT, FULL) if self.has_cycles else (FULL, FLAT)
+        families: list[Callable[[int], Basis]] = [partial(basis, family=f) for f in order]
+        moments = partial(moment_basis, check_degree=self.check_degree)
+        families.insert(0 if self.has_high_degree else len(families), moments)
+        for size, family in product(sizes, families):
+            if size > SIZES[0] or (family is families[0] and not self.has_high_degree):
+                yield family(size)
+
+    def wanted(self, coordinate: float) -> float:
+        """The accuracy to aim for here, in the coordinate."""
+        noise = self.channel.noise(coordinate)
+        slope = (self.channel.noise(coordinate + 1e-6) - noise) * 1e6
+        return min(0.4 * self.tolerance * max(1, noise) / max(slope, 1e-300), 1e-2)
 
     def uniform_point(self, size: int, coordinate: float, certain: float = 0.0) -> Floats:
         """Every message certain with this probability, and blank otherwise."""
@@ -60,9 +87,21 @@ class Model:
         point[:-1, 0], point[:-1, -1], point[-1, 0] = certain, 1 - certain, coordinate
         return point.ravel()
 
+    def ferromagnet(self, onto: Basis, coordinate: float) -> Floats:
+        """Every message certain, but for those that stem from degree-1 variables."""
+        point = self.uniform_point(onto.size, coordinate, 1)
+        if iterate(self.system(onto), point, 10_000, 0.0, -1.0) != SETTLED:
+            raise self.failure("the messages of the degree-1 variables did not settle")
+        return point
+
     def clamp(self, coordinate: float) -> float:
         """Past the table's ends the channel is perfect, or useless, to about twelve digits."""
         return min(max(coordinate, self.table.low), self.table.high)
+
+    def check_budget(self) -> None:
+        self.budget.spent[0] += STEP_OVERHEAD
+        if self.budget.is_spent:
+            raise self.failure("the budget of work ran out")
 
     def failure(self, what: str) -> ConvergenceError:
         return ConvergenceError(f"{self.code.name} on {self.channel.name}: {what}")
@@ -79,12 +118,6 @@ class Model:
         for index in self.ensemble.judged:
             shares[index] = self.ensemble.variables[index].share
         return shares / shares.sum()
-
-    @cached_property
-    def has_cycles(self) -> bool:
-        """Whether errors can circle through degree-2 variables, and so fade only geometrically."""
-        gains = [1.0] * len(self.ensemble.variable_edges)
-        return self._ferromagnet_growth.radius((1, 1, 1), gains) > 0
 
     @cached_property
     def floor(self) -> float:
@@ -107,35 +140,33 @@ class Model:
     @cached_property
     def bifurcation(self) -> float:
         """The paramagnet, if there is one, is locally stable above this."""
-        if not self.blank or not (growth := Growth(self.ensemble, False, self.blank)):
+        return self._paramagnet_limit() if self.blank else -math.inf
+
+    @cached_property
+    def faint_bifurcation(self) -> float:
+        """Where the bifurcation would be without a faint bias, which makes it a sharp corner."""
+        return self._paramagnet_limit() if 0 < self.ensemble.bias < _FAINT else -math.inf
+
+    def _paramagnet_limit(self) -> float:
+        if not (growth := self._wiring.paramagnet_growth):
             return -math.inf
-        priors = np.zeros((len(self.ensemble.variable_edges), len(Prior)))
-        for node in self.ensemble.variables:
-            for edge, degree in node.ports:
-                priors[edge, node.prior] += node.share * degree / self.ensemble.variable_edges[edge]
-        mixes = np.zeros((self.edge_types, len(Prior)))
-        for link in self.ensemble.links:
-            mixes[link.check_end] += priors[link.variable_end] * link.edges
-        mixes /= np.array(self.ensemble.check_edges)[:, None]
-        fixed = (
-            mixes[:, Prior.BIAS] * math.tanh(self.ensemble.bias) ** 2 + self.ensemble.known_shares
-        )
+        known, heard = np.array(self.ensemble.known_shares), self._wiring.heard_shares
 
         def radius(coordinate: float) -> float:
-            channel = self.table.mean(TANH_SQUARED, coordinate)
-            return growth.radius((1, 1, 1), fixed + mixes[:, Prior.CHANNEL] * channel)
+            return growth.radius(
+                (1, 1, 1), known + heard * self.table.mean(TANH_SQUARED, coordinate)
+            )
 
         return self._crossing(radius, -1)
 
     def _ferromagnet_radius(self, coordinate: float) -> float:
         priors = (1, self.table.mean(BHATTACHARYYA, coordinate), 1 / math.cosh(self.ensemble.bias))
         if self.watched.all():
-            return self._ferromagnet_growth.radius(priors, ())
-        system = self.system(basis(32, FULL))
-        if iterate(system, self.uniform_point(32, coordinate, 1), 10_000, 0.0, -1.0) != SETTLED:
-            raise self.failure("the messages of the degree-1 variables did not settle")
-        gains = system.values[self.tape.to_variables] @ basis(32, FULL).nodes ** 2
-        return self._ferromagnet_growth.radius(priors, gains)
+            return self._wiring.ferromagnet_growth.radius(priors, ())
+        onto = basis(32, FULL)
+        self.ferromagnet(onto, coordinate)
+        gains = self.system(onto).values[self.tape.to_variables] @ onto.nodes**2
+        return self._wiring.ferromagnet_growth.radius(priors, gains)
 
     def _crossing(self, radius: Callable[[float], float], rising: int) -> float:
         low, high = self.table.low, self.table.high

@@ -10,7 +10,7 @@ import math
 from ldpcstat.arrays import Floats
 from ldpcstat.jit import helper, kernel
 from ldpcstat.solver.system import NORMAL, RESIDUAL, STEP, System
-from ldpcstat.solver.update import differentiate, largest_entropy, update
+from ldpcstat.solver.update import differentiate, is_density, largest_entropy, update
 from ldpcstat.solver.vectors import add, assign, dot
 
 _MAX_ROUNDS = 12
@@ -68,27 +68,15 @@ def _solve_linear(
 
 
 @helper
-def _is_density(point: Floats, size: int) -> bool:
-    """The discrete equations have false solutions, whose weights no real density would give."""
-    largest = 0.0
-    for i in range(size):
-        largest = max(largest, abs(point[i]))
-    return largest < 3
-
-
-@kernel
-def settle(system: System, point: Floats, aim: Floats, precision: float) -> bool:
-    """Move `point` onto the curve. The last step is below `precision`, so the error is far below.
-
-    The registers are left at the result.
-    """
+def converge(system: System, point: Floats, aim: Floats, precision: float) -> bool:
+    """The last step is below `precision`, so the error is far below."""
     n, size = system.nodes, system.size
     residual, step = system.scratch[RESIDUAL], system.scratch[STEP]
     moved = math.inf
     for done in range(_MAX_ROUNDS):
         update(system, point)
         if moved < precision:
-            return _is_density(point, size)
+            return True
         assign(residual, 0, -1.0, point, 0, size)
         for edge in range(len(system.outputs)):
             add(residual, edge * n, 1.0, system.values, system.outputs[edge] * n, n)
@@ -106,12 +94,22 @@ def settle(system: System, point: Floats, aim: Floats, precision: float) -> bool
 
 
 @kernel
+def settle(system: System, point: Floats, aim: Floats, precision: float) -> bool:
+    """Move `point` onto a solution whose messages are densities, and leave the registers there."""
+    return converge(system, point, aim, precision) and is_density(system, point)
+
+
+@kernel
 def find_tangent(
-    system: System, point: Floats, aim: Floats, precision: float, tangent: Floats
+    system: System, point: Floats, aim: Floats, precision: float, tangent: Floats, erasing: float
 ) -> bool:
-    """The direction of the curve at the point last settled, scaled to advance `aim` by one."""
+    """The direction of the curve at the point last settled, scaled to advance `aim` by one.
+
+    With `erasing` 1 in place of 0, it is how the solution moves if messages are erased at random.
+    """
     residual = system.scratch[RESIDUAL]
-    for i in range(system.size):
-        residual[i] = 0.0
-    residual[system.size] = 1.0
+    assign(residual, 0, -erasing, point, 0, system.size)
+    for edge in range(len(system.outputs)):
+        residual[(edge + 1) * system.nodes - 1] += erasing
+    residual[system.size] = 1 - erasing
     return _solve_linear(system, aim, largest_entropy(system, point), precision * 1e-3, tangent)

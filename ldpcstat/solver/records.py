@@ -17,7 +17,10 @@ NAMES = tuple(MEANINGS)
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Noise levels, in the channel's own parameter; None where there is no such threshold."""
+    """Noise levels, in the channel's own parameter; None where there is no such threshold.
+
+    Those that `undetermined` names are None too.
+    """
 
     code: str
     channel: str
@@ -37,6 +40,8 @@ class Thresholds:
     group: str | None = None
     """With a bifurcation, the paper's group: "a" if it lies below `thermodynamic`, else "b"."""
     notes: tuple[str, ...] = ()
+    undetermined: tuple[str, ...] = ()
+    """The thresholds that are None because they are not known, and not because there is none."""
 
 
 @dataclass(frozen=True)

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain
 
 import numpy as np
 
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
 from ldpcstat.codes.ensemble import Prior
-from ldpcstat.errors import ConvergenceError, InputError
-from ldpcstat.solver.basis import FLAT, FULL, basis
+from ldpcstat.errors import ConvergenceError
+from ldpcstat.solver.basis import FULL, Basis, basis
+from ldpcstat.solver.bit_errors import overlap
 from ldpcstat.solver.branches import Branches, Found
 from ldpcstat.solver.channel_table import ENTROPY
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.records import Solution
+from ldpcstat.solver.update import observe
 
 
 def solve(
@@ -35,16 +37,15 @@ class Landscape:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._traced: dict[tuple[int, int], Branches | ConvergenceError] = {}
+        self._traced: dict[Basis, Branches] = {}
 
     def at(self, noise: float) -> list[Solution]:
         model, table = self.model, self.model.table
         coordinate = model.clamp(model.channel.coordinate(model.channel.check(noise)))
         found = []
         if model.has_ferromagnet:
-            if model.never_certain:
-                raise InputError(f"{model.code.name} has bits that no decoder can ever be sure of")
-            found.append(Found("ferromagnetic", coordinate <= model.stability, 1.0, 0.0, 0))
+            best = self._best_case(coordinate) if model.never_certain else (1.0, 0.0)
+            found.append(Found("ferromagnetic", coordinate <= model.stability, *best, 0))
         if model.blank:
             entropy = table.mean(ENTROPY, coordinate) - (1 - model.rate)
             stable = coordinate > model.bifurcation - 1e-12
@@ -87,6 +88,13 @@ class Landscape:
             for f in sorted(found, key=lambda f: -f.overlap)
         ]
 
+    def _best_case(self, coordinate: float) -> tuple[float, float]:
+        """The ferromagnet's overlap and entropy, where some degree-1 bits stay in doubt."""
+        onto = basis(32, FULL)
+        point = self.model.ferromagnet(onto, coordinate)
+        entropy = observe(self.model.system(onto), point)
+        return overlap(self.model, onto, point), entropy
+
     def _prior_overlap(self, noise: float) -> float:
         sizes, weights = self.model.channel.atoms(noise)
         by_prior = (0.0, weights @ np.tanh(sizes / 2), math.tanh(self.model.ensemble.bias))
@@ -94,9 +102,15 @@ class Landscape:
         return float(self.model.judged_shares @ priors)
 
     def _suboptimal(self, coordinate: float) -> list[Found]:
-        """From the first basis that copes with this noise level."""
+        """From the first basis that copes with this noise level, with a whole curve if any has."""
         failure = self.model.failure("no basis was tried")
-        for branches in self._attempts():
+        lost: list[Branches] = []
+        for branches in chain(self._attempts(), lost):
+            if branches not in lost and not branches.is_whole_at(coordinate):
+                lost.append(branches)
+                if not self.model.has_parts:
+                    continue
+            self.model.budget.renew()
             try:
                 return branches.at(coordinate)
             except ConvergenceError as error:
@@ -104,15 +118,9 @@ class Landscape:
         raise failure
 
     def _attempts(self) -> Iterator[Branches]:
-        sizes = (24, 32, 48) if self.model.tolerance < 1e-6 else (16, 24, 32)
-        families = (FLAT, FULL) if self.model.has_cycles else (FULL, FLAT)
-        for key in product(families, sizes):
-            if key not in self._traced:
-                try:
-                    self._traced[key] = Branches(self.model, basis(key[1], key[0]))
-                except ConvergenceError as error:
-                    self._traced[key] = error
-            if isinstance(traced := self._traced[key], Branches):
-                yield traced
-        if not any(isinstance(traced, Branches) for traced in self._traced.values()):
-            raise ConvergenceError(str(traced))
+        is_coarse = self.model.tolerance >= 1e-6
+        for onto in self.model.bases((16, 24, 32) if is_coarse else (24, 32, 48)):
+            if onto not in self._traced:
+                self.model.budget.renew()
+                self._traced[onto] = Branches(self.model, onto)
+            yield self._traced[onto]

@@ -31,6 +31,11 @@ class System(NamedTuple):
     """The edge types that become certain when decoding succeeds."""
     tensors: Floats
     entropy: Floats
+    variance: Floats
+    slack: float
+    """How far, as a share of the largest entropy, the basis can put a density out of bounds."""
+    work: Integers
+    """One counter, of multiplications roughly. All systems of a solve share it."""
     panel_edges: Floats
     channel_series: Floats
     values: Floats
@@ -46,7 +51,7 @@ class System(NamedTuple):
 
 
 def build_system(
-    tape: Tape, table: ChannelTable, basis: Basis, bias: float, watched: Flags
+    tape: Tape, table: ChannelTable, basis: Basis, bias: float, watched: Flags, work: Integers
 ) -> System:
     nodes, registers = basis.size, len(tape.entropy_terms) + 1
     size = len(tape.outputs) * nodes
@@ -69,6 +74,9 @@ def build_system(
         watched,
         tensors(basis),
         basis.entropy,
+        basis.variance,
+        1e-9 if table.only_erases and not bias else 2 / nodes**4,
+        work,
         table.edges,
         table.weights(basis),
         values,

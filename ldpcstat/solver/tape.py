@@ -5,7 +5,6 @@ A register holds a density. The state is the variable-to-check density of each e
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -132,7 +131,6 @@ class _Recorder:
         return _PRIORS[node.prior] if operation == VARIABLE else CERTAIN
 
 
-@lru_cache(maxsize=8)  # a code is mostly asked about several times in a row
 def record(ensemble: Ensemble) -> Tape:
     check_edges = ensemble.check_edges
     recorder = _Recorder(len(check_edges))

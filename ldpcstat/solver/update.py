@@ -7,7 +7,9 @@ from ldpcstat.solver.system import System
 from ldpcstat.solver.tape import ADD, CHANNEL, CHECK, SET, STATE
 from ldpcstat.solver.vectors import add, apply, apply_pair, assign, dot, expand, sum_of
 
-SETTLED, DECODED, UNDECIDED = range(3)
+SETTLED, DECODED, UNDECIDED, BROKEN = range(4)
+_OVERHEAD = 300
+"""What an operation costs besides its arithmetic, in multiplications."""
 
 
 @helper
@@ -46,6 +48,7 @@ def update(system: System, point: Floats) -> None:
     for matrix in range(len(system.ready)):
         system.ready[matrix] = False
     run(system, 0, system.update_length)
+    system.work[0] += system.update_length * (n * n * n // 2 + _OVERHEAD)
 
 
 @helper
@@ -54,6 +57,7 @@ def differentiate(system: System, direction: Floats, noise_change: float, stop: 
     n, values, changes, rows = system.nodes, system.values, system.changes, system.operations
     assign(changes, STATE * n, 1.0, direction, 0, system.size)
     assign(changes, CHANNEL * n, noise_change, values, (len(values) - 1) * n, n)
+    system.work[0] += stop * (4 * n * n + _OVERHEAD)
     for i in range(stop):
         operation, target, first = rows[i, 0], rows[i, 1] * n, rows[i, 2] * n
         if operation <= CHECK:
@@ -109,6 +113,24 @@ def largest_entropy(system: System, point: Floats) -> float:
     return largest
 
 
+@helper
+def is_density(system: System, point: Floats) -> bool:
+    """Newton's method knows nothing of signs, and the equations hold for negative weights too.
+
+    A bit's variance is at least 0 and at most its entropy, which is at most 1.
+    """
+    n, slack = system.nodes, system.slack * largest_entropy(system, point) + 1e-15
+    for edge in range(len(system.outputs)):
+        entropy = edge_entropy(system, point, edge)
+        variance = dot(point, edge * n, system.variance, 0, n)
+        if not (-slack <= variance <= entropy + slack and entropy <= 1 + slack):
+            return False
+    largest = 0.0
+    for i in range(system.size):
+        largest = max(largest, abs(point[i]))
+    return largest < 3
+
+
 @kernel
 def iterate(system: System, point: Floats, rounds: int, precision: float, floor: float) -> int:
     """Plain density evolution, in place, until it settles or its entropy is below `floor`."""
@@ -120,8 +142,8 @@ def iterate(system: System, point: Floats, rounds: int, precision: float, floor:
             before = edge_entropy(system, point, edge)
             assign(point, edge * n, 1.0, system.values, system.outputs[edge] * n, n)
             movement += abs(edge_entropy(system, point, edge) - before)
-        if not movement < 1e6:  # a run that has blown up must not pass for one that decoded
-            break
+        if not movement < 3 * len(system.outputs):
+            return BROKEN
         scale = largest_entropy(system, point)
         if scale < floor:
             return DECODED

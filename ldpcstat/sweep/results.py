@@ -1,5 +1,6 @@
 """Open a folder of results."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,9 +49,18 @@ def load_table(folder: Path, name: str) -> pd.DataFrame:
     version = (table.schema.metadata or {}).get(FORMAT_KEY, b"").decode(errors="replace")
     if not version:
         raise InputError(f"{path} has no format version, so ldpcstat did not write it")
-    if version != str(FORMAT_VERSION):
+    if version not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
-            f"{path} has format version {version}, but this ldpcstat reads version "
+            f"{path} has format version {version}, but this ldpcstat reads versions 1 to "
             f"{FORMAT_VERSION}. Install the release that wrote it, or a later one"
         )
+    if version == "1" and name == "thresholds":
+        names = [_undetermined_in(notes or "") for notes in table["notes"].to_pylist()]
+        table = table.append_column("undetermined", pa.array(names, pa.string()))
     return table.to_pandas()
+
+
+def _undetermined_in(notes: str) -> str:
+    """Version 1 told a threshold that is not known from one that does not exist only in words."""
+    names = re.findall(r"The (\w+) threshold lies \w+ the channel's known", notes)
+    return " ".join(["thermodynamic"] * ("MAP threshold is not computed" in notes) + names)

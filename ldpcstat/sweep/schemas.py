@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import ldpcstat
 from ldpcstat.text import atomic
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FORMAT_KEY, VERSION_KEY = b"ldpcstat.format_version", b"ldpcstat.version"
 DENSITIES = ("pi", "pi_hat", "rho", "rho_hat", "P")
 
@@ -29,7 +29,7 @@ _DECODER = f"{_RUN} length:whole algorithm:text"
 _ESTIMATES = "overlap overlap_error entropy entropy_error"
 _THRESHOLDS = (
     f"{_PAIR} bias length:whole width:whole rate spinodal thermodynamic bifurcation stability "
-    "shannon error group:text gap_bits notes:text"
+    "shannon error group:text gap_bits notes:text undetermined:text"
 )
 _EVOLUTION = f"{_RUN} iteration:whole error_probability error columns:list"
 _DESIGNS = "channel:text rate max_degree:whole spinodal shannon error gap gap_bits gap_db text:text"

@@ -101,7 +101,8 @@ def _thresholds(code: Code, channel: Channel, tolerance: float | None) -> Rows:
     found = ldpcstat.thresholds(code, channel, tolerance)
     row = {key: getattr(code, key, None) for key in ("bias", "length", "width")} | vars(found)
     gap = found.spinodal and channel.capacity(found.spinodal) - found.rate
-    yield row | {"gap_bits": gap, "notes": " ".join(found.notes)}
+    words = {key: " ".join(row[key]) for key in ("notes", "undetermined")}
+    yield row | words | {"gap_bits": gap}
 
 
 def _trace(code: Code, channel: Channel, span: list[float]) -> Rows:

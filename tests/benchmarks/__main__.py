@@ -2,11 +2,14 @@
 
 import sys
 
-from benchmarks.analysis import design, ensembles, solver
+from benchmarks.analysis import design, ensembles, hard, rates, released, solver
 from benchmarks.finite_codes import decoder
 from benchmarks.workflows import paper, scale
 
-PARTS = {part.__name__: part for part in (solver, ensembles, decoder, design, paper, scale)}
+PARTS = {
+    part.__name__: part
+    for part in (solver, ensembles, released, hard, rates, decoder, design, paper, scale)
+}
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"Unknown: {', '.join(unknown)}. The parts are {', '.join(PARTS)}.")

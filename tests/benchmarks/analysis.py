@@ -1,5 +1,6 @@
 """The solver and the optimiser, warm, on one core."""
 
+import json
 import math
 import os
 import re
@@ -13,11 +14,13 @@ from pathlib import Path
 
 import numpy as np
 from benchmarks.measure import once, seconds, show
-from support import DATA, EXAMPLES, PRINTED, rows_of
+from benchmarks.released import both_solvers
+from crosscheck.draw import draw
+from support import CHANNELS, DATA, EXAMPLES, PRINTED, hard_cases, rows_of
 
 import ldpcstat
 from ldpcstat import thresholds
-from ldpcstat.solver.tape import record
+from ldpcstat.solver.wiring import wiring
 
 
 def solver():
@@ -40,7 +43,7 @@ def solver():
 
 
 def _first_call(*arguments):
-    record.cache_clear()
+    wiring.cache_clear()
     return thresholds(*arguments)
 
 
@@ -53,24 +56,19 @@ def _de_sim(program):
         return taken, float(re.search(r"found = \[(.*)\]", Path(folder, "out").read_text())[1])
 
 
-def ensembles():
-    cases = [
-        ("irregular, maximum degree 8", EXAMPLES / "codes/degree-8.yaml", None, 0.02),
-        ("irregular, maximum degree 8000", DATA / "chung-8000.yaml", None, 0.3),
-        ("AR4JA", EXAMPLES / "codes/ar4ja.yaml", None, 0.05),
-    ]
+def _ensembles():
+    """A name, the code, its punctured columns and the tolerance."""
+    yield "irregular, maximum degree 8", EXAMPLES / "codes/degree-8.yaml", None, None
+    yield "irregular, maximum degree 8000", DATA / "chung-8000.yaml", None, None
+    yield "AR4JA", EXAMPLES / "codes/ar4ja.yaml", None, None
     if folder := os.environ.get("CODES"):
-        cases += [("Wi-Fi, 88 edge types", Path(folder, "N648_R12.qc"), None, 0.5)]
-        cases += [(f"5G base graph {n}", Path(folder, f"5G_bg{n}.csv"), (0, 1), 3) for n in (2, 1)]
+        yield "Wi-Fi, 88 edge types", Path(folder, "N648_R12.qc"), None, None
+        for n in 1, 2:
+            yield f"5G base graph {n}", Path(folder, f"5G_bg{n}.csv"), (0, 1), None
     else:
         print("  For Wi-Fi and 5G, give a folder with N648_R12.qc and 5G_bg[12].csv as CODES.")
-    for name, path, punctured, most in cases:
-        code = ldpcstat.parse_code(path, punctured)
-        show(name, seconds(partial(_first_call, code, "biawgn"), 3), "s", most)
     for length in 25, 50, 100, 200, 400:
-        code = f"coupled:3,6,{length},3"
-        taken = seconds(partial(_first_call, code, "biawgn", 1e-5), 1)
-        show(f"{code} to 1e-5", taken, "s", 10 if length == 100 else math.inf)
+        yield f"coupled:3,6,{length},3 to 1e-5", f"coupled:3,6,{length},3", None, 1e-5
     generator = np.random.default_rng(0)
     for rows in 4, 8, 16, 32, 64, 128:
         base = np.zeros((rows, 2 * rows), int)
@@ -79,8 +77,18 @@ def ensembles():
                 np.delete(np.arange(rows), column % rows), 2 + column % 2, False
             )
             base[[column % rows, *others], column] = 1
-        taken = seconds(partial(_first_call, ldpcstat.Protograph(base), "biawgn", 1e-6), 1)
-        show(f"a random protograph with {base.sum()} edge types, to 1e-6", taken, "s")
+        yield (
+            f"a random protograph with {base.sum()} edge types, to 1e-6",
+            base.tolist(),
+            None,
+            1e-6,
+        )
+
+
+def ensembles():
+    for name, text, punctured, tolerance in _ensembles():
+        code = ldpcstat.parse_code(str(text), punctured)
+        show(name, seconds(partial(_first_call, code, "biawgn", tolerance), 3), "s")
     show(
         "peak memory so far", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, "MB", 1000
     )
@@ -108,3 +116,40 @@ def design():
         found = ldpcstat.population(designs[20].code, "biawgn", factor * designs[20].spinodal)
         what = f"degree 20 at {factor} of its threshold: population's overlap"
         show(what, found.overlap, "", digits=5, **aim)
+
+
+def released():
+    """Times over those of the first release."""
+    with both_solvers() as timed:
+        rows = [(row["code"], row["channel"]) for row in rows_of(PRINTED)]
+        for what, is_new, most in ("the paper's rows", False, 1.1), ("not seen before", True, 2):
+            now, then = np.array([timed(*row, is_new=is_new, repeats=25) for row in rows]).T
+            show(f"{what}: the median", np.median(now) / np.median(then), "times", most)
+            show(f"{what}: the sum", now.sum() / then.sum(), "times", most)
+            show(f"{what}: the worst", (now / then).max(), "times")
+        for name, code, punctured, tolerance in _ensembles():
+            now, then = timed(code, "biawgn", tolerance, punctured, repeats=3)
+            show(name, now / then, "times", 2)
+
+
+def hard():
+    """Ensembles that nobody tuned the solver for."""
+    cases = [(json.dumps(case["code"]), case["channel"]) for case in hard_cases()]
+    drawn = [(case.code, case.channel) for case in map(draw, range(2000))]
+    for channel in CHANNELS:
+        thresholds(cases[0][0], channel)
+    for what, group in ("the 15 hard cases", cases), ("2,000 random ensembles", drawn):
+        times = [once(partial(_first_call, *case))[0] for case in group]
+        show(f"{what}: the median", 1e3 * statistics.median(times), "ms")
+        show(f"{what}: the slowest", max(times), "s", 5)
+
+
+def rates():
+    for channel in "biawgn", "bsc":
+        times = []
+        for code in "gallager:3,30", "gallager:3,1000":
+            calls = [partial(thresholds, code, channel)]
+            calls += [partial(ldpcstat.solve, code, channel, calls[0]().shannon)]
+            times.append(np.array([seconds(call, 15) for call in calls]))
+        for what, ratio in zip(("thresholds", "solve"), times[1] / times[0], strict=True):
+            show(f"{what} on {channel}: (3,1000) over (3,30)", ratio, "times", 10)

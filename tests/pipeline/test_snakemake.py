@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 from pandas.testing import assert_frame_equal
-from support import PROJECT
+from support import PROJECT, UNSOLVABLE
 
 import ldpcstat
 from ldpcstat.pipeline.study import create_study
@@ -97,8 +97,7 @@ def test_a_bad_config_stops_before_any_job(study):
 
 def test_failures_are_announced(study):
     Path("hard.yaml").write_text(
-        "results: my results\n"
-        "sweeps: [{name: a, codes: 'gallager:5,20000', channel: bsc, noise: [], figures: []}]"
+        f"results: my results\nsweeps: [{{name: a, {UNSOLVABLE}, noise: [], figures: []}}]"
     )
     assert "1 point(s) FAILED" in snakemake("--configfile", "hard.yaml")
 

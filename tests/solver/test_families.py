@@ -152,11 +152,6 @@ def test_a_threshold_fed_back_lands_on_its_fold():
     assert solutions[1].overlap == pytest.approx(solutions[2].overlap, abs=2e-4)
 
 
-def test_no_number_is_given_without_convergence():
-    with pytest.raises(ConvergenceError, match="gallager:5,20000 on bsc"):
-        thresholds("gallager:5,20000", "bsc")
-
-
 @pytest.mark.parametrize(
     ("code", "cause"),
     [

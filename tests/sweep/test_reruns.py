@@ -1,8 +1,10 @@
 import shutil
+from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
 from pandas.testing import assert_frame_equal
+from support import UNSOLVABLE
 
 import ldpcstat
 from ldpcstat import InputError, load_results
@@ -94,7 +96,8 @@ def test_a_failed_point_costs_only_itself(run, monkeypatch):
     )
     run(
         sweeps(
-            SECOND, "{name: c, codes: 'gallager:5,20000', channel: bsc, noise: [], figures: []}"
+            SECOND,
+            f"{{name: c, {UNSOLVABLE}, noise: [], figures: []}}",
         ),
         True,
     )
@@ -143,7 +146,7 @@ def test_the_format_version_is_checked(run):
         load_results("config")
 
 
-def test_format_one_keeps_its_columns():
+def test_the_format_keeps_its_columns():
     """Stored results must stay readable: a change here needs a new version and a migration."""
     pair = "code C K L channel"
     solution = f"{pair} noise kind state overlap free_energy entropy branch"
@@ -151,7 +154,7 @@ def test_format_one_keeps_its_columns():
     assert {name: " ".join(schema.names) for name, schema in TABLES.items()} == {
         "points": solution,
         "thresholds": f"{pair} bias length width rate spinodal thermodynamic bifurcation "
-        "stability shannon error group gap_bits notes",
+        "stability shannon error group gap_bits notes undetermined",
         "failures": "stage code channel noise reason",
         "curves": f"sweep {solution}",
         "evolution": f"{point} iteration error_probability error columns",
@@ -161,3 +164,20 @@ def test_format_one_keeps_its_columns():
         "densities": f"{point} density x value",
         "designs": "sweep channel rate max_degree spinodal shannon error gap gap_bits gap_db text",
     }
+
+
+def test_an_unknown_threshold_is_not_taken_for_none(run, write):
+    table = write("c.csv", "p0,p1\n0.905,0.095\n0.095,0.905\n")
+    run(
+        f"sweeps: [{{name: s, codes: ['gallager:3,6'], channel: [bsc, {table}], diagrams: no}}]",
+        True,
+    )
+    expected = {"bsc": "", table: "spinodal thermodynamic shannon"}
+    found = load_results().thresholds
+    assert dict(zip(found.channel, found.undetermined, strict=True)) == expected
+    assert Path("results/tables/s.md").read_text().count("| unknown") == 3
+
+    old = pq.read_table("results/thresholds.parquet").drop_columns("undetermined")
+    old = old.replace_schema_metadata({"ldpcstat.format_version": "1"})
+    pq.write_table(old, "results/thresholds.parquet")
+    assert load_results().thresholds.equals(found)

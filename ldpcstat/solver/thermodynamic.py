@@ -1,0 +1,110 @@
+"""The lowest noise at which some solution has positive entropy, and so beats the ferromagnet."""
+
+import math
+
+import numpy as np
+
+from ldpcstat.arrays import Floats
+from ldpcstat.solver.continuation import NOISELESS, ZERO_ENTROPY, refine
+from ldpcstat.solver.decoding import SEED, Decoding
+from ldpcstat.solver.piece import Event, Piece
+from ldpcstat.solver.polish import Estimate, lowest
+from ldpcstat.solver.rivals import Rivals
+from ldpcstat.solver.update import observe
+
+_ROUNDING = 1e-12
+"""An entropy below this is not known to be positive."""
+_LONGEST_STEP = 0.3
+_MAX_STEPS = 100
+
+
+def thermodynamic_threshold(decoding: Decoding, spinodal: Estimate) -> Estimate:
+    model, tracer = decoding.model, decoding.tracer
+    floor = spinodal.coordinate if math.isfinite(spinodal.coordinate) else -math.inf
+    ceiling = model.stability
+    if model.blank:
+        floor, ceiling = (
+            min(floor, model.shannon),
+            min(ceiling, max(model.shannon, model.bifurcation)),
+        )
+    if ceiling <= floor:
+        return Estimate(ceiling, spinodal.error)
+    if any(p.end == NOISELESS and p.entropies[-1] > 1e-9 for p in decoding.pieces):
+        return Estimate(-math.inf)
+
+    zeros = [zero for piece in decoding.pieces for zero in _zeros_on(decoding, piece, ceiling)]
+    if model.has_parts or not (zeros or model.blank):
+        _add_rivals(decoding, zeros, floor, ceiling)
+    if any(zero.coordinate == -math.inf for zero in zeros):
+        return Estimate(-math.inf)
+    found = lowest(tracer, zeros, ceiling)
+
+    # In theory spinodal ≤ thermodynamic ≤ shannon, and the gaps can be far below the errors.
+    slack = spinodal.error + found.error + 1e-9
+    if not floor - slack <= found.coordinate <= model.shannon + slack:
+        raise model.failure("the thresholds came out in an impossible order")
+    return Estimate(min(max(found.coordinate, floor), model.shannon), found.error)
+
+
+def _zeros_on(decoding: Decoding, piece: Piece, ceiling: float) -> list[Event]:
+    """Where the entropy falls through zero as the noise falls."""
+    zeros, entropies, coordinates = [], piece.entropies, piece.coordinates
+    for i in ((entropies[:-1] > 0) != (entropies[1:] > 0)).nonzero()[0].tolist():
+        falls = (coordinates[i + 1] < coordinates[i]) == (entropies[i] > 0)
+        if falls and min(coordinates[i : i + 2]) < ceiling:
+            share = entropies[i] / (entropies[i] - entropies[i + 1])
+            zero = decoding.tracer.locate(piece, i, ZERO_ENTROPY, share)
+            if not math.isnan(zero.coordinate):
+                zeros.append(zero)
+            elif not decoding.model.has_parts:  # else the search for rivals finds it
+                raise decoding.model.failure("the zero of the entropy was not found")
+    return zeros
+
+
+def _add_rivals(decoding: Decoding, zeros: list[Event], floor: float, ceiling: float) -> None:
+    """Until no solution that iteration finds has positive entropy just below the lowest zero."""
+    model, tracer = decoding.model, decoding.tracer
+    rivals = Rivals(model)
+    for _ in range(_MAX_STEPS):
+        level = min([ceiling, tracer.top, *(zero.coordinate for zero in zeros)])
+        if level <= max(floor, model.table.low):
+            return
+        level -= model.wanted(level) / 5
+        starts = rivals.starts(tracer.size, level)
+        if not decoding.is_traced(level):
+            starts.append(model.uniform_point(tracer.size, level, SEED * bool(model.blank)))
+        solutions = [s for start in starts if (s := decoding.end(start)) is not None]
+        entropies = [observe(tracer.system, solution) for solution in solutions]
+        if max(entropies, default=0) <= _ROUNDING:
+            return
+        zeros.append(_zero_below(decoding, solutions[int(np.argmax(entropies))]))
+    raise model.failure("the search for the solution with the highest entropy did not end")
+
+
+def _zero_below(decoding: Decoding, solution: Floats) -> Event:
+    """Lower the noise by Newton's rule, iterating on from each solution to the next.
+
+    The entropy is convex in the noise and can only jump up, so this needs no unbroken curve.
+    """
+    model, tracer, size = decoding.model, decoding.tracer, decoding.tracer.size
+    for _ in range(_MAX_STEPS):
+        entropy, state = observe(tracer.system, solution), solution.copy()
+        if solution[-size] <= model.table.low:
+            return Event(ZERO_ENTROPY, -math.inf, solution, tracer.fixed_noise, 0.0)
+        state[-size] += 1e-4  # the entropy is stationary, so the messages need not follow
+        slope = (observe(tracer.system, state) - entropy) / 1e-4
+        step = entropy / slope if slope > 0 else math.inf
+        if abs(step) < 1e-5:
+            tangent, aim = np.empty_like(state), tracer.fixed_noise
+            zero = refine(
+                tracer.system, solution, tangent, aim, ZERO_ENTROPY, 0.0, tracer.precision, 1.0
+            )
+            if math.isnan(zero):
+                break
+            return Event(ZERO_ENTROPY, zero, solution, aim, 0.0)
+        longest = max(_LONGEST_STEP, (model.shannon - solution[-size]) / 2)
+        state[-size] = model.clamp(solution[-size] - min(step, longest))
+        if (lower := decoding.end(state)) is None:
+            break
+        solution = lower
+    raise model.failure("the zero of the entropy was not found")
