@@ -2,26 +2,30 @@
 # make CONFIG=FILE   another config; CORES=4 and FLAGS='--dry-run' go to Snakemake too
 # make resume        finish a run that was killed
 # make report        report.html, with every table and figure
-# make test          also: lint, test-wheel, test-slurm, test-random, bench
+# make test          also: lint, test-wheel, test-slurm, test-oldest, test-random, bench
 
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
-INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+LOG := .venv/install.log
+PIP = $(BIN)/python -m pip install --disable-pip-version-check --editable
+LOGGED = >$(LOG) 2>&1 || { cat $(LOG); exit 1; }
 export CONFIG DE_SIM CODES
-SNAKEMAKE = $(BIN)/python -m snakemake --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
+# Without FLAGS, only Snakemake's progress and errors are shown. Its log has the rest.
+RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
+SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
-.PHONY: all resume report test lint test-wheel test-slurm test-random bench
+.PHONY: all resume report test lint test-wheel test-slurm test-oldest test-random bench
 
 all: .venv/base
-	$(SNAKEMAKE)
+	@$(SNAKEMAKE)
 
 resume: .venv/base
-	$(SNAKEMAKE) --unlock
-	$(SNAKEMAKE) --rerun-incomplete
+	@$(SNAKEMAKE) --unlock
+	@$(SNAKEMAKE) --rerun-incomplete
 
 report: all
-	$(SNAKEMAKE) --report report.html --report-stylesheet workflow/report.css
+	@$(SNAKEMAKE) --report report.html --report-stylesheet workflow/report.css
 
 test: .venv/dev
 	$(BIN)/python -m ldpcstat.pipeline.job compile solver particles montecarlo
@@ -32,12 +36,16 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
 
 test-wheel: .venv/dev
 	tests/system/wheel.sh
 
 test-slurm: .venv/cluster
 	tests/system/slurm.sh
+
+test-oldest: .venv/base
+	tests/system/oldest.sh
 
 test-random: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m crosscheck $(FLAGS)
@@ -48,10 +56,10 @@ bench: .venv/dev
 .venv/base: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; name one with PYTHON=")'
 	$(PYTHON) -m venv .venv
-	$(INSTALL) .
+	$(PIP) . $(LOGGED)
 	$(BIN)/python -m compileall -q ldpcstat
 	@touch $@
 
 .venv/dev .venv/cluster: .venv/base
-	$(INSTALL) '.[$(@F)]'
+	$(PIP) '.[$(@F)]' $(LOGGED)
 	@touch $@

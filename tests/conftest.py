@@ -1,15 +1,15 @@
-import os
 from collections import Counter
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 
-from ldpcstat.pipeline.job import run_spec
-from ldpcstat.pipeline.run import plan_run
-from ldpcstat.sweep.workers import run_batch
-from ldpcstat.text import read_json
+from ldpcstat.pipeline.gather import gather
+from ldpcstat.pipeline.loading import Layer, merge
+from ldpcstat.pipeline.plan import Plan
+from ldpcstat.pipeline.publish import publish as publish_spec
+from ldpcstat.pipeline.records import Gathering, Request, loads
+from ldpcstat.pipeline.work import run_batch
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -33,9 +33,8 @@ def plan(write):
     """Plan a run of this config text, as the Snakefile would."""
 
     def plan_config(text, **overrides):
-        settings = SimpleNamespace(config=overrides, configfiles=[])
-        workflow = SimpleNamespace(config_settings=settings, basedir=".", config={})
-        return plan_run(workflow, write("config/config.yaml", text))
+        layer = Layer.read(Path(write("config/config.yaml", text)))
+        return Plan(Request(merge([layer, Layer.of("--config", overrides)]), layer.place, "config"))
 
     return plan_config
 
@@ -46,15 +45,18 @@ def run(plan):
 
     def run_config(text, publish=False, **overrides):
         planned, computed = plan(text, **overrides), Counter()
-        for job in planned.gathers:
-            for batch in map(Path, job.inputs[1:]):
-                if not batch.exists():
-                    stage, manifest = batch.parent.name.split("-")[0], batch.with_suffix(".json")
-                    run_batch(stage, manifest)
-                    computed[stage] += len(read_json(manifest))
-        for job in planned.gathers + [planned.tables, *planned.figures] * publish:
-            run_spec(*read_json(job.spec)[:2])
-            assert all(map(os.path.exists, job.outputs))
+        planned.write_instructions()
+        for work in planned.stages:
+            for batch in work.batches:
+                if not batch.output.exists():
+                    run_batch(batch.manifest)
+                    computed[work.stage.name] += len(batch.ids())
+        for table in planned.tables:
+            specs = [work.spec.read_bytes() for work in planned.sources(table.stem)]
+            gather(table, [loads(Gathering, spec) for spec in specs])
+        for publication in planned.publications.values() if publish else ():
+            publish_spec(planned.spec(publication))
+            assert all(path.exists() for path in publication.files)
         return computed
 
     return run_config

@@ -5,17 +5,11 @@ import sys
 from support import PROJECT
 
 import ldpcstat
+from ldpcstat.stages.registry import stages
 
 LAYERS = [
-    "channels",
-    "codes",
-    "solver",
-    "montecarlo",
-    "optimiser",
-    "sweep",
-    "report",
-    "pipeline",
-    "cli",
+    *("base", "kernels", "files", "channels", "codes", "solver", "montecarlo", "optimiser"),
+    *("report", "stages", "pipeline", "cli"),
 ]
 
 
@@ -29,6 +23,28 @@ def imports_of(layer):
 def test_imports_run_one_way():
     for index, layer in enumerate(LAYERS):
         assert not {name.split(".")[0] for name in imports_of(layer)} & set(LAYERS[index + 1 :])
+
+
+def test_every_module_has_a_home():
+    homes = {path.stem for path in (PROJECT / "ldpcstat").iterdir() if path.name[0] != "_"}
+    assert homes == {*LAYERS, "py"}  # py.typed
+
+
+def test_the_pipeline_names_no_stage():
+    named = {name for name in imports_of("pipeline") if name.startswith("stages.")}
+    assert not named & {f"stages.{stage.name}" for stage in stages()}
+
+
+def test_a_type_checker_sees_the_public_names(tmp_path):
+    lines = (
+        "import ldpcstat",
+        "reveal_type(ldpcstat.thresholds('', '').spinodal)",
+        "ldpcstat.treshold",
+    )
+    (tmp_path / "program.py").write_text("\n".join(lines))
+    command = [sys.executable, "-m", "mypy", tmp_path / "program.py"]
+    said = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True).stdout
+    assert "float | None" in said and 'has no attribute "treshold"' in said
 
 
 def test_the_second_method_and_the_reports_stay_clear_of_the_solver():

@@ -3,13 +3,13 @@
 import os
 from collections.abc import Callable
 
+from ldpcstat.base.errors import InputError, unknown
 from ldpcstat.channels.base import Channel
 from ldpcstat.channels.densities import Additive, LogDensity, from_scipy
 from ldpcstat.channels.file import read_channel
 from ldpcstat.channels.gaussian_variants import QuantisedGaussian, Rayleigh
 from ldpcstat.channels.measured import Measured, from_ratios, from_transitions
 from ldpcstat.channels.standard import BinaryErasure, BinarySymmetric, Gaussian, Laplace
-from ldpcstat.errors import InputError, unknown
 
 __all__ = [
     "Additive",

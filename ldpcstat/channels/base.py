@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
-from ldpcstat.errors import InputError
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import InputError
 
 
 class Atoms(NamedTuple):

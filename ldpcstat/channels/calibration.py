@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import InputError
 from ldpcstat.channels.base import entropy, error_probability
-from ldpcstat.errors import InputError
 
 STANDARD_ERRORS = 4.5
 """A misfit larger than this is not chance."""

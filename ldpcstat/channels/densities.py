@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import ConvergenceError, InputError, unknown
 from ldpcstat.channels.base import Atoms, Channel, PartlyKnownChannel, gauss_rule, with_signs
 from ldpcstat.channels.quadrature import Integral, Pair, Sampler, integrate, logarithms
-from ldpcstat.errors import ConvergenceError, InputError, unknown
 
 _ASYMMETRY_LIMIT = 1e-6
 _GRADED = np.concatenate(

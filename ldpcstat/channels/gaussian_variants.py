@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import InputError
 from ldpcstat.channels.base import Atoms, Channel, gauss_rule, shannon_entropy
 from ldpcstat.channels.standard import Gaussian
-from ldpcstat.errors import InputError
 
 MAX_BOUNDARIES = 4096
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ldpcstat.base.errors import InputError
 from ldpcstat.channels.base import Atoms, PartlyKnownChannel, entropy, shannon_entropy
 from ldpcstat.channels.calibration import STANDARD_ERRORS, Calibration, Samples, calibrate, misfit
-from ldpcstat.errors import InputError
 
 MAX_LEVELS = 200
 MAX_OUTPUTS = 10_000

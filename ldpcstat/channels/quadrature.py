@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import ConvergenceError, InputError
 from ldpcstat.channels.base import Atoms, bhattacharyya, entropy, gauss_rule
-from ldpcstat.errors import ConvergenceError, InputError
 
 Pair = Callable[[Floats], tuple[Floats, Floats]]
 """log p(y) and log p(−y), for an array of y."""

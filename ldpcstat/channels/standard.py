@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
 from ldpcstat.channels.base import Atoms, Channel, gauss_rule, shannon_entropy
 
 

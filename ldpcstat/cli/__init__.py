@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import ldpcstat
+from ldpcstat.base.errors import ConvergenceError, LdpcstatError
 from ldpcstat.cli import analysis, experiments, studies
 from ldpcstat.cli.output import showing_progress
-from ldpcstat.errors import ConvergenceError, LdpcstatError
 
 app = typer.Typer(
     add_completion=False,
@@ -20,7 +20,7 @@ app = typer.Typer(
 for command in (
     *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.describe),
     *(experiments.sample, experiments.simulate, experiments.population),
-    *(studies.design, studies.init),
+    *(studies.design, studies.init, studies.prune),
 ):
     app.command()(command)
 

@@ -7,10 +7,11 @@ from typing import Annotated
 from typer import Option
 
 import ldpcstat
+from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import print_json, print_rows, say
+from ldpcstat.files.writing import check_writable
 from ldpcstat.report.digits import interval, rounded
-from ldpcstat.text import check_writable
 
 
 def sample(
@@ -100,9 +101,7 @@ def population(
         check_writable(output / "densities.parquet")
     found = ldpcstat.population(parsed, medium, level, seed, size, sweeps, start)
     if output:
-        from ldpcstat.report.densities import save_densities
-
-        save_densities(found, medium, output)
+        _save_densities(found, medium, output)
     if json:
         return print_json({key: value for key, value in vars(found).items() if key != "densities"})
     say(f"{found.code} on {found.channel} at {medium.symbol} = {level:g}")
@@ -118,3 +117,14 @@ def population(
         ]
     )
     say(*[f"The densities are in {output}."] * bool(output))
+
+
+def _save_densities(found: "ldpcstat.Population", channel: Channel, folder: Path) -> None:
+    from ldpcstat.files.parquet import schema_of, write_rows
+    from ldpcstat.pipeline.results import load_table
+    from ldpcstat.report.densities import save_densities
+    from ldpcstat.stages.population import DENSITIES, Run, bins
+
+    rows = ((None, *row) for row in bins([Run.of(found)]))
+    write_rows(folder / f"{DENSITIES.name}.parquet", schema_of(DENSITIES.columns), rows)
+    save_densities(load_table(folder, DENSITIES.name), channel, folder)

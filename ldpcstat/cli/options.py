@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ldpcstat.base.errors import InputError
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.codes import Code, parse_code
-from ldpcstat.errors import InputError
 
 CodeText = Annotated[
     str,

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ldpcstat import progress
+from ldpcstat.base import progress
 
 _QUIET_SECONDS = 0.2
 _line_is_open = False

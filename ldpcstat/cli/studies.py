@@ -10,9 +10,9 @@ from typer import Argument, Option
 import ldpcstat
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import print_json, print_rows, say
+from ldpcstat.files.writing import check_writable
 from ldpcstat.pipeline.study import create_study
 from ldpcstat.report.digits import rounded
-from ldpcstat.text import check_writable
 
 
 def design(
@@ -69,3 +69,18 @@ def init(folder: Annotated[Path, Argument(help="A new or empty folder.")]) -> No
     create_study(folder)
     say(f"Made {folder}. Edit config/config.yaml there, and run:", "")
     say(f"  cd {shlex.quote(str(folder))}", "  snakemake --cores 16")
+
+
+def prune(
+    results: Annotated[Path, Argument(help="The output folder of a run.")],
+    dry_run: Annotated[bool, Option("--dry-run", help="Only list the files.")] = False,
+) -> None:
+    """Delete the tables, figures and work that the latest run no longer wants."""
+    from ldpcstat.pipeline import ledger
+
+    products, work = ledger.prune(results, dry_run)
+    say(*map(str, products))
+    verb = "Would delete" if dry_run else "Deleted"
+    say(
+        f"{verb} {len(products):,} table, figure or code file(s) and {len(work):,} file(s) of work."
+    )

@@ -3,14 +3,14 @@
 import os
 from collections.abc import Sequence
 
+from ldpcstat.base.errors import InputError, unknown
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import read_code
 from ldpcstat.codes.formats.source import Options
 from ldpcstat.codes.irregular import Irregular, MultiEdge, NodeType
 from ldpcstat.codes.protograph import Coupled, Protograph, protograph_chain
 from ldpcstat.codes.regular import Gallager, MacKayNeal
-from ldpcstat.errors import InputError, unknown
-from ldpcstat.text import read_text
+from ldpcstat.files.text import read_text
 
 __all__ = [
     "Code",

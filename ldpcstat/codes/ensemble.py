@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from ldpcstat.errors import InputError
+from ldpcstat.base.errors import InputError
 
 MAX_DEGREE = 20_000
 MAX_EDGE_TYPES = 3_000
@@ -123,6 +123,12 @@ class Code(ABC):
     @property
     def rate(self) -> float:
         return self.ensemble().rate
+
+    @property
+    def ports(self) -> float:
+        """The number of ports, as a mean over the two sides. It sets what solving costs."""
+        ensemble = self.ensemble()
+        return sum(len(node.ports) for node in ensemble.variables + ensemble.checks) / 2
 
     @property
     def has_mirror(self) -> bool:

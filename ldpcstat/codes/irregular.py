@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code, Ensemble, Node, Prior
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.errors import InputError
 
 ROUNDING = 1e-3
 """How far printed coefficients may miss a sum or a balance."""

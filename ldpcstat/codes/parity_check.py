@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat.arrays import Integers
+from ldpcstat.base.arrays import Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpcstat.arrays import Integers
+from ldpcstat.base.arrays import Integers
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import MAX_DEGREE, MAX_EDGE_TYPES, Code, Ensemble, Link, Node, Prior
-from ldpcstat.errors import InputError
 
 MAX_CHAIN_LENGTH = 1_000
 MAX_CHAIN_WIDTH = 100
@@ -127,6 +127,10 @@ class Coupled(Code):
     @property
     def name(self) -> str:
         return f"coupled:{self.C},{self.K},{self.length},{self.width}"
+
+    @property
+    def ports(self) -> float:
+        return self.length + (self.width - 1) / 2
 
     @property
     def variable_labels(self) -> list[str]:

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import Code, Ensemble, Node, Prior, biased_bit_entropy
-from ldpcstat.errors import InputError
 
 MIN_BIAS = 1e-6
 """A smaller one changes a bit's entropy by little more than rounding does."""
@@ -16,6 +16,7 @@ class Gallager(Code):
 
     C: int
     K: int
+    ports = 1
 
     def __post_init__(self) -> None:
         self._check_degree("C", self.C, 2)
@@ -48,6 +49,7 @@ class MacKayNeal(Code):
     C: int
     L: int
     bias: float = 0.0
+    ports = 2
 
     def __post_init__(self) -> None:
         if self.bias and not MIN_BIAS <= abs(self.bias) < math.inf:

@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ldpcstat.arrays import Integers, aligned_zeros
+from ldpcstat.base.arrays import Integers, aligned_zeros
+from ldpcstat.base.errors import InputError, unknown
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.errors import InputError, unknown
-from ldpcstat.jit import helper, inlined, kernel
-from ldpcstat.montecarlo.counts import ALGORITHMS, MAX_ITERATIONS
-from ldpcstat.simd import FLOAT_LANES as LANES
-from ldpcstat.simd import (
+from ldpcstat.kernels.jit import helper, inlined, kernel
+from ldpcstat.kernels.simd import FLOAT_LANES as LANES
+from ldpcstat.kernels.simd import (
     below,
     choose,
     larger,
@@ -29,6 +28,7 @@ from ldpcstat.simd import (
     widen,
     with_sign,
 )
+from ldpcstat.montecarlo.counts import ALGORITHMS, MAX_ITERATIONS
 
 Singles = NDArray[np.float32]
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ldpcstat.arrays import Bits, Integers
+from ldpcstat.base.arrays import Bits, Integers
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import Prior, biased_bit_entropy
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.errors import InputError
-from ldpcstat.jit import inlined, kernel
+from ldpcstat.kernels.jit import inlined, kernel
 from ldpcstat.montecarlo.sampling import FiniteCode
 
 Words = NDArray[np.uint64]

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes import Code, Irregular, Protograph
 from ldpcstat.codes.ensemble import Ensemble, Link, Node, Prior
 from ldpcstat.codes.structure import blank_at_paramagnet
-from ldpcstat.errors import InputError
 
 MAX_EDGES = 30_000_000
 MAX_MEMBERS = 50_000_000

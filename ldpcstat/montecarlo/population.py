@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat import progress
-from ldpcstat.arrays import Floats, Integers
+from ldpcstat.base import progress
+from ldpcstat.base.arrays import Floats, Integers
+from ldpcstat.base.errors import ConvergenceError, InputError
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.channels.base import entropy
 from ldpcstat.codes import CodeLike, parse_code
 from ldpcstat.codes.ensemble import Ensemble, Node, Prior
 from ldpcstat.codes.structure import blank_at_paramagnet
-from ldpcstat.errors import ConvergenceError, InputError
-from ldpcstat.jit import kernel
+from ldpcstat.kernels.jit import kernel
 from ldpcstat.montecarlo.layout import MAX_MEMBERS
 from ldpcstat.montecarlo.random import POPULATION, State, kernel_state, pick, stream
 from ldpcstat.montecarlo.series import bin_centres, mean_of

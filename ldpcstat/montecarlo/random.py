@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcstat.errors import InputError
-from ldpcstat.jit import inlined
+from ldpcstat.base.errors import InputError
+from ldpcstat.kernels.jit import inlined
 
 State = NDArray[np.uint64]
 MATRIX, NOISE, POPULATION = range(3)

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ldpcstat.arrays import Flags, Integers
+from ldpcstat.base.arrays import Flags, Integers
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes import Code, CodeLike, Irregular, Protograph, parse_code
 from ldpcstat.codes.ensemble import Ensemble, Node, Prior
 from ldpcstat.codes.formats.alist import alist_text
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.errors import InputError
-from ldpcstat.jit import helper, kernel
+from ldpcstat.files.writing import write_text
+from ldpcstat.kernels.jit import helper, kernel
 from ldpcstat.montecarlo.layout import check_length
 from ldpcstat.montecarlo.random import MATRIX, State, kernel_state, pick, stream
-from ldpcstat.text import write_text
 
 _ODD_FACTORS_5G = (1, 3, 5, 7, 9, 11, 13, 15)
 """5G NR has a set of shifts for each odd factor of the lifting size."""

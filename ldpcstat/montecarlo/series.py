@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
 
 _RESOLUTION = 1e-10
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat import progress
-from ldpcstat.arrays import Floats
+from ldpcstat.base import progress
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import InputError
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
 from ldpcstat.codes.ensemble import Prior
-from ldpcstat.errors import InputError
 from ldpcstat.montecarlo.counts import GROUP, Counts, Interval, rates
 from ldpcstat.montecarlo.decoder import Decoder
 from ldpcstat.montecarlo.layout import check_can_start

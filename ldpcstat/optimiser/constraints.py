@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ldpcstat.errors import InputError
+from ldpcstat.base.errors import InputError
 
 RATES = (0.05, 0.97)
 MAX_VARIABLE_DEGREE = 1_000

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
 from ldpcstat.codes import Irregular
 from ldpcstat.solver.basis import Basis, tensors
 from ldpcstat.solver.model import Model

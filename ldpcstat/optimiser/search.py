@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ldpcstat import progress
+from ldpcstat.base import progress
+from ldpcstat.base.errors import ConvergenceError, InputError
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.codes import Irregular
 from ldpcstat.codes.formats import read_code
 from ldpcstat.codes.formats.source import Options
 from ldpcstat.codes.formats.structured import degree_distribution_text
-from ldpcstat.errors import ConvergenceError, InputError
+from ldpcstat.files.writing import write_text
 from ldpcstat.optimiser.constraints import Constraints
 from ldpcstat.optimiser.step import Survey, growth, improve, survey
 from ldpcstat.solver.basis import FLAT, FULL, basis
 from ldpcstat.solver.channel_table import BHATTACHARYYA, channel_table
 from ldpcstat.solver.thresholds import thresholds
-from ldpcstat.text import write_text
 
 _MAX_ROUNDS = 400
 _LARGEST_RADIUS, _SMALLEST_RADIUS = 0.1, 2e-5

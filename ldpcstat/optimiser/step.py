@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Irregular
 from ldpcstat.optimiser.constraints import Constraints, Shares

@@ -1,1 +1,1 @@
-"""What Snakemake runs: the plan of jobs for a config, and the entry point of each job."""
+"""What all stages share: the config, the plan of jobs, and what each job does."""

@@ -2,12 +2,10 @@
 
 import gc
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import ldpcstat
-from ldpcstat.errors import LdpcstatError
-from ldpcstat.text import read_json
+from ldpcstat.base.errors import InputError, LdpcstatError
 
 
 class _WithoutPandas:
@@ -18,52 +16,64 @@ class _WithoutPandas:
             raise ModuleNotFoundError(name)
 
 
-def compile_kernels(kernels: str) -> None:
-    """Fill numba's cache by solving something small."""
-    if kernels == "solver":
-        ldpcstat.thresholds("gallager:3,6", "biawgn")
-    elif kernels == "particles":
-        from ldpcstat.solver.bit_errors import compile_particles
+def _plan(request: str, *expected: str) -> None:
+    from ldpcstat.pipeline.plan import Plan
+    from ldpcstat.pipeline.records import Request, loads
 
-        compile_particles()
-    else:
-        ldpcstat.simulate("gallager:3,6", "bsc", 0.01, length=100, max_frames=1)
-        ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
+    plan = Plan(loads(Request, request))
+    if not set(map(Path, expected)) <= plan.instructions.keys():
+        raise InputError("an input file has changed since the run began; start the run again")
+    plan.write_instructions()
 
 
-def run_spec(action: str, work: dict[str, Any]) -> None:
-    if action == "gather":
-        from ldpcstat.sweep.gather import gather
+def _compile(*names: str) -> None:
+    from ldpcstat.pipeline.kernels import KERNELS
 
-        gather(work["table"], work["sources"], Path(work["output"]))
-    else:
-        from ldpcstat.report.publish import draw_figures, write_tables
+    for name in names:
+        KERNELS[name].warm_up()
 
-        publish: Any = write_tables if action == "tables" else draw_figures
-        publish(**work)
+
+def _work(manifest: str) -> None:
+    from ldpcstat.pipeline.work import run_batch
+
+    run_batch(Path(manifest))
+
+
+def _gather(output: str, *specs: str) -> None:
+    from ldpcstat.pipeline.gather import gather
+    from ldpcstat.pipeline.records import Gathering, loads
+
+    gather(Path(output), [loads(Gathering, Path(spec).read_bytes()) for spec in specs])
+
+
+def _publish(spec: str, processes: str) -> None:
+    from ldpcstat.pipeline.publish import publish
+
+    publish(Path(spec), int(processes))
+
+
+def _check(failures: str) -> None:
+    from ldpcstat.pipeline.summary import failure_lines
+
+    if lines := failure_lines(Path(failures)):
+        raise LdpcstatError("\n".join(["strict is set, and points failed.", *lines]))
+
+
+ACTIONS: dict[str, Callable[..., None]] = {
+    action.__name__[1:]: action for action in (_plan, _compile, _work, _gather, _publish, _check)
+}
 
 
 def main(action: str, *arguments: str) -> None:
-    work = None
-    if action == "spec":
-        action, work, *_ = read_json(arguments[0])
-    if action not in ("tables", "figures"):
-        sys.meta_path.insert(0, _WithoutPandas())
-    if work is not None:
-        run_spec(action, work)
-    elif action == "compile":
-        for kernels in arguments:
-            compile_kernels(kernels)
-    else:
-        from ldpcstat.sweep.workers import run_batch
-
-        run_batch(action, Path(arguments[0]))
-
-
-if __name__ == "__main__":
     gc.set_threshold(50_000)  # imports make many objects and little garbage
+    if ACTIONS[action] is not _publish:
+        sys.meta_path.insert(0, _WithoutPandas())
     try:
-        main(*sys.argv[1:])
+        ACTIONS[action](*arguments)
     except LdpcstatError as error:
         sys.exit(f"Error: {error}")
     gc.freeze()  # so that leaving does not walk through them all
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

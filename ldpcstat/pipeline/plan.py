@@ -1,202 +1,162 @@
-"""The jobs of a run. Snakemake builds this each time it reads the Snakefile."""
+"""The jobs of a run, and the files that they need. Making a plan writes nothing."""
 
+import gc
 import json
-import math
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import ldpcstat
-from ldpcstat.digest import digest, source_digest
-from ldpcstat.errors import InputError
-from ldpcstat.pipeline.outputs import Output, figures_of, slug, tables_of
-from ldpcstat.sweep.batches import Batch, plan_batches
-from ldpcstat.sweep.config import Config
-from ldpcstat.sweep.grid import Grid
-from ldpcstat.sweep.tasks import Group, plan_groups
-from ldpcstat.text import write_text
+from ldpcstat.base.digest import source_digest, text_digest
+from ldpcstat.base.errors import located
+from ldpcstat.files.writing import write_text
+from ldpcstat.pipeline.batches import Batch, manifest_text, plan_batches
+from ldpcstat.pipeline.config import Config
+from ldpcstat.pipeline.grid import build_grids
+from ldpcstat.pipeline.kernels import KERNELS
+from ldpcstat.pipeline.ledger import WORK, Wanted
+from ldpcstat.pipeline.publications import Publication, publications
+from ldpcstat.pipeline.records import Gathering, Request, dumps
+from ldpcstat.stages.registry import FAILURES, stages
+from ldpcstat.stages.stage import Planned, Stage
 
-MAX_FIGURES = 2_000
-_FIGURES_IN_A_JOB = 6
-_TABLE_FORMATS = ("csv", "md", "tex", "html")
 _SHARED_SOURCE = (
-    *("arrays.py", "jit.py", "simd.py", "text.py", "channels", "codes"),
-    *("sweep/noise.py", "sweep/schemas.py", "sweep/workers.py"),
+    *("base", "kernels", "files", "channels", "codes", "pipeline/work.py", "pipeline/batches.py"),
+    *(f"stages/{name}.py" for name in ("stage", "references", "solving", "noise")),
 )
+Writer = Callable[[], str]
 
 
-class Stage(NamedTuple):
-    rule: str
-    tables: tuple[str, ...]
-    source: tuple[str, ...]
-    kernels: tuple[str, ...]
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large plan is a million objects and no garbage. Looking for some would double its time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
-STAGES = {
-    "solve": Stage("solve_points", ("points",), ("solver",), ("solver", "particles")),
-    "thresholds": Stage("extract_thresholds", ("thresholds",), ("solver",), ("solver",)),
-    "trace": Stage("trace_curves", ("curves",), ("solver",), ("solver", "particles")),
-    "evolve": Stage("evolve_densities", ("evolution",), ("solver",), ("solver", "particles")),
-    "simulate": Stage(
-        "simulate_frames", ("simulations",), ("montecarlo", "sweep/frames.py"), ("montecarlo",)
-    ),
-    "population": Stage(
-        "run_populations", ("population", "densities"), ("montecarlo",), ("montecarlo",)
-    ),
-    "design": Stage("design_codes", ("designs",), ("solver", "optimiser"), ("solver",)),
-}
+def spec_path(work: Path, job: str, content: str, *source: str) -> Path:
+    """A job's instructions are named after all that it depends on, so a change reruns it."""
+    key = text_digest(content + source_digest(*source) + ldpcstat.__version__)
+    return work / "jobs" / f"{job}-{key}.json"
 
 
-class Shown(NamedTuple):
-    """How a file appears in Snakemake's report."""
+class Work:
+    """The batches of one stage."""
 
-    caption: str
-    category: str
-    subcategory: str
-    labels: dict[str, str]
+    def __init__(self, stage: Stage, plan: "Plan") -> None:
+        self.stage, self.groups = stage, []
+        tasks: dict[str, Planned] = {}
+        for sweep, members in stage.plan(plan.grids):
+            ids = [task.id for task, _ in members]
+            self.groups.append((sweep, ids))
+            tasks.update(zip(ids, members, strict=True))
+        self.batches = plan_batches(plan.folder(stage), tasks)
+        content = repr([[str(batch.output) for batch in self.batches], self.groups])
+        source = ("pipeline/gather.py", "files", f"stages/{stage.name}.py", "montecarlo/counts.py")
+        self.spec = spec_path(plan.work, f"gather_{stage.name}", content, *source)
 
-
-class Job(NamedTuple):
-    """A job that is not a batch. `spec` is a file, named after its content, that says it all."""
-
-    name: str
-    spec: str
-    inputs: list[str]
-    outputs: dict[str, Shown | None]
+    def gathering(self) -> str:
+        places = {key: index for index, tasks in enumerate(self.batches.values()) for key in tasks}
+        groups = [(sweep, [(key, places[key]) for key in ids]) for sweep, ids in self.groups]
+        outputs = [batch.output for batch in self.batches]
+        return dumps(Gathering, Gathering(self.stage.name, outputs, groups))
 
 
 class Plan:
-    def __init__(self, config: Config, grids: list[Grid]) -> None:
-        self.results, self.work = Path(config.results), Path(config.results, ".work")
-        self.logs = self.results / "logs"
-        self.skipped = [f"{g.sweep.name}: {reason}" for g in grids for reason in g.skipped]
-        groups = plan_groups(config, grids)
-        tables = [table for grid in grids for table in tables_of(grid)]
-        figures = [figure for grid in grids for figure in figures_of(grid)]
-        _check_outputs(tables, figures)
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        with located(request.place), _without_collection():
+            self.config = Config.read(request.settings)
+            self.results = Path(self.config.results)
+            self.work, self.logs = self.results / WORK, self.results / "logs"
+            self.grids = build_grids(self.config, Path(request.fallback))
+            self.publications = publications(self.config, self.grids)
+        self.skipped = [f"{g.sweep.name}: {reason}" for g in self.grids for reason in g.skipped]
 
-        self._batches: dict[str, Batch] = {}
-        sources = {stage: self._source(stage, groups[stage]) for stage in STAGES}
-        # A table that is no longer asked for is emptied, or its old rows would pass for new ones.
-        self.gathers = [
-            self._gather(table, [sources[name]])
-            for name, stage in STAGES.items()
-            for table in stage.tables
-            if groups[name] or table in ("points", "thresholds") or self.table(table).exists()
-        ] + [self._gather("failures", list(sources.values()))]
-        self.tables = self._publish("make_tables", "tables", tables, _TABLE_FORMATS, {})
-        figures.sort(key=lambda figure: figure.stem)
-        count = math.ceil(len(figures) / _FIGURES_IN_A_JOB)
-        style = config.figures.model_dump(exclude={"formats"})
-        self.figures = [
-            self._publish(
-                f"draw_figures_{index + 1}",
-                "figures",
-                figures[index * len(figures) // count : (index + 1) * len(figures) // count],
-                config.figures.formats,
-                style,
-            )
-            for index in range(count)
-        ]
-
-    @property
-    def targets(self) -> list[str]:
-        return [path for job in (*self.gathers, self.tables, *self.figures) for path in job.outputs]
+    @cached_property
+    def stages(self) -> list[Work]:
+        """Most jobs on a cluster never ask for this, which is the slow part."""
+        with located(self.request.place), _without_collection():
+            return [Work(stage, self) for stage in stages()]
 
     def table(self, name: str) -> Path:
         return self.results / f"{name}.parquet"
 
-    def folder(self, stage: str) -> Path:
+    def folder(self, stage: Stage) -> Path:
         """Named after the source, so that an edit to it starts the stage afresh."""
-        return self.work / f"{stage}-{source_digest(*_SHARED_SOURCE, *STAGES[stage].source)}"
+        source = source_digest(*_SHARED_SOURCE, f"stages/{stage.name}.py", *stage.source)
+        return self.work / f"{stage.name}-{source}"
 
     def compiled(self, kernels: str) -> Path:
-        source = source_digest("jit.py", "simd.py", kernels.replace("particles", "solver"))
-        return self.work / "compiled" / f"{kernels}-{source}"
-
-    def megabytes(self, batch: str) -> int:
-        return max(task.megabytes for task in self._batches[batch].tasks)
-
-    def minutes(self, batch: str) -> int:
-        """With room for a slow node that has to compile first."""
-        return 10 + math.ceil(sum(task.seconds for task in self._batches[batch].tasks) / 6)
-
-    def _source(self, stage: str, groups: list[Group]) -> dict[str, Any]:
-        batches = plan_batches(self.folder(stage), (t for group in groups for t in group.tasks))
-        self._batches |= {batch.manifest.stem: batch for batch in batches}
-        places = {task.id: index for index, batch in enumerate(batches) for task in batch.tasks}
-        return {
-            "stage": stage,
-            "batches": [str(batch.output) for batch in batches],
-            "groups": [[g.sweep, [[t.id, places[t.id]] for t in g.tasks]] for g in groups],
-        }
-
-    def _gather(self, table: str, sources: list[dict[str, Any]]) -> Job:
-        output = str(self.table(table))
-        batches = [batch for source in sources for batch in source["batches"]]
-        work = {"table": table, "sources": sources, "output": output}
-        code = ("sweep/gather.py", "sweep/schemas.py", "montecarlo/counts.py")
-        return self._job(f"gather_{table}", "gather", work, code, batches, {output: None})
-
-    def _publish(
-        self, name: str, folder: str, items: list[Output], formats: Sequence[str], style: dict
-    ) -> Job:
-        outputs: dict[str, Shown | None] = {}
-        listed = []
-        shown = next(ending for ending in ("html", "png", "svg", "pdf") if ending in formats)
-        for item in sorted(items, key=lambda item: item.stem):
-            files = {end: str(self.results / folder / f"{item.stem}.{end}") for end in formats}
-            listed.append([item.subject, sorted(files.values())])
-            outputs |= dict.fromkeys(files.values()) | {files[shown]: self._shown(item, folder)}
-            outputs |= {str(self.results / file): None for *_, file in item.subject.designs}
-        reads = sorted({str(self.table(table)) for item in items for table in item.reads})
-        work = {"folder": str(self.results), "items": listed} | style
-        return self._job(name, folder, work, ("report",), reads, outputs)
-
-    def _shown(self, item: Output, folder: str) -> Shown:
-        # Captions are reStructuredText inside Jinja, and labels are patterns with wildcards.
-        escaped = re.sub(r"[^\w\s]|_", r"\\\g<0>", " ".join(item.caption.split()))
-        caption = self._stored(f"captions/{digest(escaped)}.rst", escaped + "\n")
-        sweep, title = slug(item.subject.sweep), re.sub(r"[{}<>]", "_", item.subject.title)
-        labels = {"shows": item.subject.kind.replace("_", " "), "of": title}
-        return Shown(str(Path(caption).absolute()), sweep, folder.title(), labels)
-
-    def _job(
-        self,
-        name: str,
-        action: str,
-        work: dict[str, Any],
-        source: Iterable[str],
-        inputs: list[str],
-        outputs: dict[str, Shown | None],
-    ) -> Job:
-        text = json.dumps([action, work, source_digest(*source), ldpcstat.__version__])
-        key = digest(text)
-        # Snakemake notices a new spec through its own records; this file shows it without them.
-        stamp = self.work / "stamps" / name
-        if not (stamp.exists() and stamp.read_text() == key):
-            write_text(stamp, key)
-        return Job(name, self._stored(f"jobs/{key}.json", text), [str(stamp), *inputs], outputs)
-
-    def _stored(self, name: str, text: str) -> str:
-        if not (path := self.work / name).exists():
-            write_text(path, text)
-        return str(path)
-
-
-def _check_outputs(tables: list[Output], figures: list[Output]) -> None:
-    if len(figures) > MAX_FIGURES:
-        raise InputError(
-            f"the config asks for {len(figures):,} figures, past the limit of {MAX_FIGURES:,}; "
-            "choose fewer with the key diagrams"
+        return (
+            self.work
+            / "compiled"
+            / f"{kernels}-{source_digest('kernels', KERNELS[kernels].package)}"
         )
-    for outputs in tables, figures:
-        owners: dict[str, str] = {}
-        for subject, stem, _ in outputs:
-            if stem.lower() in owners:
-                raise InputError(
-                    f"sweeps: {owners[stem.lower()]!r} and {subject.sweep!r} would both write "
-                    f"files named {stem}; give each sweep a name of its own"
-                )
-            owners[stem.lower()] = subject.sweep
+
+    def spec(self, publication: Publication) -> Path:
+        source = ("report", "pipeline/publish.py")
+        return spec_path(self.work, publication.name, publication.instructions, *source)
+
+    def sources(self, table: str) -> list[Work]:
+        """The stages whose rows go into a table."""
+        owners = (work for work in self.stages if table in (t.name for t in work.stage.tables))
+        return self.stages if table == FAILURES.name else list(owners)
+
+    @cached_property
+    def tables(self) -> list[Path]:
+        """A table that is no longer asked for is emptied, or its old rows would pass for new."""
+        names = [
+            table.name
+            for work in self.stages
+            for table in work.stage.tables
+            if work.groups or table.is_shared or self.table(table.name).exists()
+        ]
+        return [self.table(name) for name in (*names, FAILURES.name)]
+
+    @property
+    def products(self) -> list[Path]:
+        return self.tables + [path for each in self.publications.values() for path in each.files]
+
+    @cached_property
+    def instructions(self) -> dict[Path, Writer]:
+        """Every file that tells a job what to do, and last the list of what the run wants."""
+        files: dict[Path, Writer] = {}
+        for work in self.stages:
+            files[work.spec] = work.gathering
+            for batch, tasks in work.batches.items():
+                files[batch.manifest] = partial(manifest_text, work.stage, tasks)
+        for publication in self.publications.values():
+            files[self.spec(publication)] = publication.instructions.__str__
+            files |= {path: text.__str__ for path, text in publication.captions.items()}
+        content = json.dumps([*map(str, [*files, *self.tables]), *self.skipped])
+        return files | {spec_path(self.work, "wanted", content, "pipeline/ledger.py"): self._wanted}
+
+    def write_instructions(self) -> None:
+        for path, text in self.instructions.items():
+            if not path.exists():
+                # Only one is kept, so going back to a config writes it anew and reruns its job.
+                job = path.name.rpartition("-")[0]
+                for earlier in path.parent.glob(f"{job}-*.json") if job else ():
+                    earlier.unlink()
+                write_text(path, text())
+        write_text(self.logs / "skipped.log", "".join(f"{reason}\n" for reason in self.skipped))
+
+    def checkpoints(self, batch: Batch) -> list[Path]:
+        tasks = [task for work in self.stages for task, _ in work.batches.get(batch, {}).values()]
+        folder = batch.checkpoints
+        return [path for task in tasks if (path := task.checkpoints(folder))]
+
+    def _wanted(self) -> str:
+        batches = [batch for work in self.stages for batch in work.batches]
+        work = [*self.instructions, *map(self.compiled, KERNELS)]
+        work += [path for batch in batches for path in self.checkpoints(batch)]
+        products, kept = (
+            [path.relative_to(self.results) for path in part] for part in (self.products, work)
+        )
+        return dumps(Wanted, Wanted(products, kept))

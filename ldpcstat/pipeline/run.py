@@ -1,64 +1,160 @@
-"""What a Snakefile calls: plan the run from its config, and say how the run ended."""
+"""What a Snakefile and its rules call. Reading them writes nothing outside `.snakemake`."""
 
+import atexit
+import math
 import shlex
+import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from ldpcstat.digest import PACKAGE
-from ldpcstat.errors import LdpcstatError
+from ldpcstat.base.digest import PACKAGE
+from ldpcstat.base.errors import LdpcstatError
+from ldpcstat.pipeline.batches import Batch, total_cost
 from ldpcstat.pipeline.plan import Plan
-from ldpcstat.sweep.config import Config
-from ldpcstat.sweep.grid import build_grids
-from ldpcstat.sweep.loading import merge_configs
-from ldpcstat.text import located, write_text
+from ldpcstat.pipeline.records import Request, dumps
+from ldpcstat.pipeline.request import plain_copy, request_of
+from ldpcstat.pipeline.study import TEMPLATE
+from ldpcstat.pipeline.summary import closing_line, failure_lines, first_few, stale_lines
+from ldpcstat.stages import registry
+from ldpcstat.stages.stage import BASE_MEGABYTES, Cost
 
-JOB = "PYTHONPATH=" + shlex.join(
-    [str(PACKAGE.parent), sys.executable, "-P", "-m", "ldpcstat.pipeline.job"]
-)
-"""Jobs use the very package that planned them."""
-_LISTED = 5
+if TYPE_CHECKING:
+    from snakemake.io import Wildcards
+    from snakemake.workflow import Workflow
+
+_SPARE_MINUTES = 10
+"""For a node that has to compile first."""
+_SLOWEST_NODE = 5
+_MOST_MINUTES = 48 * 60
+"""Schedulers refuse much more. A simulation that needs it goes on from its checkpoints."""
+_OTHER_JOBS_SECONDS = 300
+_FIGURES_A_PROCESS, _MOST_PROCESSES = 4, 8
 
 
-def plan_run(workflow: Any, default: str) -> Plan:
-    """`default` is read unless the files named on the command line bring their own sweeps."""
-    overrides = dict(workflow.config_settings.config)
-    files = [Path(path) for path in workflow.config_settings.configfiles]
-    files += [Path(str(overrides.pop("file")))] if "file" in overrides else []
+@contextmanager
+def _without_traceback() -> Iterator[None]:
     try:
-        if "sweeps" not in (merged := merge_configs(files, overrides)):
-            files.insert(0, Path(workflow.basedir, default))
-            merged = merge_configs(files, overrides)
-        with located(", ".join(map(_short, files)) or "--config"):
-            config = Config.read(merged)
-            plan = Plan(config, build_grids(config, files[-1].parent if files else Path()))
+        yield
     except LdpcstatError as error:
         sys.exit(f"Error: {error}")
-    workflow.config.update(merged)  # for the report
-    return plan
 
 
-def _short(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+def readable(workflow: "Workflow", name: str) -> str:
+    """For `configfile:`, so that it takes a file however it was saved."""
+    with _without_traceback():
+        return plain_copy(workflow, name)
 
 
-def log_skipped(plan: Plan) -> list[str]:
-    """Write every skipped combination to a log, and return lines that name the first few."""
-    log = plan.logs / "skipped.log"
-    write_text(log, "".join(f"{reason}\n" for reason in plan.skipped))
-    return _first_few([f"Skipped in {reason}" for reason in plan.skipped], len(plan.skipped), log)
+def plan_run(workflow: "Workflow", default: str | None = None) -> "Run":
+    """The plan for the Snakefile's `config`. The file `default` is read if that has no sweeps."""
+    with _without_traceback():
+        run = Run(workflow, Plan(request_of(workflow, default)))
+    workflow.config.update(run.plan.request.settings)  # for the report
+    if workflow.is_main_process:
+        atexit.register(run.say_how_it_ended)  # Snakemake calls no handler if nothing is to be done
+    return run
 
 
-def failure_lines(plan: Plan) -> list[str]:
-    from ldpcstat.sweep.schemas import read_parquet  # planning is quicker without pyarrow
+class Run:
+    """A plan, in the forms that rules take."""
 
-    if not (path := plan.table("failures")).exists():
-        return []
-    failures = read_parquet(path)
-    lines = [f"  {row['stage']}: {row['reason']}" for row in failures[:_LISTED].to_pylist()]
-    heading = f"WARNING: {len(failures):,} point(s) FAILED and have no result. See {path}."
-    return [heading, *_first_few(lines, len(failures), path)] if lines else []
+    def __init__(self, workflow: "Workflow", plan: Plan) -> None:
+        self._workflow, self.plan, self.has_failed = workflow, plan, False
+        self.results, self.work, self.logs = plan.results, plan.work, plan.logs
+        self.environment = str(TEMPLATE / "workflow" / "envs" / "ldpcstat.yaml")
+        self.figures = plan.publications["figures"].count
+        self.verdict = plan.work / "no-failures"
+        is_main = workflow.is_main_process  # a cluster node has its one job, and needs no overview
+        self.products = list(map(str, plan.products)) if is_main else []
+        self.unwritten = [str(p) for p in plan.instructions if not p.exists()] if is_main else []
+        self.targets = self.products + self.unwritten + [str(self.verdict)] * plan.config.strict
 
+    def table(self, name: str) -> str:
+        return str(self.plan.table(name))
 
-def _first_few(lines: list[str], count: int, where: Path) -> list[str]:
-    return lines[:_LISTED] + [f"… and {count - _LISTED:,} more, in {where}."] * (count > _LISTED)
+    def manifest(self, stage: str) -> str:
+        return str(self.plan.folder(registry.stage(stage)) / "{batch}.json")
+
+    def batch(self, stage: str) -> str:
+        return str(Batch(Path(self.manifest(stage))).output)
+
+    def compiled(self, stage: str) -> list[str]:
+        return [str(self.plan.compiled(kernels)) for kernels in registry.stage(stage).kernels]
+
+    def gatherings(self, table: str) -> list[str]:
+        return [str(work.spec) for work in self.plan.sources(table)]
+
+    def batches(self, table: str) -> list[str]:
+        return [str(batch.output) for work in self.plan.sources(table) for batch in work.batches]
+
+    def spec(self, folder: str) -> str:
+        return str(self.plan.spec(self.plan.publications[folder]))
+
+    def reads(self, folder: str) -> list[str]:
+        return list(map(self.table, self.plan.publications[folder].reads))
+
+    def files(self, folder: str) -> list[str]:
+        """The outputs, with their captions for the report."""
+        from snakemake.io import report
+
+        files = self.plan.publications[folder].files.items()
+        return [
+            report(str(path), **shown._asdict()) if shown else str(path) for path, shown in files
+        ]
+
+    def processes(self) -> int:
+        return max(1, min(math.ceil(self.figures / _FIGURES_A_PROCESS), _MOST_PROCESSES))
+
+    # Snakemake calls the rest. It tracks no parameter that takes `threads`, so that neither a moved
+    # environment nor the spelling of the config reruns a job.
+
+    def job(self, wildcards: "Wildcards", threads: int) -> str:
+        """The command that starts a job."""
+        methods = self._workflow.deployment_settings.deployment_method
+        python = "python" if any(method.name == "CONDA" for method in methods) else sys.executable
+        return shlex.join([python, "-P", str(PACKAGE / "pipeline" / "launch.py")])
+
+    def request(self, wildcards: "Wildcards", threads: int) -> str:
+        return dumps(Request, self.plan.request)
+
+    def megabytes(
+        self, wildcards: "Wildcards", input: "Wildcards", threads: int, attempt: int
+    ) -> int:
+        return attempt * (threads * BASE_MEGABYTES + int(self._cost(input).megabytes))
+
+    def minutes(self, wildcards: "Wildcards", input: "Wildcards", attempt: int) -> int:
+        work = math.ceil(_SLOWEST_NODE * self._cost(input).seconds / 60)
+        return min(attempt * (_SPARE_MINUTES + work), _MOST_MINUTES)
+
+    def _cost(self, files: "Wildcards") -> Cost:
+        if not (manifest := files.get("manifest")):
+            return Cost(_OTHER_JOBS_SECONDS)
+        if (batch := Batch(Path(manifest))).manifest.exists():
+            return batch.cost()
+        planned = (work.batches[batch] for work in self.plan.stages if batch in work.batches)
+        return next(map(total_cost, planned), Cost(0))
+
+    def start(self) -> list[str]:
+        """Drop the checkpoints of forced work, and return what there is to say."""
+        dag = self._workflow.dag
+        for job in dag.needrun_jobs():
+            if dag.reason(job).forced and (manifest := job.input.get("manifest")):
+                for folder in self.plan.checkpoints(Batch(Path(manifest))):
+                    shutil.rmtree(folder, ignore_errors=True)
+        skipped = [f"Skipped in {reason}" for reason in self.plan.skipped]
+        return first_few(skipped, len(skipped), f"in {self.logs / 'skipped.log'}")
+
+    def say_how_it_ended(self) -> None:
+        plan, workflow = self.plan, self._workflow
+        has_jobs = workflow.dag is not None and getattr(workflow.dag, "_reason", True)
+        if workflow.executor_plugin is None or workflow.dryrun or not has_jobs:
+            return
+        failures = failure_lines(plan.table(registry.FAILURES.name))
+        lines = stale_lines(plan.results, plan.products) + failures
+        is_done = not self.has_failed or (plan.config.strict and failures)
+        if is_done and all(path.exists() for path in plan.products):
+            lines.append(closing_line(plan.results, bool(self.figures)))
+        print(*lines, sep="\n", end="\n" * bool(lines), file=sys.stderr)

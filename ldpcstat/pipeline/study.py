@@ -3,12 +3,14 @@
 import shutil
 from pathlib import Path
 
-from ldpcstat.digest import PACKAGE
-from ldpcstat.errors import InputError
+from ldpcstat.base.digest import PACKAGE
+from ldpcstat.base.errors import InputError
 
 TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parent
 """Inside the package when that came from a wheel, and otherwise the checkout."""
-RULES = str(TEMPLATE / "workflow" / "rules" / "all.smk")
+RULES_FOLDER = TEMPLATE / "workflow" / "rules"
+RULES = str(RULES_FOLDER / "all.smk")
+"""For a Snakefile that wants every rule in one `include`."""
 
 
 def create_study(folder: Path) -> None:

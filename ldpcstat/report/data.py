@@ -1,19 +1,18 @@
 """The rows that a table or figure needs. Each file is read once, and only if it is needed."""
 
-from pathlib import Path
+from collections.abc import Callable
 
 import pandas as pd
 
 from ldpcstat.report.subject import Subject
-from ldpcstat.sweep.results import load_table
 
 
 class Data(dict[str, pd.DataFrame]):
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, load: Callable[[str], pd.DataFrame]) -> None:
+        self._load = load
 
     def __missing__(self, name: str) -> pd.DataFrame:
-        self[name] = rows = load_table(self.folder, name)
+        self[name] = rows = self._load(name)
         for column in {"C", "K", "L", "length", "width"} & set(rows):
             rows[column] = rows[column].astype("Int64")  # or a gap would turn 3 into 3.0
         return rows

@@ -1,14 +1,13 @@
 """Probability densities: a channel's fields, and the messages of population dynamics."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.channels.base import error_probability
 from ldpcstat.report.data import Data
@@ -23,10 +22,6 @@ from ldpcstat.report.style import (
     spread,
 )
 from ldpcstat.report.subject import Axis, Subject, short
-from ldpcstat.sweep.schemas import TABLES, write_rows
-
-if TYPE_CHECKING:
-    from ldpcstat.montecarlo.population import Population
 
 _LABELS = {
     "pi": ("u", r"\pi"),
@@ -42,17 +37,10 @@ def densities(figure: Figure, data: Data, subject: Subject) -> None:
     _draw_densities(figure, data.about("densities", subject), subject.axis)
 
 
-def save_densities(found: "Population", channel: Channel, folder: Path) -> None:
-    rows = [
-        {"code": found.code, "channel": found.channel, "noise": found.noise}
-        | {"density": name, "x": x, "value": value}
-        for name, values in found.densities.items()
-        for x, value in zip(found.centres, values, strict=True)
-    ]
-    write_rows(folder / "densities.parquet", TABLES["densities"], rows)
+def save_densities(rows: pd.DataFrame, channel: Channel, folder: Path) -> None:
     paths = [folder / "densities.pdf", folder / "densities.png"]
-    with drawing(paths, f"{short(found.code)} on {short(found.channel)}") as figure:
-        _draw_densities(figure, pd.DataFrame(rows), Axis.of(channel))
+    with drawing(paths, f"{short(rows.code[0])} on {short(channel.name)}") as figure:
+        _draw_densities(figure, rows, Axis.of(channel))
 
 
 def _draw_densities(figure: Figure, rows: pd.DataFrame, axis: Axis) -> None:

@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 
+from ldpcstat.files.writing import atomic
 from ldpcstat.report.subject import Axis
-from ldpcstat.text import atomic
 
 Item = TypeVar("Item")
 
@@ -63,7 +63,9 @@ def drawing(
         "ytick.direction": "in",
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     }
-    with mpl.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()  # a matplotlibrc in the folder must not change a figure
+        mpl.rcParams.update(settings)  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((width, 0.8 * width), layout=ConstrainedLayoutEngine(rect=_ROOM))
         yield figure

@@ -1,7 +1,6 @@
 """What one table or figure shows. The planner makes these, so nothing here is slow to import."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ldpcstat.channels import Channel
 
@@ -24,17 +23,21 @@ class Subject(NamedTuple):
     title: str
     codes: list[str]
     channels: dict[str, Axis]
-    designs: Sequence[tuple[str, float, int, str]] = ()
+    designs: tuple[tuple[str, float, int, str], ...] = ()
     """The channel, rate, maximum degree and file of each."""
-
-    @classmethod
-    def from_json(cls, fields: list[Any]) -> "Subject":
-        subject = cls(*fields)
-        return subject._replace(channels={k: Axis(*axis) for k, axis in subject.channels.items()})
 
     @property
     def axis(self) -> Axis:
         return next(iter(self.channels.values()))
+
+
+class Look(NamedTuple):
+    """Of a figure."""
+
+    dpi: int
+    width: float
+    font_size: float
+    titles: bool
 
 
 def short(name: str) -> str:

@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
-from ldpcstat.errors import ConvergenceError
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.solver.basis import Basis, rebase
 from ldpcstat.solver.bit_errors import overlap
-from ldpcstat.solver.continuation import FERROMAGNET, NOISE, OUTSIDE, STUCK
+from ldpcstat.solver.continuation import FERROMAGNET, NOISE, OUTSIDE, STUCK, find_tangent, settle
 from ldpcstat.solver.curve import Tracer
 from ldpcstat.solver.decoding import SEED, Decoding
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.moments import Moments
-from ldpcstat.solver.newton import find_tangent, settle
 from ldpcstat.solver.piece import Piece
 from ldpcstat.solver.records import Kind
 from ldpcstat.solver.rivals import Rivals

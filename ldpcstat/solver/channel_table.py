@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Floats, aligned_zeros
+from ldpcstat.base.arrays import Floats, aligned_zeros
+from ldpcstat.base.errors import ConvergenceError, InputError
 from ldpcstat.channels.base import Atoms, Channel, bhattacharyya, entropy
-from ldpcstat.errors import ConvergenceError, InputError
-from ldpcstat.jit import inlined, kernel
+from ldpcstat.kernels.jit import inlined, kernel
 from ldpcstat.solver.basis import FLAT, FULL, SIZES, Basis, Polynomials, basis, transfer
 
 ENTROPY, BHATTACHARYYA, TANH_SQUARED = range(3)

@@ -2,9 +2,9 @@
 
 import math
 
-from ldpcstat.arrays import Floats
-from ldpcstat.jit import helper, inlined, kernel
-from ldpcstat.solver.newton import converge, find_tangent, settle
+from ldpcstat.base.arrays import Floats
+from ldpcstat.kernels.jit import helper, inlined, kernel
+from ldpcstat.solver.newton import converge, direction
 from ldpcstat.solver.system import STEP, System
 from ldpcstat.solver.update import (
     differentiate,
@@ -19,7 +19,7 @@ from ldpcstat.solver.vectors import add, assign
 # Why a walk ended.
 FULL, TOO_NOISY, NOISELESS, FERROMAGNET, STUCK, OUTSIDE = range(6)
 # What to look for between two points.
-FOLD, ZERO_ENTROPY, NOISE = range(3)
+FOLD, ZERO_ENTROPY, NOISE, SOLUTION, DIRECTION = range(5)
 
 _SMALLEST_STEP = 1e-7
 _CORNER_STEP = 1e-4
@@ -70,18 +70,6 @@ def _cubic_slope(rise: float, first: float, last: float, s: float) -> float:
 
 
 @kernel
-def is_sound(system: System, point: Floats, corner: float) -> bool:
-    """Next to the paramagnet lies a false branch, whose messages know less than nothing.
-
-    With a faint bias, that is lost in rounding. But below the coordinate `corner`, the true branch
-    knows more in proportion to the distance.
-    """
-    below = corner - point[system.size]
-    ceiling = 1 - 1e-2 * min(below, 1.0) if below > 0 else 1 + 1e-7
-    return is_density(system, point) and largest_entropy(system, point) <= ceiling
-
-
-@kernel
 def follow(
     system: System,
     points: Floats,
@@ -91,16 +79,15 @@ def follow(
     step: float,
     longest_step: float,
     precision: float,
-    bounds: tuple[float, float, float, float, float, float],
+    bounds: tuple[float, float, float, float, float],
 ) -> tuple[int, int, float]:
     """Pseudo-arclength steps from row 0 into the later rows: (rows used, why it ended, next step).
 
     `bounds` is the lowest, a central and the highest noise coordinate, the floor of the edge
-    entropies, the `corner` of `is_sound`, and a total entropy so small that the walk may end some
-    way above that floor.
+    entropies, and a total entropy so small that the walk may end some way above that floor.
     """
     size, width = system.size, points.shape[1]
-    lowest, centre, highest, floor, corner, negligible = bounds
+    lowest, centre, highest, floor, negligible = bounds
     gap, count = system.scratch[STEP], 1
     while count < len(points):
         point, tangent = points[count - 1], tangents[count - 1]
@@ -120,12 +107,10 @@ def follow(
         assign(new, 0, 1.0, point, 0, width)
         add(new, 0, step, tangent, 0, width)
         settled = converge(system, new, aim, precision)
-        is_outside = settled and not is_sound(system, new, corner)
+        is_outside = settled and not is_density(system, new)
         if is_outside and step < _BORDER_STEP:
             return count, OUTSIDE, step
-        if is_outside or not (
-            settled and find_tangent(system, new, aim, precision, new_tangent, 0.0)
-        ):
+        if is_outside or not (settled and direction(system, new, aim, precision, new_tangent, 0.0)):
             step /= 3
             continue
         assign(gap, 0, 1.0, new_tangent, 0, width)
@@ -203,13 +188,16 @@ def refine(
 
     Each round goes the share `stride` of the way.
     """
+    if event == DIRECTION:
+        return 0.0 if direction(system, point, aim, precision, tangent, curvature) else math.nan
     size, shift, slope = system.size, 0.0, 0.0
     behind, ahead, position = -math.inf, math.inf, 0.0
     for _ in range(40):
-        if not (
-            settle(system, point, aim, precision)
-            and find_tangent(system, point, aim, precision * 10, tangent, 0.0)
-        ):
+        if not (converge(system, point, aim, precision) and is_density(system, point)):
+            break
+        if event == SOLUTION:
+            return float(point[size])
+        if not direction(system, point, aim, precision * 10, tangent, 0.0):
             break
         if event == FOLD:
             if not shift and max(abs(curvature), abs(tangent[size])) < _RIPPLE * precision:
@@ -235,3 +223,18 @@ def refine(
         position += shift
         add(point, 0, shift, tangent, 0, len(point))
     return math.nan
+
+
+# These two go through `refine`, since each kernel of their own would compile Newton's method again.
+
+
+def settle(system: System, point: Floats, aim: Floats, precision: float) -> bool:
+    """Move `point` onto a solution whose messages are densities, and leave the registers there."""
+    return not math.isnan(refine(system, point, point, aim, SOLUTION, 0.0, precision, 1.0))
+
+
+def find_tangent(
+    system: System, point: Floats, aim: Floats, precision: float, tangent: Floats, erasing: float
+) -> bool:
+    """As `newton.direction`."""
+    return not math.isnan(refine(system, point, tangent, aim, DIRECTION, erasing, precision, 1.0))

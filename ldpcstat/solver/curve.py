@@ -5,11 +5,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
-from ldpcstat.errors import ConvergenceError
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.solver.channel_table import ENTROPY
-from ldpcstat.solver.continuation import FERROMAGNET, FULL, NOISELESS, TOO_NOISY
-from ldpcstat.solver.newton import find_tangent, settle
+from ldpcstat.solver.continuation import (
+    FERROMAGNET,
+    FULL,
+    NOISELESS,
+    TOO_NOISY,
+    find_tangent,
+    settle,
+)
 from ldpcstat.solver.piece import Piece, joined
 from ldpcstat.solver.update import BROKEN, DECODED, iterate, observe
 from ldpcstat.solver.walk import ABOVE_SHANNON, Walker

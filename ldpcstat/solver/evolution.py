@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat import progress
-from ldpcstat.arrays import Floats
+from ldpcstat.base import progress
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import ConvergenceError, InputError
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.errors import ConvergenceError, InputError
 from ldpcstat.solver.basis import FLAT, FULL, Basis, basis
 from ldpcstat.solver.bit_errors import Particles, series_errors
 from ldpcstat.solver.model import Model

@@ -7,10 +7,10 @@ from itertools import product
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.channels.base import Channel
 from ldpcstat.codes.ensemble import Code
-from ldpcstat.errors import ConvergenceError
 from ldpcstat.solver.accuracy import LARGE_EDGE_TYPES, check_tolerance, default_tolerance
 from ldpcstat.solver.basis import FLAT, FULL, SIZES, Basis, basis
 from ldpcstat.solver.budget import STEP_OVERHEAD, Budget
@@ -58,7 +58,13 @@ class Model:
     def system(self, onto: Basis) -> System:
         if onto not in self._systems:
             self._systems[onto] = build_system(
-                self.tape, self.table, onto, self.ensemble.bias, self.watched, self.budget.spent
+                self.tape,
+                self.table,
+                onto,
+                self.ensemble.bias,
+                self.watched,
+                self.faint_bifurcation,
+                self.budget.spent,
             )
         return self._systems[onto]
 

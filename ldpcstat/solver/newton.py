@@ -7,10 +7,10 @@ so GMRES needs few products with it, at any number of edge types.
 
 import math
 
-from ldpcstat.arrays import Floats
-from ldpcstat.jit import helper, kernel
+from ldpcstat.base.arrays import Floats
+from ldpcstat.kernels.jit import helper
 from ldpcstat.solver.system import NORMAL, RESIDUAL, STEP, System
-from ldpcstat.solver.update import differentiate, is_density, largest_entropy, update
+from ldpcstat.solver.update import differentiate, largest_entropy, update
 from ldpcstat.solver.vectors import add, assign, dot
 
 _MAX_ROUNDS = 12
@@ -93,14 +93,8 @@ def converge(system: System, point: Floats, aim: Floats, precision: float) -> bo
     return False
 
 
-@kernel
-def settle(system: System, point: Floats, aim: Floats, precision: float) -> bool:
-    """Move `point` onto a solution whose messages are densities, and leave the registers there."""
-    return converge(system, point, aim, precision) and is_density(system, point)
-
-
-@kernel
-def find_tangent(
+@helper
+def direction(
     system: System, point: Floats, aim: Floats, precision: float, tangent: Floats, erasing: float
 ) -> bool:
     """The direction of the curve at the point last settled, scaled to advance `aim` by one.

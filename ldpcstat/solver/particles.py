@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Floats, Integers
-from ldpcstat.jit import helper, kernel
+from ldpcstat.base.arrays import Floats, Integers
+from ldpcstat.kernels.jit import helper, kernel
+from ldpcstat.kernels.references import by_reference
 from ldpcstat.solver.tape import ADD, CHECK, NORMALISE, SET, STATE, VARIABLE
 
 _OCTAVES = 24
 _NEGLIGIBLE = 1e-13
 
 
+@by_reference
 class Cloud(NamedTuple):
     fineness: int
     """There are 2^fineness bins in an octave."""

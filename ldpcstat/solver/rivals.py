@@ -4,15 +4,14 @@ They can lie off every traced piece, and still be the first to beat the ferromag
 on erasures, where a message is one number, and only its best finds go to the real channel.
 """
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Flags, Floats, Integers
+from ldpcstat.base.arrays import Flags, Floats, Integers
 from ldpcstat.codes.ensemble import Ensemble, Node, biased_bit_entropy
-from ldpcstat.jit import kernel
+from ldpcstat.kernels.jit import kernel
 from ldpcstat.solver.channel_table import BHATTACHARYYA, ENTROPY
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.tape import ADD, BIAS, CHANNEL, CHECK, SET, STATE, USELESS, VARIABLE
@@ -27,7 +26,7 @@ _STUCK = 0.1
 _DECODED = 1e-6
 _BEST = 3
 _MAX_LEVELS = 4
-_ROUNDS = 200
+_ROUNDS, _LONG_ROUNDS = 200, 3000
 
 
 class _End(NamedTuple):
@@ -79,8 +78,9 @@ class Rivals:
 
     def _within(self, top: _End, same: float) -> Iterator[_End]:
         """Grow a stuck region around each seed, and bisect for sizes that change the outcome."""
-        count, nothing = len(self._sockets), _End(-math.inf, np.zeros_like(top.state), 0.0)
+        count, nothing = len(self._sockets), _End(0.0, np.zeros_like(top.state), 0.0)
         cap = np.where(top.state > _STUCK * top.state.max(), 1, top.state)
+        patience = _BEST
         ends: dict[frozenset[int], _End] = {}
         for order in self._orders:
             spans = [(0, nothing, count, top)]
@@ -94,6 +94,10 @@ class Rivals:
                     unknown = self._sockets[order[:middle]].sum(axis=0)
                     ends[region] = self._end(np.minimum(unknown, cap))
                 end = ends[region]
+                # The smallest regions that spread may do so through a part of the code alone.
+                if end.drift > 0 and middle == small + 1 and patience:
+                    end = ends[region] = self._end(end.state, _LONG_ROUNDS)
+                    patience -= 1
                 if end.drift and end.entropy < max(top.entropy, 0):  # a wave on its way
                     end = outer if end.drift > 0 else inner
                 elif not self._differ(end.state, inner.state, same):
@@ -110,10 +114,10 @@ class Rivals:
     def _differ(self, first: Floats, second: Floats, same: float) -> bool:
         return bool(abs(first - second)[self.model.watched].max() > same)
 
-    def _end(self, erased: Floats) -> _End:
+    def _end(self, erased: Floats, rounds: int = _ROUNDS) -> _End:
         tape, values, state = self.model.tape, self._registers, erased * (1 - _DECODED)
         steps = tape.operations, tape.shares, tape.update_length, tape.outputs
-        drift = _erase(*steps, self.model.watched, values, state)
+        drift = _erase(*steps, self.model.watched, values, state, rounds)
         return _End(float(tape.entropy_terms @ values), state, drift)
 
 
@@ -148,12 +152,13 @@ def _erase(
     watched: Flags,
     values: Floats,
     state: Floats,
+    rounds: int,
 ) -> float:
     """Run the tape on erasure probabilities, and fill every register.
 
     Returns 0 if `state` came to rest, and otherwise the last change of its sum.
     """
-    rounds, is_last, drift = _ROUNDS, False, 0.0
+    is_last, drift = False, 0.0
     while True:
         for edge in range(len(state)):
             values[STATE + edge] = state[edge]

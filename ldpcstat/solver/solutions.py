@@ -6,10 +6,10 @@ from itertools import chain
 
 import numpy as np
 
+from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
 from ldpcstat.codes.ensemble import Prior
-from ldpcstat.errors import ConvergenceError
 from ldpcstat.solver.basis import FULL, Basis, basis
 from ldpcstat.solver.bit_errors import overlap
 from ldpcstat.solver.branches import Branches, Found

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Flags, Floats, Integers, aligned_zeros
+from ldpcstat.base.arrays import Flags, Floats, Integers, aligned_zeros
+from ldpcstat.kernels.references import by_reference
 from ldpcstat.solver.basis import Basis, tensors
 from ldpcstat.solver.channel_table import ChannelTable
 from ldpcstat.solver.tape import BIAS, CERTAIN, USELESS, Tape
@@ -13,6 +14,7 @@ _MAX_KRYLOV = 200
 RESIDUAL, STEP, NORMAL, SCRATCH_ROWS = range(4)
 
 
+@by_reference
 class System(NamedTuple):
     """What the kernels work on.
 
@@ -34,6 +36,8 @@ class System(NamedTuple):
     variance: Floats
     slack: float
     """How far, as a share of the largest entropy, the basis can put a density out of bounds."""
+    corner: float
+    """The coordinate of the bifurcation that a faint bias has rounded off, or −inf."""
     work: Integers
     """One counter, of multiplications roughly. All systems of a solve share it."""
     panel_edges: Floats
@@ -51,7 +55,13 @@ class System(NamedTuple):
 
 
 def build_system(
-    tape: Tape, table: ChannelTable, basis: Basis, bias: float, watched: Flags, work: Integers
+    tape: Tape,
+    table: ChannelTable,
+    basis: Basis,
+    bias: float,
+    watched: Flags,
+    corner: float,
+    work: Integers,
 ) -> System:
     nodes, registers = basis.size, len(tape.entropy_terms) + 1
     size = len(tape.outputs) * nodes
@@ -76,6 +86,7 @@ def build_system(
         basis.entropy,
         basis.variance,
         1e-9 if table.only_erases and not bias else 2 / nodes**4,
+        corner,
         work,
         table.edges,
         table.weights(basis),

@@ -1,7 +1,7 @@
 """Run the tape: the update T(x; noise), its derivative, and plain iteration."""
 
-from ldpcstat.arrays import Floats
-from ldpcstat.jit import helper, inlined, kernel
+from ldpcstat.base.arrays import Floats
+from ldpcstat.kernels.jit import helper, inlined, kernel
 from ldpcstat.solver.channel_table import find_panel
 from ldpcstat.solver.system import System
 from ldpcstat.solver.tape import ADD, CHANNEL, CHECK, SET, STATE
@@ -119,7 +119,12 @@ def is_density(system: System, point: Floats) -> bool:
 
     A bit's variance is at least 0 and at most its entropy, which is at most 1.
     """
-    n, slack = system.nodes, system.slack * largest_entropy(system, point) + 1e-15
+    scale, below = largest_entropy(system, point), system.corner - point[system.size]
+    # Next to the paramagnet lies a false branch, whose messages know less than nothing. A faint
+    # bias hides that in rounding, but below its corner the true branch knows ever more.
+    if scale > (1 - 1e-2 * min(below, 1.0) if below > 0 else 1 + 1e-7):
+        return False
+    n, slack = system.nodes, system.slack * scale + 1e-15
     for edge in range(len(system.outputs)):
         entropy = edge_entropy(system, point, edge)
         variance = dot(point, edge * n, system.variance, 0, n)

@@ -1,8 +1,8 @@
 """Vector arithmetic on stretches of flat arrays. Lengths are multiples of `LANES`."""
 
-from ldpcstat.arrays import Floats
-from ldpcstat.jit import inlined
-from ldpcstat.simd import LANES, fma, load, splat, spread, store, total
+from ldpcstat.base.arrays import Floats
+from ldpcstat.kernels.jit import inlined
+from ldpcstat.kernels.simd import LANES, fma, load, splat, spread, store, total
 
 
 @inlined

@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from ldpcstat import progress
-from ldpcstat.arrays import Floats
+from ldpcstat.base import progress
+from ldpcstat.base.arrays import Floats
 from ldpcstat.solver.basis import Basis
 from ldpcstat.solver.budget import SECOND
 from ldpcstat.solver.continuation import (
     FOLD,
     FULL,
     STUCK,
+    find_tangent,
     follow,
     interpolate,
-    is_sound,
     refine,
+    settle,
 )
 from ldpcstat.solver.model import Model
-from ldpcstat.solver.newton import find_tangent, settle
 from ldpcstat.solver.piece import Event, Piece, joined
 from ldpcstat.solver.update import largest_entropy, observe
 
@@ -78,10 +78,7 @@ class Walker:
             return None
         scale = largest_entropy(self.system, solution)
         is_near = largest_entropy(self.system, solution - state) < reach * scale
-        is_real = scale >= self.model.floor and is_sound(
-            self.system, solution, self.model.faint_bifurcation
-        )
-        return solution if is_near and is_real else None
+        return solution if is_near and scale >= self.model.floor else None
 
     def through(self, point: Floats, aim: Floats, highest: float, both_ways: bool = True) -> Piece:
         """The piece through a solution, in the direction that advances `aim`."""
@@ -102,7 +99,7 @@ class Walker:
     ) -> Piece:
         model, aim, size = self.model, np.empty_like(self.fixed_noise), self.size
         negligible = min(4e-9, max(model.tolerance, 1e-9) / 2) if model.has_cycles else 0.0
-        limits = (model.floor, model.faint_bifurcation, negligible)
+        limits = (model.floor, negligible)
         direction = -1 if model.has_parts and self.heights(tangent).sum() > 0 else 1
         parts: list[Piece] = []
         step, length = self._longest_step / 2, _BRIEF if is_brief else _CHUNK

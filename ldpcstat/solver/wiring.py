@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ldpcstat.arrays import Floats
+from ldpcstat.base.arrays import Floats
 from ldpcstat.codes.ensemble import Ensemble, Prior
 from ldpcstat.codes.structure import blank_at_paramagnet, certain_at_ferromagnet
 from ldpcstat.codes.symmetry import merge_equivalent

@@ -14,9 +14,9 @@ from pathlib import Path
 
 import numpy as np
 from benchmarks.measure import once, seconds, show
-from benchmarks.released import both_solvers
+from benchmarks.released import both_solvers, first_command, released_source
 from crosscheck.draw import draw
-from support import CHANNELS, DATA, EXAMPLES, PRINTED, hard_cases, rows_of
+from support import CHANNELS, DATA, EXAMPLES, PRINTED, PROJECT, hard_cases, rows_of
 
 import ldpcstat
 from ldpcstat import thresholds
@@ -120,6 +120,10 @@ def design():
 
 def released():
     """Times over those of the first release."""
+    with released_source() as source:
+        now, then = (min(first_command(folder) for _ in range(2)) for folder in (PROJECT, source))
+    show("the first command after an install: processor time", now, "s")
+    show("  over the first release's", now / then, "times", 0.5)
     with both_solvers() as timed:
         rows = [(row["code"], row["channel"]) for row in rows_of(PRINTED)]
         for what, is_new, most in ("the paper's rows", False, 1.1), ("not seen before", True, 2):

@@ -10,7 +10,7 @@ from ldpc import BpDecoder
 from scipy.sparse import csr_matrix
 
 import ldpcstat
-from ldpcstat.jit import helper
+from ldpcstat.kernels.jit import helper
 from ldpcstat.montecarlo import decoder as kernels
 
 _NOISE, _ITERATIONS = 0.12, 50  # above the threshold, so that every frame uses every iteration

@@ -39,6 +39,26 @@ def released_source():
         yield folder
 
 
+def first_command(source):
+    """Processor seconds, with an empty cache of kernels."""
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "ldpcstat",
+        "thresholds",
+        "gallager:3,6",
+        "--channel=biawgn",
+    ]
+    with tempfile.TemporaryDirectory() as cache:
+        environment, before = (
+            os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": cache},
+            os.times(),
+        )
+        subprocess.check_output(command, env=environment)
+    return sum(os.times()[2:4]) - sum(before[2:4])
+
+
 @contextmanager
 def both_solvers():
     """Gives a function that returns the best times of `thresholds`: now, and as released."""

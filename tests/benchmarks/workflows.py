@@ -17,12 +17,12 @@ import ldpcstat
 from ldpcstat.pipeline.study import TEMPLATE
 
 
-def _run(sweeps, cores=2, cold=False):
+def _run(sweeps, *flags, cores=2, cold=False):
     """The seconds, the peak MB of a solve job and of any job, and the points that failed."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "c.yaml").write_text(yaml.dump({"sweeps": sweeps}))
         command = [sys.executable, "-m", "snakemake", "-s", TEMPLATE / "Snakefile"]
-        command += ["--cores", str(cores), "--configfile", "c.yaml"]
+        command += ["--cores", str(cores), "--configfile", "c.yaml", *flags]
         environment = os.environ | ({"NUMBA_CACHE_DIR": folder} if cold else {})
         start, peaks = time.perf_counter(), {True: 0, False: 0}
         with open(Path(folder, "log"), "w") as log:
@@ -30,12 +30,12 @@ def _run(sweeps, cores=2, cold=False):
         while not _has_ended(run):
             with suppress(psutil.Error):
                 for job in run.children(recursive=True):
-                    solves = "solve" in job.cmdline()
+                    solves = any("/solve-" in word for word in job.cmdline())
                     peaks[solves] = max(peaks[solves], job.memory_info().rss / 2**20)
         taken = time.perf_counter() - start
         if run.returncode:
             sys.exit(Path(folder, "log").read_text())
-        failures = len(ldpcstat.load_results(Path(folder, "results")).failures)
+        failures = 0 if flags else len(ldpcstat.load_results(Path(folder, "results")).failures)
         return taken, peaks[True], max(peaks.values()), failures
 
 
@@ -80,7 +80,12 @@ def scale():
     show("1,000 pairs at 100 noise levels, on biawgn", taken, "s", 60)
     show("  its largest solve job", solving, "MB")
     show("  its largest job", memory, "MB", 1000)
-    show("  one core's time over two cores'", _run([gaussian], 1)[0] / taken, "times", least=1.7)
+    show(
+        "  one core's time over two cores'",
+        _run([gaussian], cores=1)[0] / taken,
+        "times",
+        least=1.7,
+    )
     ranges = {"biawgn": (0.2, 1.5), "bilc": (0.2, 1.2), "bsc": (0.005, 0.2), "bec": (0.05, 0.8)}
     mixed = _run([_grid(channel, *ends, 25) for channel, ends in ranges.items()])
     show("as many, shared over biawgn, bilc, bsc and bec", mixed[0], "s", 60)
@@ -89,3 +94,6 @@ def scale():
     show("  its largest solve job", large[1], "MB")
     show("  its largest job", large[2], "MB", 1000)
     show("points that failed in these runs", failures + mixed[3] + large[3], "", most=0)
+    sweep = {"name": "wide", "code": "gallager", "channel": list(ranges), "figures": []}
+    sweep |= {"C": {"start": 3, "stop": 27}, "K": {"start": 28, "stop": 1002}}
+    show("a dry run of 97,500 code-channel pairs", _run([sweep], "--dry-run")[0], "s", 5)

@@ -39,6 +39,8 @@ def _beside(case, found, side, grid):
         if side > 0 and found.spinodal == found.stability and not erases:
             return noise, STUCK if _errors_grow(evolution) else DECODED
         limits = (300_000, 1e-12, 1e-4 * margin) if erases else (6000, 1e-5, 1e-2 * margin)
+        if grid == FINER_GRID:
+            limits = (*limits[:2], limits[2] / 100)
         if (outcome := evolution.run(*limits)) != UNDECIDED:
             break
     return noise, outcome
@@ -46,10 +48,10 @@ def _beside(case, found, side, grid):
 
 def _errors_grow(evolution):
     """Just above the stability limit, the errors that remain are too few for a histogram."""
-    evolution.start(np.full(len(evolution.state) - 1, 1e-13)).run(200)
-    before = evolution.largest_error
+    evolution.start(np.full(len(evolution.state) - 1, 1e-10)).run(200)
+    before = evolution.state @ evolution.kind.errors
     evolution.run(200)
-    return evolution.largest_error > before
+    return (evolution.state @ evolution.kind.errors > 1.1 * before + 1e-13).any()
 
 
 _SAID = {DECODED: "decodes", STUCK: "is stuck", UNDECIDED: "is undecided"}

@@ -135,10 +135,10 @@ def _run(variables, checks, state, replies, measure, judged, rounds, small, stil
         if done % 8 == 7:
             before, errors = errors, (posteriors.T * measure).sum(axis=1) * judged
             if errors.max() < small:
-                return DECODED, errors.max()
+                return DECODED
             if ((np.abs(errors - before) < still * errors) | (errors < small)).all():
-                return STUCK, errors.max()
-    return UNDECIDED, errors.max()
+                return STUCK
+    return UNDECIDED
 
 
 def _side(degrees, counts, priors, rule):
@@ -177,7 +177,7 @@ class Evolution:
     def run(self, rounds, small=0.0, still=0.0):
         """Until the errors are below `small`, or change by less than the share `still` of them."""
         judged = self.tables.variables.sum(axis=1) > 1
-        outcome, self.largest_error = _run(
+        outcome = _run(
             *self.sides, self.state, self.replies, self.kind.errors, judged, rounds, small, still
         )
         sockets, *_, work = self.sides[0]

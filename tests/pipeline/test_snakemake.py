@@ -1,6 +1,7 @@
 """Real Snakemake runs, in a new study."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import yaml
 from pandas.testing import assert_frame_equal
 from support import PROJECT, UNSOLVABLE
 
@@ -77,8 +79,13 @@ def test_a_figure_option_only_redraws(study):
 
 def test_an_edit_of_the_solver_recomputes_with_a_new_cache(study):
     shutil.copytree(PROJECT / "ldpcstat", "ldpcstat", ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copytree(PROJECT / "workflow/rules", "workflow/rules")
-    folder = [sys.executable, "-c", "import ldpcstat.jit as j; print(j.cache_folder('solver'))"]
+    for part in "workflow/rules", "workflow/envs":
+        shutil.copytree(PROJECT / part, part)
+    folder = [
+        sys.executable,
+        "-c",
+        "import ldpcstat.kernels.jit as j; print(j.cache_folder('solver'))",
+    ]
     before = subprocess.check_output(folder)
     assert "rule solve_points" not in snakemake("--dry-run")
     with open("ldpcstat/solver/vectors.py", "a") as source:
@@ -95,11 +102,106 @@ def test_a_bad_config_stops_before_any_job(study):
     assert "Traceback" not in message
 
 
-def test_failures_are_announced(study):
+def test_every_run_repeats_the_warning_and_strict_fails(study):
     Path("hard.yaml").write_text(
         f"results: my results\nsweeps: [{{name: a, {UNSOLVABLE}, noise: [], figures: []}}]"
     )
-    assert "1 point(s) FAILED" in snakemake("--configfile", "hard.yaml")
+    for attempt in range(2):
+        said = snakemake("--configfile", "hard.yaml", "--config", "strict=true", succeeds=False)
+        assert "1 point(s) FAILED" in said and Path("my results/tables/a.md").exists(), attempt
+    said = snakemake("--configfile", "hard.yaml")
+    assert "Nothing to be done" in said and "1 point(s) FAILED" in said
+    assert "no longer wanted" in said and said.endswith("The tables are in my results/tables.\n")
+
+
+def state():
+    files = (path for path in Path().rglob("*") if ".snakemake" not in path.parts)
+    return {path: path.stat().st_mtime_ns for path in files if path != Path("other.yaml")}
+
+
+def test_looking_writes_nothing_and_the_rules_stay_the_same(study):
+    Path("other.yaml").write_text(CONFIG.replace("[6, 8]", "[7, 9]").replace("mine", "yours"))
+    before = state()
+    rules = snakemake("--list-rules")
+    assert "rule solve_points" in snakemake("--dry-run", "--configfile", "other.yaml")
+    assert "good condition" in snakemake("--lint")
+    assert snakemake("--list-rules", "--config", "results=elsewhere").startswith(rules)
+    assert state() == before and "Nothing to be done" in snakemake()
+
+
+SIMULATION = """\
+sweeps:
+  - {name: s, codes: code.yaml, channel: bec, noise: [], figures: [],
+     simulate: {noise: 0.3, length: 60, max_frames: %d}}
+  - {name: t, codes: "gallager:3,7", channel: bec, noise: [], figures: []}
+"""
+
+
+def test_forced_work_is_done_afresh(study):
+    def kept(frames, *arguments):
+        shutil.rmtree("results/logs", ignore_errors=True)
+        Path("config/config.yaml").write_text(SIMULATION % frames)
+        snakemake(*arguments)
+        (log,) = Path("results/logs/simulate_frames").iterdir()
+        return int(re.search(r"(\d+) frames are kept", log.read_text())[1])
+
+    Path("code.yaml").write_text("base: [[3, 3]]")
+    assert (kept(20), kept(30)) == (0, 20)
+    assert kept(40, "-R", "simulate_frames") == 0
+    snakemake("--delete-all-output")
+    assert kept(40) == 0
+
+    Path("code.yaml").write_text("base: [[4, 4]]")
+    kept(40)
+    snakemake("-R", "extract_thresholds")
+    assert ldpcstat.load_results().thresholds.spinodal.round(4).tolist()[0] == 0.3834
+
+
+def test_a_fault_of_the_machine_fails_the_job_and_the_next_run_mends_it(study, monkeypatch):
+    """It also shows that jobs keep the user's PYTHONPATH."""
+    shutil.rmtree(next(Path("my results/.work").glob("thresholds-*")))
+    Path("broken").mkdir()
+    Path("broken/numba.py").write_text("raise ImportError('a broken install')")
+    with monkeypatch.context() as patch:
+        patch.setenv("PYTHONPATH", "broken")
+        snakemake(succeeds=False)
+    logs = Path("my results/logs/extract_thresholds").iterdir()
+    assert any("a broken install" in log.read_text() for log in logs)
+    snakemake("gather_thresholds", "gather_failures")
+    results = ldpcstat.load_results("my results")
+    assert results.failures.empty and len(results.thresholds) == 8
+
+
+TINY = "sweeps: [{name: tiny, codes: 'gallager:3,9', channel: bec, noise: [], figures: []}]"
+MODULE = """\
+module ldpc:
+    snakefile: "Snakefile"
+    config: %s
+    prefix: "inner"
+
+use rule * from ldpc as ldpc_*
+"""
+
+
+def test_the_config_comes_from_where_snakemake_users_put_it(study):
+    Path("other/config").mkdir(parents=True)
+    Path("other/config/config.yaml").write_text(TINY)
+    assert "results/tables/tiny.md" in snakemake("--dry-run", "--directory", "other")
+    Path("mine.yaml").write_text(TINY)
+    Path("Second").write_text(
+        Path("Snakefile").read_text().replace("PLAN =", 'configfile: "mine.yaml"\nPLAN =')
+    )
+    assert "my results/tables/tiny.md" in snakemake("--dry-run", "--snakefile", "Second")
+    Path("Outer").write_text(MODULE % yaml.safe_load(TINY))
+    snakemake("--snakefile", "Outer", "ldpc_all")
+    assert ldpcstat.load_results("inner/results").thresholds.code.tolist() == ["gallager:3,9"]
+
+
+def test_a_matplotlibrc_changes_no_figure(study):
+    figures = {path: path.read_bytes() for path in Path("my results/figures").glob("*.png")}
+    Path("matplotlibrc").write_text("axes.grid: True\nsavefig.bbox: tight\naxes.facecolor: red")
+    assert "rule draw_figures_1" in snakemake("-R", "draw_figures_1")
+    assert {path: path.read_bytes() for path in figures} == figures
 
 
 def test_a_killed_run_resumes(finished, study):

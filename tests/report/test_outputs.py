@@ -14,7 +14,9 @@ import ldpcstat
 from ldpcstat.report.diagrams import stretches_of
 from ldpcstat.report.digits import rounded
 from ldpcstat.report.markup import Table, as_csv, as_html, as_latex, as_markdown
-from ldpcstat.sweep.config import FIGURES
+from ldpcstat.stages.registry import stages
+
+FIGURES = [kind for stage in stages() for kind in stage.figures + stage.optional_figures]
 
 NASTY = ["=1+1", r"[a] \input{x} $_^~#%& <b>|", "*σ é Þ 中 😀", "-1e-09"]
 EVERYTHING = """

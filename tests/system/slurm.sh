@@ -66,7 +66,7 @@ CONF
 munged --foreground --force --key-file "$work/munge.key" --seed-file "$work/munge.seed" \
     >"$work/munged.log" 2>&1 &
 await() {
-    for _ in $(seq 150); do "$@" >/dev/null 2>&1 && return; sleep 0.2; done
+    for _ in $(seq 600); do "$@" >/dev/null 2>&1 && return; sleep 0.2; done
     echo "Timed out waiting for: $*" >&2
     return 1
 }
@@ -85,18 +85,33 @@ timeout 400 python -m snakemake --profile workflow/profiles/slurm --config resul
 
 submitted=$(grep -c "has been submitted with SLURM jobid" "$work/snakemake.log")
 completed=$(grep -c "JobState=COMPLETED" "$work/completed")
-expected=$(find local/logs -name '*.log' ! -name skipped.log | wc -l)
+expected=$(find local/logs -name '*.log' ! -name skipped.log ! -name plan_jobs.log | wc -l)
 echo "Slurm completed $completed of $submitted jobs; the local run had $expected."
 [ "$completed" = "$expected" ] && [ "$submitted" = "$expected" ]
 python "$project/tests/system/same_results.py" local slurm
 
-# The generic profile, through a stand-in for PBS's qsub that hands each job to Slurm.
+# The generic profile, through stand-ins for PBS's qsub and qstat that hand each job to Slurm. A
+# longer simulation is killed once it has a checkpoint, and its retry must go on from there.
 mkdir "$work/bin"
 printf '#!/bin/bash\nexec sbatch --parsable --output /dev/null "${@: -1}"\n' >"$work/bin/qsub"
-chmod +x "$work/bin/qsub"
+cat >"$work/bin/qstat" <<'QSTAT'
+#!/bin/bash
+case $(squeue --noheader --states all --format %T --jobs "${@: -1}") in
+COMPLETED) printf 'job_state = F\nExit_status = 0\n' ;;
+PENDING | RUNNING | COMPLETING) echo 'job_state = R' ;;
+*) printf 'job_state = F\nExit_status = 271\n' ;;
+esac
+QSTAT
+chmod +x "$work"/bin/*
 cp -r local generic
-rm -r generic/.work/solve-* generic/points.parquet
+sed -i 's/max_frames: 50/max_frames: 200000, max_errors: 200000/' config/config.yaml
+(
+    await sh -c "find generic/.work -path '*/checkpoints/*' -name '[0-9][0-9][0-9][0-9]*.json' | grep ."
+    scancel --signal KILL --full --user root --state RUNNING
+) &
 PATH="$work/bin:$PATH" timeout 300 python -m snakemake --profile workflow/profiles/generic \
     --seconds-between-status-checks 2 --config results=generic >"$work/generic.log" 2>&1
-[ "$(grep -c "JobState=COMPLETED" "$work/completed")" -gt "$completed" ]
+grep -q "Trying to restart job" "$work/generic.log"
+grep -Eq ": [0-9]{4,} frames are kept" generic/logs/simulate_frames/*.log
+python -m snakemake --cores 2 --config results=local >"$work/local.log" 2>&1
 python "$project/tests/system/same_results.py" local generic

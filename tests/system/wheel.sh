@@ -24,6 +24,7 @@ import pandas as pd
 import ldpcstat
 
 assert Path(ldpcstat.__file__).is_relative_to(sys.prefix)
+assert Path(ldpcstat.__file__).with_name("py.typed").exists()
 results = ldpcstat.load_results("results")
 assert results.failures.empty and len(results.simulations) and len(results.population)
 comparison = pd.read_csv("results/tables/comparison.csv")

@@ -1,20 +1,8 @@
-from ldpcstat.pipeline.plan import STAGES
-from ldpcstat.pipeline.run import JOB, failure_lines, log_skipped
-from ldpcstat.sweep.tasks import BASE_MEGABYTES
+# Every rule, for a Snakefile that has set PLAN and wants them in one line.
 
 
-report: "report.rst"
-
-
-include: "compute.smk"
-include: "aggregate.smk"
-
-
-onstart:
-    for line in log_skipped(PLAN):
-        logger.warning(line)
-
-
-onsuccess:
-    for line in failure_lines(PLAN):
-        logger.warning(line)
+include: "prepare.smk"
+include: "solve.smk"
+include: "experiments.smk"
+include: "gather.smk"
+include: "publish.smk"

@@ -1,10 +1,9 @@
 """Code files, recognised by their content. A format is one module and one line in `_FORMATS`."""
 
+from ldpcstat.base.errors import InputError, located
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import alist, edge_list, ens, matrix, structured
 from ldpcstat.codes.formats.source import Options, Source
-from ldpcstat.errors import InputError
-from ldpcstat.text import located
 
 _FORMATS = (structured, edge_list, ens, alist, matrix)
 

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from ldpcstat.arrays import Integers
+from ldpcstat.base.arrays import Integers
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.formats.source import Row, Source, all_integers
 from ldpcstat.codes.irregular import Irregular, edge_shares
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.errors import InputError
 
 
 def recognises(source: Source) -> bool:

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES
 from ldpcstat.codes.formats.source import Row, Source
 from ldpcstat.codes.protograph import Protograph, Shifts
-from ldpcstat.errors import InputError
-from ldpcstat.text import content_lines
+from ldpcstat.files.text import content_lines
 
 _HEADER = re.compile(r"row[\s_]*index\W+column[\s_]*index", re.IGNORECASE)
 

@@ -1,8 +1,8 @@
 """lut_ldpc's ensembles: two counts, then degrees and edge shares of variables and of checks."""
 
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.formats.source import Row, Source
 from ldpcstat.codes.irregular import Irregular
-from ldpcstat.errors import InputError
 
 
 def recognises(source: Source) -> bool:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ldpcstat.arrays import Integers
+from ldpcstat.base.arrays import Integers
+from ldpcstat.base.errors import InputError
 from ldpcstat.codes.formats.source import Row, Source, rectangle
 from ldpcstat.codes.protograph import Protograph, Shifts
-from ldpcstat.errors import InputError
 
 _MAX_ENTRIES = 4_000_000
 

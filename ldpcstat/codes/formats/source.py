@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.arrays import Integers
+from ldpcstat.base.arrays import Integers
+from ldpcstat.base.errors import InputError, unknown
 from ldpcstat.codes.protograph import Protograph, Shifts
-from ldpcstat.errors import InputError, unknown
-from ldpcstat.text import without_comments
+from ldpcstat.files.text import without_comments
 
 _SEPARATORS = str.maketrans(',;|[]"', "      ")
 ENTRIES = ("shifts", "counts")

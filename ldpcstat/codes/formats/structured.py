@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ldpcstat.base.errors import InputError, unknown
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.irregular import Irregular, MultiEdge, NodeType, edge_shares, normalised
 from ldpcstat.codes.protograph import edge_count_matrix, protograph_chain
-from ldpcstat.errors import InputError, unknown
-from ldpcstat.text import content_lines, parse_yaml
+from ldpcstat.files.structured import parse_yaml
+from ldpcstat.files.text import content_lines
 
 Fields = dict[str, Any]
 _IGNORED = ("name", "title", "source", "comment", "description")

@@ -1,0 +1,1 @@
+"""How numba kernels are written, compiled and cached."""

@@ -1,0 +1,99 @@
+"""Pack tasks into batches, one a job. A batch, once written, is kept for as long as it is of use.
+
+So an edit of the config plans only the tasks that are new, and a cluster node that reads the
+config again finds the same batches.
+"""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ldpcstat.base.digest import text_digest
+from ldpcstat.pipeline.records import dumps, loads
+from ldpcstat.stages.stage import Cost, Planned, Stage, Task
+
+_WANTED_BATCHES = 16
+_SHORTEST, _LONGEST = 2.0, 60.0
+"""Seconds of work in a batch. Starting a job takes about one."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Its manifest has three lines: the cost, the ids of the tasks, and the tasks."""
+
+    manifest: Path
+
+    @property
+    def output(self) -> Path:
+        return self.manifest.with_suffix(".parquet")
+
+    @property
+    def skipped(self) -> Path:
+        """The ids of tasks that the output lacks, because their files had changed."""
+        return self.manifest.with_suffix(".skipped")
+
+    @property
+    def checkpoints(self) -> Path:
+        return self.manifest.parent / "checkpoints"
+
+    def cost(self) -> Cost:
+        with open(self.manifest) as lines:
+            return Cost(*json.loads(next(lines)))
+
+    def ids(self) -> list[str]:
+        """None if the manifest was cut short, as by a power failure."""
+        lines = self.manifest.read_bytes().split(b"\n")
+        return lines[1].decode().split() if len(lines) == 4 else []
+
+    def tasks(self, stage: Stage) -> list[Task]:
+        return loads(_list_of(stage), self.manifest.read_bytes().split(b"\n")[2])
+
+
+def _list_of(stage: Stage) -> type[list[Task]]:
+    return list[stage.task]  # type: ignore[name-defined]
+
+
+def total_cost(tasks: Mapping[str, Planned]) -> Cost:
+    seconds, megabytes = zip(*(cost for _, cost in tasks.values()), strict=True)
+    return Cost(sum(seconds), max(megabytes))
+
+
+def manifest_text(stage: Stage, tasks: Mapping[str, Planned]) -> str:
+    content = dumps(_list_of(stage), [task for task, _ in tasks.values()])
+    return f"{json.dumps(total_cost(tasks))}\n{' '.join(tasks)}\n{content}\n"
+
+
+def plan_batches(folder: Path, tasks: Mapping[str, Planned]) -> dict[Batch, dict[str, Planned]]:
+    """Each batch, with those of its tasks that are wanted. It only reads."""
+    waiting, batches = dict(tasks), {}
+    written = [Batch(path) for path in sorted(folder.glob("[!.]*.json"))]
+    finished = {batch for batch in written if batch.output.exists()}
+    for batch in sorted(written, key=lambda batch: batch not in finished):
+        held = batch.ids()
+        if batch in finished and batch.skipped.exists():
+            lacking = set(batch.skipped.read_text().split())
+            held = [key for key in held if key not in lacking]
+        useful = [key for key in held if key in waiting]
+        if useful and (batch in finished or len(useful) == len(held)):
+            batches[batch] = {key: waiting.pop(key) for key in useful}
+    for members in _pack(waiting):
+        name = text_digest(" ".join(members))
+        while (batch := Batch(folder / f"{name}.json")) in written:  # a damaged one had this name
+            name = text_digest(name)
+        batches[batch] = members
+    return dict(sorted(batches.items(), key=lambda item: item[0].manifest))
+
+
+def _pack(tasks: Mapping[str, Planned]) -> list[dict[str, Planned]]:
+    """Runs of about equal cost. They keep the tasks' order, so that gathering reads each once."""
+    total = sum(cost.seconds for _, cost in tasks.values())
+    count = max(min(_WANTED_BATCHES, int(total / _SHORTEST)), math.ceil(total / _LONGEST), 1)
+    batches: dict[int, dict[str, Planned]] = {}
+    done, scale = 0.0, count / (total or 1)
+    for key, planned in tasks.items():
+        seconds = planned[1].seconds
+        batches.setdefault(int((done + seconds / 2) * scale), {})[key] = planned
+        done += seconds
+    return list(batches.values())

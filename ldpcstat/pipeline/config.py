@@ -1,0 +1,68 @@
+"""The whole config: its top-level keys, and sweeps with a block for each stage."""
+
+import os
+from typing import Annotated, Any
+
+from pydantic import create_model
+
+from ldpcstat.base.errors import InputError, located, unknown
+from ldpcstat.stages.registry import stages
+from ldpcstat.stages.settings import Read, Section, Sweep, Tolerance
+from ldpcstat.stages.values import choice, number, refuse, several, text, whole
+
+MAX_SWEEPS = 500
+
+
+def _with_stages() -> type[Sweep]:
+    usual = [kind for stage in stages() for kind in stage.figures]
+    kinds = usual + [kind for stage in stages() for kind in stage.optional_figures]
+    figures = Annotated[list[str], Read(several(choice("figure", kinds), may_be_empty=True))]
+    fields: dict[str, Any] = {"figures": (figures, usual)}
+    fields |= {s.settings.key: (s.settings | None, None) for s in stages() if s.settings}
+    return create_model("Sweep", __base__=Sweep, **fields)
+
+
+FullSweep = _with_stages()
+
+
+def _yes_or_no(given: object) -> bool:
+    if str(given).lower() not in ("true", "false"):
+        raise InputError(unknown("value", given, ("true", "false")))
+    return str(given).lower() == "true"
+
+
+Switch = Annotated[bool, Read(_yes_or_no)]
+Formats = Annotated[list[str], Read(several(choice("format", ("pdf", "png", "svg"))))]
+
+
+class Style(Section):
+    formats: Formats = ["pdf", "png"]
+    dpi: Annotated[int, Read(whole(50, 1200))] = 300
+    width: Annotated[float, Read(number(2.5, 12))] = 3.5
+    font_size: Annotated[float, Read(number(5, 24))] = 9.0
+    titles: Switch = True
+
+
+def _sweeps(given: object) -> list[Sweep]:
+    if not isinstance(given, list) or not 1 <= len(given) <= MAX_SWEEPS:
+        raise refuse(given, f"a list of 1 to {MAX_SWEEPS} sweeps, each starting with '- name:'")
+    sweeps = []
+    for index, item in enumerate(given, start=1):
+        name = item.get("name") if isinstance(item, dict) else None
+        with located(repr(name) if name else f"number {index}"):
+            sweeps.append(FullSweep.read(item))
+    return sweeps
+
+
+def _folder(given: object) -> str:
+    if set("{}") & set(folder := text(given)):
+        raise refuse(given, "a folder without { or }, which Snakemake takes for wildcards")
+    return os.path.expanduser(folder)
+
+
+class Config(Section):
+    results: Annotated[str, Read(_folder)] = "results"
+    tolerance: Tolerance = None
+    strict: Switch = False
+    figures: Style = Style()
+    sweeps: Annotated[list[Sweep], Read(_sweeps)]

@@ -1,0 +1,121 @@
+"""Build the grid of each sweep, and check it before any job runs."""
+
+import glob
+import math
+import os
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+
+from ldpcstat.base.digest import content_hash
+from ldpcstat.base.errors import InputError, located
+from ldpcstat.channels import Channel, Measured, parse_channel
+from ldpcstat.codes import FAMILIES, Code, names_a_file, parse_code
+from ldpcstat.codes.ensemble import ImpossibleCode
+from ldpcstat.pipeline.config import Config
+from ldpcstat.stages.grid import Grid
+from ldpcstat.stages.noise import AUTOMATIC_POINTS
+from ldpcstat.stages.references import ChannelRef, CodeRef
+from ldpcstat.stages.settings import PARAMETERS, CodeEntry, Experiment, Sweep
+
+MAX_PAIRS = 100_000
+MAX_POINTS = 10_000_000
+MAX_EXPERIMENTS = 100_000
+
+
+def build_grids(config: Config, fallback: Path) -> list[Grid]:
+    """A relative path that is not in the working folder is looked for in `fallback`."""
+    expanded = []
+    for sweep in config.sweeps:
+        with located(f"sweeps: {sweep.name!r}: codes"):
+            expanded.append([item for entry in sweep.codes for item in _expand(entry, fallback)])
+    _check_size(config.sweeps, list(map(len, expanded)))
+    grids = []
+    for sweep, entries in zip(config.sweeps, expanded, strict=True):
+        with located(f"sweeps: {sweep.name!r}"):
+            grids.append(_grid(sweep, sweep.tolerance or config.tolerance, entries, fallback))
+    return grids
+
+
+def _check_size(sweeps: list[Sweep], listed: list[int]) -> None:
+    """By multiplying alone, so that a huge grid is refused at once."""
+    pairs = points = experiments = 0
+    for sweep, count in zip(sweeps, listed, strict=True):
+        count += math.prod(map(len, _axes(sweep))) if sweep.code else 0
+        count *= len(sweep.channel)
+        pairs += count
+        points += count * (AUTOMATIC_POINTS if sweep.noise is None else len(sweep.noise))
+        for block in sweep.blocks:
+            experiments += (count if block.needs_codes else len(sweep.channel)) * block.repeats(
+                sweep
+            )
+        for what, total, limit in (
+            ("code-channel pairs", pairs, MAX_PAIRS),
+            ("grid points", points, MAX_POINTS),
+            ("simulations, populations, evolutions and designs", experiments, MAX_EXPERIMENTS),
+        ):
+            if total > limit:
+                raise InputError(
+                    f"sweeps: {sweep.name!r}: it brings the {what} to {total:,}, past the limit "
+                    f"of {limit:,}"
+                )
+
+
+def _axes(sweep: Sweep) -> list[list[float]]:
+    return [getattr(sweep, key) or [0.0] for key in PARAMETERS[sweep.code or ""]]
+
+
+def _expand(entry: CodeEntry, fallback: Path) -> Iterator[CodeEntry]:
+    if not names_a_file(entry.file):
+        yield entry
+        return
+    path = _find(entry.file, fallback)
+    matches = [path]
+    if not os.path.exists(path) and set("*?[") & set(path):
+        patterns = path, os.path.join(glob.escape(os.path.relpath(fallback)), path)
+        found = ([*filter(os.path.isfile, glob.glob(p, recursive=True))] for p in patterns)
+        if not (matches := sorted(next(filter(None, found), []))):
+            raise InputError(f"no file matches {entry.file}")
+    yield from (entry.model_copy(update={"file": match}) for match in matches)
+
+
+def _find(path: str, fallback: Path) -> str:
+    path = os.path.expanduser(path)
+    if not os.path.exists(path) and os.path.isfile(fallback / path):
+        return os.path.relpath(fallback / path)
+    return path
+
+
+def _grid(sweep: Sweep, tolerance: float | None, entries: list[CodeEntry], fallback: Path) -> Grid:
+    codes: dict[str, tuple[Code, CodeRef]] = {}
+    channels: dict[str, tuple[Channel, ChannelRef]] = {}
+    skipped = []
+    with located("channel"):
+        for text in sweep.channel:
+            channel = parse_channel(_find(text, fallback) if set("./") & set(text) else text)
+            content = content_hash(channel.name) if isinstance(channel, Measured) else None
+            channels[channel.name] = channel, ChannelRef(channel.name, content)
+    own = [(block.key, block.noise) for block in sweep.blocks if isinstance(block, Experiment)]
+    for key, levels in [("noise", sweep.noise), *own]:
+        with located(key):
+            for channel, _ in channels.values() if levels else ():
+                channel.check(min(levels or ()))
+                channel.check(max(levels or ()))
+    for parameters in product(*_axes(sweep)) if sweep.code else ():
+        try:
+            code = FAMILIES[sweep.code or ""][0](*parameters)
+        except ImpossibleCode as reason:
+            skipped.append(str(reason))
+        else:
+            name = code.name
+            codes[name] = code, CodeRef(name)
+    for entry in entries:
+        options = entry.punctured, entry.rows, entry.entries
+        with located("codes"):
+            code = parse_code(entry.file, *options)
+        content = content_hash(entry.file) if names_a_file(entry.file) else None
+        is_matrix = content or entry.file.startswith(("[", "{"))
+        codes[code.name] = code, CodeRef(entry.file if is_matrix else code.name, content, *options)
+    if skipped and not codes:
+        raise InputError(f"every combination is impossible, such as this: {skipped[0]}")
+    return Grid(sweep, tolerance, codes, channels, skipped)

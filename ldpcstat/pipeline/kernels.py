@@ -1,0 +1,33 @@
+"""Fill numba's cache by solving something small, so that parallel jobs need not compile."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import ldpcstat
+
+
+class Kernels(NamedTuple):
+    package: str
+    warm_up: Callable[[], None]
+
+
+def _solver() -> None:
+    ldpcstat.thresholds("[[2, 2, 1], [1, 2, 3]]", "biawgn")  # parts need the most kernels
+
+
+def _particles() -> None:
+    from ldpcstat.solver.bit_errors import compile_particles
+
+    compile_particles()
+
+
+def _montecarlo() -> None:
+    ldpcstat.simulate("gallager:3,6", "bsc", 0.01, length=100, max_frames=1)
+    ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
+
+
+KERNELS = {
+    "solver": Kernels("solver", _solver),
+    "particles": Kernels("solver", _particles),
+    "montecarlo": Kernels("montecarlo", _montecarlo),
+}

@@ -1,0 +1,108 @@
+"""Degree distributions with the highest BP threshold."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import ldpcstat
+from ldpcstat.optimiser.constraints import MAX_CHECK_DEGREE, MAX_VARIABLE_DEGREE, RATES, Constraints
+from ldpcstat.stages.grid import Grid
+from ldpcstat.stages.outputs import Output, Product, slug, slug_in
+from ldpcstat.stages.references import ChannelRef
+from ldpcstat.stages.settings import Block, Read, Share, Sweep
+from ldpcstat.stages.stage import Cost, Failure, Planned, Stage, Table, Task, each_sweep
+from ldpcstat.stages.thresholds import FIELDS, fields
+from ldpcstat.stages.values import number, several, whole, wholes
+
+_READS = ("designs",)
+_TABLE = Product("designs", "The designed codes and their BP thresholds.", _READS)
+_FIGURE = Product(
+    "design", "The gap to capacity of the designed codes against their maximum degree.", _READS
+)
+
+
+class Settings(Block):
+    key, needs_codes = "design", False
+
+    rate: Annotated[list[float], Read(several(number(*RATES)))]
+    max_degree: Annotated[list[int], Read(wholes(2, MAX_VARIABLE_DEGREE))]
+    min_degree: Annotated[int, Read(whole(2, MAX_VARIABLE_DEGREE))] = 2
+    degrees: Annotated[list[int] | None, Read(wholes(2, MAX_VARIABLE_DEGREE))] = None
+    max_degree_two_share: Share = 1.0
+    max_check_degree: Annotated[int | None, Read(whole(2, MAX_CHECK_DEGREE))] = None
+    stability_margin: Share = 0.0
+
+    def repeats(self, sweep: Sweep) -> int:
+        return len(self.rate) * len(self.max_degree)
+
+
+class Designed(NamedTuple):
+    channel: str
+    rate: float
+    max_degree: int | None
+    spinodal: float
+    shannon: float
+    error: float
+    gap: float
+    gap_bits: float
+    gap_db: float | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Design(Task):
+    channel: ChannelRef
+    wish: Constraints
+
+    def run(self, folder: Path) -> Iterator[Designed]:
+        found = ldpcstat.design(self.channel.read(), **vars(self.wish))
+        yield Designed(
+            *(found.channel, self.wish.rate, self.wish.max_degree, found.spinodal, found.shannon),
+            *(found.error, found.gap, found.gap_bits, found.gap_db, found.text),
+        )
+
+    def failure(self, reason: str) -> Failure:
+        code = f"rate {self.wish.rate:g}, maximum degree {self.wish.max_degree}"
+        return Failure(code, self.channel.read().name, None, reason)
+
+
+def _plan(grid: Grid) -> Iterator[list[Planned]]:
+    if block := grid.sweep.block(Settings):
+        for (_, channel), rate, degree in product(
+            grid.channels.values(), block.rate, block.max_degree
+        ):
+            wish = Constraints(rate, degree, **block.model_dump(exclude={"rate", "max_degree"}))
+            yield [(Design(channel, wish), Cost(1 + degree / 100))]
+
+
+def _outputs(grid: Grid) -> Iterator[Output]:
+    if block := grid.sweep.block(Settings):
+        table = _TABLE.table(grid)
+        files = tuple(
+            (
+                name,
+                rate,
+                degree,
+                f"codes/{table.stem}_{slug_in(grid, name)}_rate-{slug(str(rate))}_{degree}.yaml",
+            )
+            for name, rate, degree in product(grid.channels, block.rate, block.max_degree)
+        )
+        yield table._replace(subject=table.subject._replace(designs=files))
+        yield from fields(grid, FIELDS._replace(reads=_READS))
+        yield from _FIGURE.for_each_channel(grid)
+
+
+STAGE = Stage(
+    "design",
+    Design,
+    Designed,
+    (Table("designs", Designed),),
+    each_sweep(Settings.key, _plan),
+    source=("solver", "optimiser"),
+    kernels=("solver",),
+    settings=Settings,
+    outputs=_outputs,
+    figures=(_FIGURE.kind,),
+)

@@ -1,0 +1,51 @@
+"""What a job needs to read a code or a channel again, with a hash of the file if there is one."""
+
+import os
+from functools import lru_cache
+from typing import NamedTuple
+
+from ldpcstat.base.digest import content_hash
+from ldpcstat.base.errors import FileError
+from ldpcstat.channels import Channel, parse_channel
+from ldpcstat.codes import Code, parse_code
+
+
+class ChangedInput(FileError):
+    """A task's file is gone, or is no longer the one that was planned for."""
+
+
+class CodeRef(NamedTuple):
+    text: str
+    content: str | None = None
+    punctured: tuple[int, ...] | None = None
+    rows: int | None = None
+    entries: str | None = None
+
+    def read(self) -> Code:
+        return _code(self)
+
+
+class ChannelRef(NamedTuple):
+    text: str
+    content: str | None = None
+
+    def read(self) -> Channel:
+        return _channel(self)
+
+
+@lru_cache(maxsize=16)
+def _code(reference: CodeRef) -> Code:
+    _require_unchanged(reference)
+    return parse_code(reference.text, reference.punctured, reference.rows, reference.entries)
+
+
+@lru_cache(maxsize=16)
+def _channel(reference: ChannelRef) -> Channel:
+    _require_unchanged(reference)
+    return parse_channel(reference.text)
+
+
+def _require_unchanged(reference: CodeRef | ChannelRef) -> None:
+    text, content = reference.text, reference.content
+    if content and not (os.path.isfile(text) and content_hash(text) == content):
+        raise ChangedInput(f"{text} has changed since the run began; start the run again")

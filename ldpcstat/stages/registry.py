@@ -1,0 +1,43 @@
+"""Every stage. A new one is a file, a line here, and a rule."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from ldpcstat.stages.stage import Stage, Table
+
+_MODULES = (
+    "solve",
+    "thresholds",
+    "trace",
+    "evolve",
+    "simulate",
+    "population",
+    "design",
+)
+
+
+class Failed(NamedTuple):
+    stage: str
+    code: str
+    channel: str
+    noise: float | None
+    reason: str
+
+
+FAILURES = Table("failures", Failed, is_shared=True)
+
+
+def stage(name: str) -> Stage:
+    """A job imports only its own."""
+    found: Stage = import_module(f"ldpcstat.stages.{name}").STAGE
+    return found
+
+
+def stages() -> list[Stage]:
+    return list(map(stage, _MODULES))
+
+
+def tables() -> dict[str, Table]:
+    return {table.name: table for each in stages() for table in each.tables} | {
+        "failures": FAILURES
+    }

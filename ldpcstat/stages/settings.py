@@ -1,0 +1,178 @@
+"""The keys of a sweep that all stages share, and the base of each stage's own block."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, ClassVar, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+
+from ldpcstat.base.errors import InputError, located
+from ldpcstat.codes.ensemble import MAX_DEGREE
+from ldpcstat.codes.formats.source import ENTRIES
+from ldpcstat.solver.accuracy import TOLERANCE_RANGE
+from ldpcstat.stages.values import (
+    choice,
+    levels,
+    mapping,
+    number,
+    refuse,
+    several,
+    text,
+    whole,
+    wholes,
+)
+
+PARAMETERS = {
+    "gallager": ("C", "K"),
+    "mn": ("K", "C", "L", "bias"),
+    "coupled": ("C", "K", "length", "width"),
+}
+Read = PlainValidator
+Item = TypeVar("Item")
+
+Text = Annotated[str, Read(text)]
+Share = Annotated[float, Read(number(0, 1))]
+Levels = Annotated[list[float] | None, Read(levels)]
+Degrees = Annotated[list[int] | None, Read(wholes(0, MAX_DEGREE))]
+Seeds = Annotated[list[int], Read(wholes(0, 10**15))]
+Tolerance = Annotated[float | None, Read(number(*TOLERANCE_RANGE))]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)  # jobs never read a config
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: object) -> dict[str, object]:
+        return mapping(given, list(cls.model_fields))
+
+    @classmethod
+    def read(cls, given: object) -> Self:
+        try:
+            return cls.model_validate(given)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+        cause = error.get("ctx", {}).get("error", "this key is needed")
+        place = ".".join(map(str, error["loc"]))
+        raise InputError(f"{place}: {cause}" if place else str(cause))
+
+
+class Block(Section):
+    """A stage's own settings, which stand in a sweep under `key`."""
+
+    key: ClassVar[str]
+    needs_codes: ClassVar[bool] = True
+    """If not, it takes their place."""
+
+    def check(self, sweep: "Sweep") -> None:
+        """Refuse a sweep that it does not fit."""
+
+    def repeats(self, sweep: "Sweep") -> int:
+        """Its tasks for each code and channel, or for each channel if it needs no codes."""
+        return 1
+
+
+class Experiment(Block):
+    """Work at chosen noise levels."""
+
+    diagram_table: ClassVar[str] = ""
+    """Its table, if that is drawn as points on the overlap diagram."""
+
+    noise: Levels = None
+
+    def levels(self, sweep: "Sweep") -> list[float]:
+        return self.noise or sweep.noise or []
+
+    def check(self, sweep: "Sweep") -> None:
+        if not self.levels(sweep):
+            raise InputError("this needs noise levels, its own or the sweep's")
+
+    def repeats(self, sweep: "Sweep") -> int:
+        lists = (value for key, value in self if key != "noise" and isinstance(value, list))
+        return len(self.levels(sweep)) * math.prod(map(len, lists))
+
+
+OwnBlock = TypeVar("OwnBlock", bound=Block)
+
+
+def _columns(given: object) -> tuple[int, ...]:
+    words = given.replace(",", " ").split() if isinstance(given, str) else given
+    return tuple(sorted(several(whole(0, 10**6), may_be_empty=True)(words)))
+
+
+class CodeEntry(Section):
+    """An item of `codes`: a name, a path or a glob, with the options of a base or shift matrix."""
+
+    file: Text
+    punctured: Annotated[tuple[int, ...] | None, Read(_columns)] = None
+    rows: Annotated[int | None, Read(whole(1, 10**6))] = None
+    entries: Annotated[str | None, Read(choice("kind of entries", ENTRIES))] = None
+
+
+def _quoted(read: Callable[[object], Item]) -> Callable[[object], Item]:
+    """Within brackets, YAML splits gallager:3,6 at its comma."""
+
+    def read_whole(given: object) -> Item:
+        if isinstance(given, int | float):
+            raise refuse(given, 'a name. Put one that has commas in quotes, as in "gallager:3,6"')
+        return read(given)
+
+    return read_whole
+
+
+def _code_entry(given: object) -> CodeEntry:
+    return CodeEntry.read(given if isinstance(given, dict) else {"file": text(given)})
+
+
+def _diagrams(given: object) -> list[str]:
+    return ["all" if given else "none"] if isinstance(given, bool) else several(text, True)(given)
+
+
+class Sweep(Section):
+    """`pipeline.config` adds each stage's block, and its kinds of figure."""
+
+    name: Text
+    title: Text | None = None
+    code: Annotated[str | None, Read(choice("code family", PARAMETERS))] = None
+    C: Degrees = None
+    K: Degrees = None
+    L: Degrees = None
+    bias: Annotated[list[float] | None, Read(several(number()))] = None
+    length: Degrees = None
+    width: Degrees = None
+    codes: Annotated[list[CodeEntry], Read(several(_quoted(_code_entry)))] = []
+    channel: Annotated[list[str], Read(several(_quoted(text)))]
+    noise: Levels = None
+    tolerance: Tolerance = None
+    table: Annotated[str, Read(choice("table", ("thresholds", "comparison")))] = "thresholds"
+    diagrams: Annotated[list[str], Read(_diagrams)] = ["auto"]
+    figures: list[str] = []
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [value for _, value in self if isinstance(value, Block)]
+
+    def block(self, kind: type[OwnBlock]) -> OwnBlock | None:
+        return next((block for block in self.blocks if isinstance(block, kind)), None)
+
+    @model_validator(mode="after")
+    def _keys_fit_together(self) -> Self:
+        has_codes = bool(self.code or self.codes)
+        if has_codes != all(block.needs_codes for block in self.blocks):
+            others = " or ".join(
+                kind.key for kind in Block.__subclasses__() if not kind.needs_codes
+            )
+            raise InputError(f"a sweep needs either codes (the key code, or codes) or {others}")
+        needed = PARAMETERS.get(self.code or "", ())
+        for key in "C", "K", "L", "bias", "length", "width":
+            if getattr(self, key) is None and key in needed and key != "bias":
+                raise InputError(f"code: {self.code} needs the key {key}")
+            if getattr(self, key) is not None and key not in needed:
+                owners = " or ".join(name for name, keys in PARAMETERS.items() if key in keys)
+                raise InputError(f"{key}: this key goes only with code: {owners}")
+        for block in self.blocks:
+            with located(block.key):
+                if block.needs_codes and not has_codes:
+                    raise InputError("this needs codes; run it on the designed files")
+                block.check(self)
+        return self

@@ -1,0 +1,205 @@
+"""Frames through a finite code and its decoder. Asking for more frames keeps those already run."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import product
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from ldpcstat.files.writing import write_text
+from ldpcstat.montecarlo.counts import ALGORITHMS, GROUP, MAX_ITERATIONS, Counts, rates
+from ldpcstat.montecarlo.layout import MAX_EDGES, check_can_start, check_length, own_length
+from ldpcstat.stages.grid import Grid
+from ldpcstat.stages.outputs import Output, Product
+from ldpcstat.stages.settings import Experiment, Read, Seeds, Share
+from ldpcstat.stages.stage import Cost, PairTask, Planned, Stage, Table, each_sweep
+from ldpcstat.stages.values import choice, number, whole, wholes
+
+_EDGE_UPDATES_A_SECOND = 5e8
+_FRAME_OVERHEAD = 10
+"""Drawing a frame's noise costs as much as this many iterations."""
+_DRAWN_EDGES_A_SECOND = 1e6
+_EDGES_A_MEGABYTE = 4000
+_CHECKPOINT_SECONDS = 5.0
+
+_TABLE = Product("simulations", "Simulated frame and bit error rates.", ("simulations",))
+_WATERFALL = Product(
+    "waterfall",
+    "Simulated error rates with 95% intervals. An arrow is the upper limit where no frame failed. "
+    "Dotted lines mark the thresholds.",
+    ("simulations", "thresholds"),
+)
+Count = Annotated[int, Read(whole(1, 10**12))]
+
+
+class Settings(Experiment):
+    key, diagram_table = "simulate", "simulations"
+
+    length: Annotated[list[int] | None, Read(wholes(1, MAX_EDGES))] = None
+    lifting: Annotated[int | None, Read(whole(1, MAX_EDGES))] = None
+    seed: Seeds = [0]
+    max_frames: Count = 1000
+    max_errors: Count = 100
+    iterations: Annotated[int, Read(whole(0, MAX_ITERATIONS))] = 200
+    algorithm: Annotated[str, Read(choice("algorithm", ALGORITHMS))] = "sum-product"
+    scale: Annotated[float, Read(number(0.01, 1))] = 0.8
+    reveal: Share = 0.0
+
+
+class Tally(NamedTuple):
+    """Of one seed. It ends with the fields of `Counts`."""
+
+    code: str
+    channel: str
+    noise: float
+    length: int
+    algorithm: str
+    judged_bits: int
+    frames: int
+    frame_errors: int
+    half_errors: int
+    half_error_squares: float
+    iterations: int
+
+
+class Pooled(NamedTuple):
+    code: str
+    channel: str
+    noise: float
+    length: int
+    algorithm: str
+    seeds: int
+    frames: int
+    frame_errors: int
+    fer: float
+    fer_low: float
+    fer_high: float
+    ber: float
+    ber_low: float
+    ber_high: float
+    overlap: float
+    overlap_low: float
+    overlap_high: float
+    mean_iterations: float
+
+
+@dataclass(frozen=True)
+class Simulate(PairTask):
+    noise: float
+    length: int
+    seed: int
+    lifting: int | None
+    max_frames: int
+    max_errors: int
+    iterations: int
+    algorithm: str
+    scale: float
+    reveal: float
+
+    def cost(self, edges: float) -> Cost:
+        """As if every frame took every iteration. The decoder runs a group of frames at once."""
+        updates = edges * max(self.max_frames, GROUP) * (self.iterations + _FRAME_OVERHEAD)
+        seconds = updates / _EDGE_UPDATES_A_SECOND + edges / _DRAWN_EDGES_A_SECOND
+        return Cost(seconds, edges / _EDGES_A_MEGABYTE)
+
+    def checkpoints(self, folder: Path) -> Path:
+        return folder / replace(self, max_frames=0, max_errors=0).id
+
+    def run(self, folder: Path) -> Iterator[Tally]:
+        """The counts are those that one run from the first frame would give."""
+        from ldpcstat.montecarlo import sampling, simulation
+
+        finite = sampling.sample(self.code.read(), self.length, self.seed, self.lifting)
+        experiment = simulation.Experiment(
+            finite, self.seed, self.algorithm, self.scale, self.reveal
+        )
+        channel, kept, passing = self.channel.read(), self.checkpoints(folder), None
+        counts, stretch = self._resume(kept), GROUP
+        print(
+            *self.names,
+            f"at {self.noise:g}, seed {self.seed}: {counts.frames} frames are kept",
+            flush=True,
+        )
+        while counts.frames < self.max_frames and counts.frame_errors < self.max_errors:
+            frames = range(counts.frames, min(self.max_frames, counts.frames + stretch))
+            left, start = self.max_errors - counts.frame_errors, time.monotonic()
+            counts = counts.plus(experiment.run(channel, self.noise, frames, self.iterations, left))
+            stretch *= 4 if time.monotonic() < start + _CHECKPOINT_SECONDS else 1
+            latest = kept / f"{counts.frames}.json"
+            write_text(latest, json.dumps([counts.frame_errors == self.max_errors, *counts]))
+            if passing:
+                passing.unlink(missing_ok=True)
+            passing = latest
+        frames_run, errors, halves, squares, iterations = counts
+        yield Tally(
+            *(*self.names, self.noise, self.length, self.algorithm, experiment.judged_bits),
+            *(frames_run, errors, halves, float(squares), iterations),
+        )
+
+    def _resume(self, folder: Path) -> Counts:
+        """The furthest checkpoint that a run with these limits passes through."""
+        usable = [Counts()]
+        for path in folder.glob("[0-9]*.json"):
+            with suppress(ValueError, FileNotFoundError):  # cut short, or just replaced
+                ends_on_error, *values = json.loads(path.read_bytes())
+                counts = Counts._make(values)
+                errors_before = counts.frame_errors - ends_on_error
+                if counts.frames <= self.max_frames and errors_before < self.max_errors:
+                    usable.append(counts)
+        return max(usable)
+
+
+def _plan(grid: Grid) -> Iterator[list[Planned]]:
+    if not (block := grid.sweep.block(Settings)):
+        return
+    common = {key: value for key, value in block if key not in ("noise", "length", "seed")}
+    for pair in grid.pairs:
+        check_can_start(pair.code, block.reveal)
+        for given in block.length or [None]:  # type: ignore[list-item]
+            check_length(pair.code, given, block.lifting)
+        ensemble, lengths = (
+            pair.code.ensemble(),
+            block.length or [own_length(pair.code, block.lifting) or 0],
+        )
+        for length, noise in product(lengths, block.levels(grid.sweep)):
+            edges = length * sum(ensemble.variable_edges) / ensemble.sent
+            tasks = [
+                Simulate(*pair.references, noise, length, seed, **common)
+                for seed in sorted(block.seed)
+            ]
+            yield [(task, task.cost(edges)) for task in tasks]
+
+
+def _add_counts(seeds: list[Tally]) -> Iterator[Pooled]:
+    counts = reduce(Counts.plus, (Counts._make(tally[-len(Counts._fields) :]) for tally in seeds))
+    first, found = seeds[0], rates(counts, seeds[0].judged_bits)
+    yield Pooled(
+        *(first.code, first.channel, first.noise, first.length, first.algorithm, len(seeds)),
+        *(found.frames, found.frame_errors, found.fer, *found.fer_interval),
+        *(found.ber, *found.ber_interval, found.overlap, *found.overlap_interval),
+        found.mean_iterations,
+    )
+
+
+def _outputs(grid: Grid) -> Iterator[Output]:
+    if grid.sweep.block(Settings):
+        yield _TABLE.table(grid, "_simulations")
+        yield from _WATERFALL.for_pairs(grid, grid.chosen_pairs)
+
+
+STAGE = Stage(
+    "simulate",
+    Simulate,
+    Tally,
+    (Table("simulations", Pooled, _add_counts),),
+    each_sweep(Settings.key, _plan),
+    source=("montecarlo",),
+    kernels=("montecarlo",),
+    settings=Settings,
+    outputs=_outputs,
+    figures=(_WATERFALL.kind,),
+)

@@ -1,0 +1,58 @@
+"""Every solution at each point of the grid."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ldpcstat.stages.grid import Grid
+from ldpcstat.stages.noise import AUTOMATIC_POINTS, around, evenly_spaced
+from ldpcstat.stages.solving import Point, effort, landscape, points, rough_thresholds, shared_pairs
+from ldpcstat.stages.stage import Cost, Group, PairTask, Planned, Row, Stage, Table
+
+_TASK_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Solve(PairTask):
+    tolerance: float | None
+    levels: tuple[float, ...] | None
+    """None for the share `part` of a range around the thresholds."""
+    part: tuple[int, int] = (0, 1)
+
+    def run(self, folder: Path) -> Iterator[Row]:
+        code, channel, (first, stride) = self.code.read(), self.channel.read(), self.part
+        levels: Sequence[float] | None = self.levels
+        if levels is None:
+            span = around(channel, rough_thresholds(code, channel))
+            levels = evenly_spaced(*span, AUTOMATIC_POINTS)[first::stride]
+        yield from points(landscape(code, channel, self.tolerance), levels)
+
+
+def _plan(grids: Sequence[Grid]) -> Iterator[Group]:
+    """A long grid is dealt out like cards, since neighbouring levels cost about the same."""
+    noises = {id(grid): grid.sweep.noise for grid in grids}
+    grid_levels = {key: noise if noise is None else tuple(noise) for key, noise in noises.items()}
+    for pair, tolerance, uses in shared_pairs(grids):
+        (_, curve, point), wanted = effort(pair), [grid_levels[id(grid)] for grid in uses]
+        tasks: list[Planned] = []
+        for levels in sorted(set(wanted), key=repr) if len(wanted) > 1 else wanted:
+            count = AUTOMATIC_POINTS if levels is None else len(levels)
+            parts = math.ceil(count * point / max(_TASK_SECONDS, 2 * curve))
+            for part in range(parts):
+                share = (None, (part, parts)) if levels is None else (levels[part::parts], (0, 1))
+                cost = Cost(curve + point * count / parts)
+                tasks.append((Solve(*pair.references, tolerance, *share), cost))
+        if tasks:
+            yield Group(None, tasks)
+
+
+STAGE = Stage(
+    "solve",
+    Solve,
+    Point,
+    (Table("points", Point, is_shared=True),),
+    _plan,
+    source=("solver",),
+    kernels=("solver", "particles"),
+)

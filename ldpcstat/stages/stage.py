@@ -1,0 +1,137 @@
+"""What the pipeline needs to know about a stage."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple, get_type_hints
+
+from ldpcstat.base.digest import text_digest
+from ldpcstat.base.errors import FileError, LdpcstatError, located
+from ldpcstat.stages.grid import Grid
+from ldpcstat.stages.outputs import Output
+from ldpcstat.stages.references import ChannelRef, CodeRef
+from ldpcstat.stages.settings import Block
+
+BASE_MEGABYTES = 1000
+Row = tuple[Any, ...]
+"""A named tuple, whose fields are the columns."""
+
+_spelled = lru_cache(maxsize=256)(repr)  # thousands of tasks share one long list of noise levels
+
+
+class Cost(NamedTuple):
+    """An estimate. It sizes batches and what they ask of a cluster, and never changes a result."""
+
+    seconds: float
+    megabytes: float = 0.0
+    """Beyond what every job needs."""
+
+
+class Failure(NamedTuple):
+    code: str
+    channel: str
+    noise: float | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Task(ABC):
+    """One unit of work. Its content is its identity."""
+
+    @property
+    def id(self) -> str:
+        values = vars(self).values()
+        return text_digest(" ".join([_spelled(v) if type(v) is tuple else repr(v) for v in values]))
+
+    @abstractmethod
+    def run(self, folder: Path) -> Iterator[Row]:
+        """Its rows, among which may be a `Failure`. It may keep checkpoints in `folder`."""
+
+    @abstractmethod
+    def failure(self, reason: str) -> Failure: ...
+
+    def checkpoints(self, folder: Path) -> Path | None:
+        """Where it keeps them."""
+        return None
+
+
+@dataclass(frozen=True)
+class PairTask(Task):
+    code: CodeRef
+    channel: ChannelRef
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.code.read().name, self.channel.read().name
+
+    def failure(self, reason: str) -> Failure:
+        return Failure(*self.names, getattr(self, "noise", None), reason)
+
+
+def guarded(rows: Iterable[Row], failure: Callable[[str], Failure]) -> Iterator[Row]:
+    """Only a failure of the mathematics is a result. Any other fails the job, to be tried again."""
+    try:
+        yield from rows
+    except FileError:
+        raise
+    except LdpcstatError as error:
+        yield failure(str(error))
+
+
+Planned = tuple[Task, Cost]
+
+
+class Group(NamedTuple):
+    """Tasks whose rows are merged. `sweep` is None where sweeps share their rows."""
+
+    sweep: str | None
+    tasks: list[Planned]
+
+
+def each_sweep(
+    key: str, plan: Callable[[Grid], Iterable[list[Planned]]]
+) -> Callable[[Sequence[Grid]], Iterator[Group]]:
+    """Plan the sweeps one by one, in an order that does not depend on theirs in the config."""
+
+    def plan_all(grids: Sequence[Grid]) -> Iterator[Group]:
+        for grid in sorted(grids, key=lambda grid: grid.sweep.name):
+            with located(f"sweeps: {grid.sweep.name!r}: {key}"):
+                yield from [Group(grid.sweep.name, tasks) for tasks in plan(grid)]
+
+    return plan_all
+
+
+@dataclass(frozen=True)
+class Table:
+    """A parquet file of the results."""
+
+    name: str
+    row: type[Row]
+    merge: Callable[[list[Any]], Iterable[Row]] | None = None
+    """From the rows of a group's tasks. Without it, they stand as they are."""
+    is_shared: bool = False
+    """By all sweeps. It is then always written, and has no column `sweep`."""
+
+    @property
+    def columns(self) -> dict[str, object]:
+        return ({} if self.is_shared else {"sweep": str}) | get_type_hints(self.row)
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    task: type[Task]
+    row: type[Row]
+    tables: tuple[Table, ...]
+    plan: Callable[[Sequence[Grid]], Iterable[Group]]
+    source: tuple[str, ...]
+    """The packages, besides the codes and channels, whose edits make its results stale."""
+    kernels: tuple[str, ...]
+    """The sets of kernels, from `pipeline.kernels`, that it calls."""
+    settings: type[Block] | None = None
+    outputs: Callable[[Grid], Iterable[Output]] = lambda grid: ()
+    figures: tuple[str, ...] = ()
+    """The kinds that a sweep gets unless it names its own."""
+    optional_figures: tuple[str, ...] = ()

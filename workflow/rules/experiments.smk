@@ -1,0 +1,85 @@
+# The work that a sweep asks for with a block of its own, in batches as in solve.smk.
+
+
+rule evolve_densities:
+    """The error probability after each BP iteration."""
+    input:
+        manifest=ancient(PLAN.manifest("evolve")),
+        compiled=ancient(PLAN.compiled("evolve")),
+    output:
+        PLAN.batch("evolve"),
+    log:
+        PLAN.logs / "evolve_densities" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule simulate_frames:
+    """Decode frames of finite codes, from the last checkpoint."""
+    input:
+        manifest=ancient(PLAN.manifest("simulate")),
+        compiled=ancient(PLAN.compiled("simulate")),
+    output:
+        PLAN.batch("simulate"),
+    log:
+        PLAN.logs / "simulate_frames" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule run_populations:
+    """Solve the equations again by population dynamics."""
+    input:
+        manifest=ancient(PLAN.manifest("population")),
+        compiled=ancient(PLAN.compiled("population")),
+    output:
+        PLAN.batch("population"),
+    log:
+        PLAN.logs / "run_populations" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule design_codes:
+    """Find the degree distributions with the highest BP threshold."""
+    input:
+        manifest=ancient(PLAN.manifest("design")),
+        compiled=ancient(PLAN.compiled("design")),
+    output:
+        PLAN.batch("design"),
+    log:
+        PLAN.logs / "design_codes" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"
