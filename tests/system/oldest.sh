@@ -8,16 +8,20 @@ cd "$work"
 
 "$project/.venv/bin/python" -m venv environment
 export PATH="$work/environment/bin:$PATH"
-python - "$project/pyproject.toml" >oldest.txt <<'PINS'
+pins() {
+    python - "$project/pyproject.toml" "$@" <<'PINS'
 import re, sys, tomllib
 
 with open(sys.argv[1], "rb") as file:
     project = tomllib.load(file)["project"]
-for line in project["dependencies"] + project["optional-dependencies"]["cluster"]:
+for line in project["optional-dependencies"][sys.argv[2]] if sys.argv[2:] else project["dependencies"]:
     print("==".join(re.match(r"([\w-]+).*?>=([\d.]+)", line).groups()))
 PINS
-pip install --disable-pip-version-check --constraint oldest.txt "$project[cluster]" >pip.log 2>&1 ||
-    { tail -n 40 pip.log; exit 1; }
+}
+install() {
+    pip install --disable-pip-version-check "$@" >pip.log 2>&1 || { tail -n 40 pip.log; exit 1; }
+}
+install "$project" $(pins)
 
 ldpcstat init study
 cd study
@@ -28,4 +32,10 @@ for arguments in "--config strict=true" "--report report.html"; do
 done
 ldpcstat thresholds gallager:3,1000 --channel bsc | grep 0.0000533
 ldpcstat prune results
-echo "Every stage works with:" $(cat ../oldest.txt)
+
+# The Slurm plugin needs a newer NumPy than we do, so the plugins come last.
+install "$project[cluster]" $(pins cluster)
+for profile in slurm generic; do
+    snakemake --profile workflow/profiles/$profile --dry-run >run.log 2>&1 || { tail run.log; exit 1; }
+done
+echo "Every stage works with:" $(pins) $(pins cluster)
