@@ -56,7 +56,7 @@ class Work:
             self.groups.append((sweep, ids))
             tasks.update(zip(ids, members, strict=True))
         self.batches = plan_batches(plan.folder(stage), tasks)
-        content = repr([[str(batch.output) for batch in self.batches], self.groups])
+        content = json.dumps([[str(batch.output) for batch in self.batches], self.groups])
         source = ("pipeline/gather.py", "files", f"stages/{stage.name}.py", "montecarlo/counts.py")
         self.spec = spec_path(plan.work, f"gather_{stage.name}", content, *source)
 

@@ -84,10 +84,13 @@ class Rivals:
         ends: dict[frozenset[int], _End] = {}
         for order in self._orders:
             spans = [(0, nothing, count, top)]
-            for _ in range(3 * count.bit_length()):
+            for _ in range(4 * count.bit_length()):
                 if not spans:
                     break
-                spans.sort(key=lambda span: max(span[1].entropy, span[3].entropy))
+                # The smallest and largest solution come first, then those next to the best.
+                spans.sort(
+                    key=lambda s: (s[1] is nothing or s[3] is top, max(s[1].entropy, s[3].entropy))
+                )
                 small, inner, large, outer = spans.pop()
                 middle = (small + large) // 2
                 if (region := frozenset(order[:middle].tolist())) not in ends:

@@ -82,14 +82,14 @@ def slug(text: str) -> str:
 
 
 def slug_in(grid: Grid, name: str) -> str:
-    return _distinct_slugs(grid)[name]
+    return _distinct_slugs(grid, name in grid.channels)[name]
 
 
-@lru_cache(maxsize=1)
-def _distinct_slugs(grid: Grid) -> dict[str, str]:
+@lru_cache(maxsize=2)
+def _distinct_slugs(grid: Grid, of_channels: bool) -> dict[str, str]:
     """The biases 0.5 and −0.5, for one, have the same slug."""
     slugs, taken = {}, set()
-    for name in sorted([*grid.codes, *grid.channels]):
+    for name in sorted(grid.channels if of_channels else grid.codes):
         slugs[name] = slug(name)
         if slugs[name].lower() in taken:
             slugs[name] += f"-{digest(name)[:8]}"

@@ -3,11 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.noise import AUTOMATIC_POINTS, around, evenly_spaced
-from ldpcstat.stages.solving import Point, effort, landscape, points, rough_thresholds, shared_pairs
+from ldpcstat.stages.solving import (
+    Effort,
+    Point,
+    effort,
+    landscape,
+    points,
+    rough_thresholds,
+    shared_pairs,
+)
 from ldpcstat.stages.stage import Cost, Group, PairTask, Planned, Row, Stage, Table
 
 _TASK_SECONDS = 0.5
@@ -29,20 +38,29 @@ class Solve(PairTask):
         yield from points(landscape(code, channel, self.tolerance), levels)
 
 
-def _plan(grids: Sequence[Grid]) -> Iterator[Group]:
+Share = tuple[tuple[float, ...] | None, tuple[int, int], Cost]
+
+
+@lru_cache(maxsize=64)
+def _shares(grids: tuple[Grid, ...], work: Effort) -> list[Share]:
     """A long grid is dealt out like cards, since neighbouring levels cost about the same."""
-    noises = {id(grid): grid.sweep.noise for grid in grids}
-    grid_levels = {key: noise if noise is None else tuple(noise) for key, noise in noises.items()}
-    for pair, tolerance, uses in shared_pairs(grids):
-        (_, curve, point), wanted = effort(pair), [grid_levels[id(grid)] for grid in uses]
-        tasks: list[Planned] = []
-        for levels in sorted(set(wanted), key=repr) if len(wanted) > 1 else wanted:
-            count = AUTOMATIC_POINTS if levels is None else len(levels)
-            parts = math.ceil(count * point / max(_TASK_SECONDS, 2 * curve))
-            for part in range(parts):
-                share = (None, (part, parts)) if levels is None else (levels[part::parts], (0, 1))
-                cost = Cost(curve + point * count / parts)
-                tasks.append((Solve(*pair.references, tolerance, *share), cost))
+    shares: list[Share] = []
+    noises = (grid.sweep.noise for grid in grids)
+    for levels in sorted({noise if noise is None else tuple(noise) for noise in noises}, key=repr):
+        seconds = work.point * (AUTOMATIC_POINTS if levels is None else len(levels))
+        parts = math.ceil(seconds / max(_TASK_SECONDS, 2 * work.curve))
+        for part in range(parts):
+            share = (None, (part, parts)) if levels is None else (levels[part::parts], (0, 1))
+            shares.append((*share, Cost(work.curve + seconds / parts)))
+    return shares
+
+
+def _plan(grids: Sequence[Grid]) -> Iterator[Group]:
+    for pair, tolerance, uses in shared_pairs(*grids):
+        tasks: list[Planned] = [
+            (Solve(*pair.references, tolerance, levels, part), cost)
+            for levels, part, cost in _shares(uses, effort(pair))
+        ]
         if tasks:
             yield Group(None, tasks)
 

@@ -55,13 +55,19 @@ def _effort(size: float, is_smooth: bool) -> Effort:
     return Effort(1e-3 * size * (1 + size / 50), 2e-3 * size * (1 + size / 20), point)
 
 
-def shared_pairs(grids: Sequence[Grid]) -> Iterator[tuple[Pair, float | None, list[Grid]]]:
+Use = tuple[Pair, float | None, tuple[Grid, ...]]
+
+
+@lru_cache(maxsize=1)
+def shared_pairs(*grids: Grid) -> list[Use]:
     """A pair that stands in several sweeps is solved once, at the tightest of their tolerances."""
-    uses: dict[tuple[str, str], tuple[Pair, float | None, list[Grid]]] = {}
+    uses: dict[tuple[str, str], Use] = {}
     for grid in sorted(grids, key=lambda g: (g.tolerance or DEFAULT_TOLERANCE, not g.tolerance)):
+        alone = (grid,)
         for pair in grid.pairs:
-            uses.setdefault(pair.names, (pair, grid.tolerance, []))[2].append(grid)
-    return map(uses.__getitem__, sorted(uses))
+            use = uses.get(pair.names)
+            uses[pair.names] = (*use[:2], use[2] + alone) if use else (pair, grid.tolerance, alone)
+    return [uses[names] for names in sorted(uses)]
 
 
 def labels(code: Code, channel: Channel) -> tuple[str, int | None, int | None, int | None, str]:

@@ -18,7 +18,12 @@ BASE_MEGABYTES = 1000
 Row = tuple[Any, ...]
 """A named tuple, whose fields are the columns."""
 
-_spelled = lru_cache(maxsize=256)(repr)  # thousands of tasks share one long list of noise levels
+_SPELLINGS: dict[type, Callable[[Any], str]] = {
+    tuple: lru_cache(maxsize=256)(repr),  # thousands of tasks share one long list of noise levels
+    CodeRef: tuple.__repr__,
+    ChannelRef: lru_cache(maxsize=256)(repr),
+}
+"""Quicker than `repr`, which would be a third of a large plan's time."""
 
 
 class Cost(NamedTuple):
@@ -42,8 +47,8 @@ class Task(ABC):
 
     @property
     def id(self) -> str:
-        values = vars(self).values()
-        return text_digest(" ".join([_spelled(v) if type(v) is tuple else repr(v) for v in values]))
+        spelled = [_SPELLINGS.get(type(value), repr)(value) for value in vars(self).values()]
+        return text_digest(" ".join(spelled))
 
     @abstractmethod
     def run(self, folder: Path) -> Iterator[Row]:

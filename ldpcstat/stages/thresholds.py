@@ -68,7 +68,7 @@ class Extract(PairTask):
 
 
 def _plan(grids: Sequence[Grid]) -> Iterator[Group]:
-    for pair, tolerance, _ in shared_pairs(grids):
+    for pair, tolerance, _ in shared_pairs(*grids):
         yield Group(None, [(Extract(*pair.references, tolerance), Cost(effort(pair).thresholds))])
 
 

@@ -51,6 +51,7 @@ def test_the_judge_notices_a_wrong_threshold(channel, factor):
         of_base([[0, 1, 1, 0, 0, 0], [2, 0, 0, 0, 0, 0], [0, 0, 0, 1, 0, 0], [0, 0, 0, 1, 1, 1]]),
         of_chain([[[0, 2, 0]], [[1, 0, 1]], [[1, 3, 3]]], 15, [2]),  # its threshold is 2.6e-7
         draw(1108)[2:4],  # every other column of a chain can stay stuck
+        draw(2288)[2:4],  # among many, the best solution is the one next to BP's
         draw(746)[2:4],  # the solution with the highest entropy has one position decoded
         of_base([[2, 1, 1, 1], [2, 2, 2, 1]], [0]),  # no check can start
     ],
