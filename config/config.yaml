@@ -3,6 +3,7 @@
 
 results: results # the output folder
 # tolerance: 1e-8 # a looser one is faster
+# strict: true # exit with an error if any point fails
 # figures: {formats: [pdf, png], dpi: 300, width: 3.5, font_size: 9, titles: true}
 
 sweeps:

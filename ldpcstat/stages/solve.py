@@ -50,8 +50,9 @@ def _shares(grids: tuple[Grid, ...], work: Effort) -> list[Share]:
         seconds = work.point * (AUTOMATIC_POINTS if levels is None else len(levels))
         parts = math.ceil(seconds / max(_TASK_SECONDS, 2 * work.curve))
         for part in range(parts):
-            share = (None, (part, parts)) if levels is None else (levels[part::parts], (0, 1))
-            shares.append((*share, Cost(work.curve + seconds / parts)))
+            cost = Cost(work.curve + seconds / parts)
+            dealt = (levels or ())[part::parts]
+            shares.append((dealt, (0, 1), cost) if levels else (None, (part, parts), cost))
     return shares
 
 
