@@ -108,13 +108,17 @@ class Tracer(Walker):
         """The unstable solution on the border between states that decode and that don't."""
         model = self.model
         coordinate, low, high = min(model.shannon, model.stability - 0.5), 0.0, 1.0
+        rounds = _MAX_ROUNDS // (20 if model.has_parts else 1)
         for _ in range(45):
+            model.check_budget()
+            if not self.is_thorough:
+                raise model.failure("the unstable solution was not found")
             middle = (low + high) / 2
             point = model.uniform_point(self.size, coordinate, middle)
-            decoded = iterate(self.system, point, 10_000, 1e-16, model.floor) == DECODED
+            decoded = iterate(self.system, point, rounds, 1e-16, model.floor) == DECODED
             low, high = (low, middle) if decoded else (middle, high)
         stuck, decoding = (model.uniform_point(self.size, coordinate, at) for at in (low, high))
-        for _ in range(10_000):
+        for _ in range(rounds):
             if abs(stuck - decoding).max() > 1e-6:
                 break
             iterate(self.system, stuck, 1, 0.0, -1.0)

@@ -55,7 +55,7 @@ class Decoding:
             low, high = self.known = Bracket(self.known.low, min(self.known.high, lowest))
             if high <= model.table.low or any(p.end == NOISELESS for p in self.pieces):
                 return Bracket(-math.inf, -math.inf)
-            hair = min(model.wanted(high) / 5, 1e-4)
+            hair = model.wanted(high) / 5
             if self._curve_decides and (is_fold or high == ceiling):
                 low = high - hair
                 self.known = Bracket(low, high)

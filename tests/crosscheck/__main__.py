@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, as_completed
 
 from crosscheck.draw import draw
 from crosscheck.judge import faults
@@ -27,7 +27,8 @@ def main():
     failed = undetermined = 0
     with ProcessPoolExecutor() as pool:
         seeds = range(options.first, options.first + options.count)
-        for case, found, unknown in pool.map(try_seed, seeds):
+        for done in as_completed([pool.submit(try_seed, seed) for seed in seeds]):
+            case, found, unknown = done.result()
             failed, undetermined = failed + bool(found), undetermined + bool(unknown)
             for fault in found:
                 print(f"seed {case.seed}, {case.family} on {case.channel}: {fault}", flush=True)

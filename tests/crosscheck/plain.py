@@ -136,7 +136,7 @@ def _run(variables, checks, state, replies, measure, judged, rounds, small, stil
             before, errors = errors, (posteriors.T * measure).sum(axis=1) * judged
             if errors.max() < small:
                 return DECODED
-            if ((np.abs(errors - before) < still * errors) | (errors < small)).all():
+            if ((np.abs(errors - before) < still * errors) | (before < small)).all():
                 return STUCK
     return UNDECIDED
 

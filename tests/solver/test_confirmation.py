@@ -11,9 +11,10 @@ from crosscheck.judge import faults, spinodal_faults
 from scipy.linalg import block_diag
 from support import DATA, hard_cases
 
-from ldpcstat import ConvergenceError, Irregular, Protograph, evolve, solve, thresholds
+from ldpcstat import ConvergenceError, Irregular, Laplace, Protograph, evolve, solve, thresholds
 from ldpcstat.solver import budget, thermodynamic
 from ldpcstat.solver.curve import Tracer
+from ldpcstat.solver.model import Model
 
 HARD = hard_cases()
 SMALL = [
@@ -52,6 +53,7 @@ def test_the_judge_notices_a_wrong_threshold(channel, factor):
         of_chain([[[0, 2, 0]], [[1, 0, 1]], [[1, 3, 3]]], 15, [2]),  # its threshold is 2.6e-7
         draw(1108)[2:4],  # every other column of a chain can stay stuck
         draw(2288)[2:4],  # among many, the best solution is the one next to BP's
+        draw(4770)[2:4],  # its threshold, 3e-11, is close to rounding
         draw(746)[2:4],  # the solution with the highest entropy has one position decoded
         of_base([[2, 1, 1, 1], [2, 2, 2, 1]], [0]),  # no check can start
     ],
@@ -103,6 +105,13 @@ def test_solve_lists_where_evolve_ends(case, factor):
     assert ended.stuck and all(0 <= s.overlap <= 1 for s in solutions)
     overlaps = np.array([s.overlap for s in solutions if s.state != "unstable"])
     assert abs(overlaps - (1 - 2 * ended.error_probability[-1])).min() < 2e-4
+
+
+def test_the_search_for_an_unstable_solution_keeps_to_the_budget():
+    """No check of this chain can start, so iteration never tells on which side a state lies."""
+    model = Model(of_chain([[[2, 3]], [[0, 1]]], 26, [0])[0], Laplace())
+    Tracer(model, next(model.bases([16])), whole=True).trace()
+    assert model.budget.spent[0] < 4 * budget.SECOND
 
 
 def test_past_its_budget_a_solve_gives_the_known_bracket(monkeypatch):
