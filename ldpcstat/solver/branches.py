@@ -118,9 +118,7 @@ class Branches:
             is_decoded = not (ends or model.blank)
             for number, point in enumerate(ends, spare):
                 if is_new(point, None):
-                    stable = self._withstands_erasures(point)
-                    values = self._measure(point, self._tracer.fixed_noise)
-                    found.append(Found("suboptimal", stable, *values, number))
+                    found.append(Found("suboptimal", *self._measure_end(point), number))
             if (
                 is_decoded
                 and coordinate > model.stability
@@ -163,6 +161,14 @@ class Branches:
             with suppress(ConvergenceError):
                 if (solution := decoding.end(start)) is not None:
                     yield solution
+
+    def _measure_end(self, point: Floats) -> tuple[bool, float, float]:
+        """Where unsent bits stay blank, the end of iteration can make Newton's matrix singular."""
+        try:
+            stable = self._withstands_erasures(settled := point.copy())
+            return stable, *self._measure(settled, self._tracer.fixed_noise)
+        except ConvergenceError:
+            return True, *self._measure(point, None)
 
     def _withstands_erasures(self, point: Floats) -> bool:
         """Settle the point. It is stable if erasing a few messages at random makes none better."""

@@ -54,6 +54,7 @@ def test_the_judge_notices_a_wrong_threshold(channel, factor):
         draw(1108)[2:4],  # every other column of a chain can stay stuck
         draw(2288)[2:4],  # among many, the best solution is the one next to BP's
         draw(4770)[2:4],  # its threshold, 3e-11, is close to rounding
+        of_chain([[[2, 3]], [[0, 1]]], 6, [0]),  # BP ends on a neutral solution
         draw(746)[2:4],  # the solution with the highest entropy has one position decoded
         of_base([[2, 1, 1, 1], [2, 2, 2, 1]], [0]),  # no check can start
     ],
