@@ -23,6 +23,8 @@ from ldpcstat.solver.wiring import wiring
 _FAINT = 0.01
 _HIGH_DEGREE = 48
 """Above this check degree, polynomials often blow up."""
+_HIGH_DEGREE_FOR_OVERLAPS = 128
+"""Moments give an overlap more slowly, so for solutions polynomials are worth trying for longer."""
 
 
 class Model:
@@ -68,7 +70,7 @@ class Model:
             )
         return self._systems[onto]
 
-    def bases(self, sizes: Sequence[int]) -> Iterator[Basis]:
+    def bases(self, sizes: Sequence[int], for_overlaps: bool = False) -> Iterator[Basis]:
         """The bases that are worth trying, the most promising first."""
         if self.is_exact:
             yield basis(SIZES[0], FULL)
@@ -76,9 +78,12 @@ class Model:
         order = (FLAT, FULL) if self.has_cycles else (FULL, FLAT)
         families: list[Callable[[int], Basis]] = [partial(basis, family=f) for f in order]
         moments = partial(moment_basis, check_degree=self.check_degree)
-        families.insert(0 if self.has_high_degree else len(families), moments)
+        is_high = (
+            self.check_degree > _HIGH_DEGREE_FOR_OVERLAPS if for_overlaps else self.has_high_degree
+        )
+        families.insert(0 if is_high else len(families), moments)
         for size, family in product(sizes, families):
-            if size > SIZES[0] or (family is families[0] and not self.has_high_degree):
+            if size > SIZES[0] or (family is families[0] and not is_high):
                 yield family(size)
 
     def wanted(self, coordinate: float) -> float:

@@ -119,7 +119,9 @@ class Landscape:
 
     def _attempts(self) -> Iterator[Branches]:
         is_coarse = self.model.tolerance >= 1e-6
-        for onto in self.model.bases((16, 24, 32) if is_coarse else (24, 32, 48)):
+        for onto in self.model.bases(
+            (16, 24, 32) if is_coarse else (24, 32, 48), for_overlaps=True
+        ):
             if onto not in self._traced:
                 self.model.budget.renew()
                 self._traced[onto] = Branches(self.model, onto)

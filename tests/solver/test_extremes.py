@@ -40,13 +40,14 @@ def test_high_rates_against_histograms(C, K, channel, margin):
 @pytest.mark.parametrize("channel", ["bsc", "biawgn", "bilc"])
 @pytest.mark.parametrize("code", ["gallager:3,60", "gallager:6,120"])
 def test_moments_agree_with_polynomials(code, channel, monkeypatch):
-    def answers():
+    def answers(high_degree):
+        monkeypatch.setattr(model, "_HIGH_DEGREE", high_degree)
+        monkeypatch.setattr(model, "_HIGH_DEGREE_FOR_OVERLAPS", high_degree)
         found = thresholds(code, channel)
         return found, solve(code, channel, found.shannon)
 
-    moments, some = answers()
-    monkeypatch.setattr(model, "_HIGH_DEGREE", 1000)
-    polynomials, others = answers()
+    moments, some = answers(10)
+    polynomials, others = answers(1000)
     for name in "spinodal", "thermodynamic":
         assert abs(getattr(moments, name) - getattr(polynomials, name)) < moments.error
     assert [s.overlap for s in some] == pytest.approx([s.overlap for s in others], abs=1e-4)
