@@ -1,9 +1,13 @@
+import json
+import shlex
+import shutil
 from collections import Counter
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from ldpcstat.cli import main
 from ldpcstat.pipeline.gather import gather
 from ldpcstat.pipeline.loading import Layer, merge
 from ldpcstat.pipeline.plan import Plan
@@ -60,3 +64,24 @@ def run(plan):
         return computed
 
     return run_config
+
+
+@pytest.fixture
+def cli(capsys, write):
+    def call(line, status=0):
+        with pytest.raises(SystemExit) as exit:
+            main(shlex.split(line))
+        printed = capsys.readouterr()
+        assert exit.value.code == status, printed.err
+        if status:
+            assert not printed.out
+            return printed.err
+        return json.loads(printed.out) if "--json" in line else printed.out
+
+    return call
+
+
+@pytest.fixture
+def forms(write):
+    """Work in a copy of the folder that has a code in each form."""
+    shutil.copytree(Path(__file__).parent / "data" / "forms", ".", dirs_exist_ok=True)

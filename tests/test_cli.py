@@ -1,29 +1,10 @@
-import json
 import os
 import pty
-import shlex
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
-
-from ldpcstat.cli import main
-
-
-@pytest.fixture
-def cli(capsys, write):
-    def call(line, status=0):
-        with pytest.raises(SystemExit) as exit:
-            main(shlex.split(line))
-        printed = capsys.readouterr()
-        assert exit.value.code == status, printed.err
-        if status:
-            assert not printed.out
-            return printed.err
-        return json.loads(printed.out) if "--json" in line else printed.out
-
-    return call
 
 
 def test_thresholds(cli):

@@ -9,9 +9,11 @@ from ldpcstat.channels.densities import Additive, LogDensity, from_scipy
 from ldpcstat.channels.file import read_channel
 from ldpcstat.channels.gaussian_variants import QuantisedGaussian, Rayleigh
 from ldpcstat.channels.measured import Measured, from_ratios, from_transitions
+from ldpcstat.channels.qam import QAM
 from ldpcstat.channels.standard import BinaryErasure, BinarySymmetric, Gaussian, Laplace
 
 __all__ = [
+    "QAM",
     "Additive",
     "BinaryErasure",
     "BinarySymmetric",
@@ -37,12 +39,19 @@ def _numbers(words: list[str]) -> tuple[float, ...]:
         raise InputError(f"a channel's parameters must be numbers: {','.join(words)!r}") from None
 
 
+def _qam(words: list[str]) -> QAM:
+    if len(words) > 1 or not (words[0].isdecimal() and len(words[0]) < 10):
+        raise InputError(f"qam takes its number of points, as in qam:16, not {','.join(words)!r}")
+    return QAM(int(words[0]))
+
+
 _NAMED: dict[str, Channel] = {
     channel.name: channel
     for channel in (BinarySymmetric(), Gaussian(), Laplace(), BinaryErasure(), Rayleigh())
 }
 _WITH_PARAMETERS: dict[str, Callable[[list[str]], Channel]] = {
     "additive": lambda words: from_scipy(words[0], _numbers(words[1:])),
+    "qam": _qam,
     "quantised": lambda words: QuantisedGaussian(_numbers(words)),
 }
 _ALIASES = {
@@ -54,8 +63,11 @@ _ALIASES = {
 }
 
 
-def parse_channel(channel: ChannelLike) -> Channel:
-    """The channel that a name such as `biawgn` or `additive:t,3`, or a file, stands for."""
+def parse_channel(channel: ChannelLike, symmetrise: bool = False) -> Channel:
+    """The channel that a name such as `biawgn` or `additive:t,3`, or a file, stands for.
+
+    `symmetrise` turns a measured channel into the one that scrambled data sees.
+    """
     if isinstance(channel, Channel):
         return channel
     text = str(channel).strip()
@@ -66,6 +78,6 @@ def parse_channel(channel: ChannelLike) -> Channel:
     if name in _WITH_PARAMETERS and parameters:
         return _WITH_PARAMETERS[name](parameters.split(","))
     if os.path.isfile(text) or (not parameters and ("." in text or os.sep in text)):
-        return read_channel(text)
-    allowed = [*_NAMED, "additive:NAME[,SHAPE…]", "quantised:BOUNDARY,…", "or a file"]
+        return read_channel(text, symmetrise)
+    allowed = [*_NAMED, "additive:NAME[,SHAPE…]", "qam:M", "quantised:BOUNDARY,…", "or a file"]
     raise InputError(unknown("channel", text, allowed))

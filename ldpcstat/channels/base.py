@@ -10,6 +10,8 @@ import numpy as np
 from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import InputError
 
+MAX_DECIBELS = 200
+
 
 class Atoms(NamedTuple):
     """A distribution of |L|, the size of the log-likelihood ratio L = 2h."""
@@ -25,6 +27,7 @@ class Channel(ABC):
     latex: ClassVar[str] = "s"
     noise_is_variance: ClassVar[bool] = False
     """Whether the noise level is the σ² of Gaussian noise, so that Eb/N0 applies."""
+    bits_per_dimension: float = 1
 
     highest: ClassVar[float] = math.inf
 
@@ -62,6 +65,29 @@ class Channel(ABC):
         if not self.is_known_at(noise):
             raise self._out_of_range(noise, "from {:g} to {:g}".format(*self.known_range))
         return float(noise)
+
+    def ebn0(self, noise: float | None, rate: float) -> float | None:
+        """Eb/N0 in dB at this rate per sent bit; None where it does not apply."""
+        if not (noise and self.noise_is_variance):
+            return None
+        # Rounded, so that a level that was given in dB comes back as it was typed.
+        return round(noise_in_decibels(noise, rate * self.bits_per_dimension), 12) + 0.0
+
+    def level(self, noise: float | None, ebn0: float | None, rate: float) -> float:
+        """The noise level that one of the two gives. A channel with one level needs neither."""
+        if ebn0 is None:
+            lowest, highest = self.known_range
+            if noise is None and lowest < highest:
+                flags = "--noise or --ebn0" if self.noise_is_variance else "--noise"
+                raise InputError(f"{self.name} needs a noise level: give {flags}")
+            return self.check(lowest if noise is None else noise)
+        if noise is not None:
+            raise InputError("give either noise or ebn0, not both")
+        if not self.noise_is_variance:
+            raise InputError(f"ebn0 needs a channel whose level is σ², and {self.name} is none")
+        if not abs(ebn0) <= MAX_DECIBELS:
+            raise InputError(f"ebn0 is {ebn0:g}, but it must be within ±{MAX_DECIBELS} dB")
+        return self.check(10 ** (-ebn0 / 10) / (2 * rate * self.bits_per_dimension))
 
     def is_known_at(self, noise: float) -> bool:
         return self.known_range[0] * (1 - 1e-12) <= noise <= self.known_range[1] * (1 + 1e-12)

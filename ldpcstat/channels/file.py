@@ -18,17 +18,25 @@ _LABEL = "output"
 _NUMBER = re.compile(r'\s*"?[-+]?([\d.]|inf)')
 
 
-def read_channel(path: str) -> Measured:
+def read_channel(path: str, symmetrise: bool = False) -> Measured:
     with located(path):
-        return _parse(path, read_text(path))
+        return _parse(path, read_text(path), symmetrise)
 
 
 @lru_cache(maxsize=4)
-def _parse(name: str, text: str) -> Measured:
+def _parse(path: str, text: str, symmetrise: bool) -> Measured:
+    channel = Measured(_levels(path, text, symmetrise), path + " --symmetrise" * symmetrise)
+    channel.notes += (
+        "It is symmetrised: this is the channel that scrambled data sees.",
+    ) * symmetrise
+    return channel
+
+
+def _levels(name: str, text: str, symmetrise: bool) -> dict[float, Level]:
     lines = content_lines(text)
     start = next((i for i, line in enumerate(lines) if _is_header(line)), None)
     if start is None:
-        return Measured({1.0: _without_header(lines)}, name)
+        return {1.0: _without_header(lines, symmetrise)}
     separator = _separator(lines[start].text)
     header = [cell.lower() for cell in _cells(lines[start], separator)]
     for place, column in enumerate(header):
@@ -46,13 +54,13 @@ def _parse(name: str, text: str) -> Measured:
         rows = {key: values[noises == noise] for key, values in columns.items()}
         with located(f"at noise {noise:g}" if "noise" in columns else name):
             if "llr" in rows:
-                levels[noise] = from_ratios(rows["llr"], rows.get("bit"))
+                levels[noise] = from_ratios(rows["llr"], rows.get("bit"), symmetrise)
             else:
-                levels[noise] = from_transitions(rows["p0"], rows["p1"])
-    return Measured(levels, name)
+                levels[noise] = from_transitions(rows["p0"], rows["p1"], symmetrise)
+    return levels
 
 
-def _without_header(lines: list[Line]) -> Level:
+def _without_header(lines: list[Line], symmetrise: bool) -> Level:
     while lines and not _NUMBER.match(lines[0].text):
         lines = lines[1:]
     separator = _separator(lines[0].text) if lines else None
@@ -61,7 +69,8 @@ def _without_header(lines: list[Line]) -> Level:
         return from_ratios(table[:, 0])
     if 2 not in table.shape or (table.shape[1] == 2 and len(table) > 2 and table.min() < 0):
         raise InputError(f"a header must name the columns, from: {', '.join(_COLUMNS)}")
-    return from_transitions(*(table if len(table) == 2 else table.T))
+    zero, one = table if len(table) == 2 else table.T
+    return from_transitions(zero, one, symmetrise)
 
 
 def _is_header(line: Line) -> bool:

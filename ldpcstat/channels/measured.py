@@ -16,6 +16,7 @@ MAX_LEVELS = 200
 MAX_OUTPUTS = 10_000
 MIN_SAMPLES = 100
 _ROUNDING = 1e-3
+_REMEDY = "--symmetrise (`symmetrise: true` in a sweep) gives the channel that scrambled data sees"
 _SAFETY = 3
 """Standard errors that `uncertainty` allows for."""
 
@@ -27,7 +28,9 @@ class Level(NamedTuple):
     entropy_error: float = 0.0
 
 
-def from_transitions(given_zero: ArrayLike, given_one: ArrayLike) -> Level:
+def from_transitions(
+    given_zero: ArrayLike, given_one: ArrayLike, symmetrise: bool = False
+) -> Level:
     """P(y | 0) and P(y | 1) for each output y, in any order."""
     table = np.array([given_zero, given_one], dtype=float)
     if table.ndim != 2 or not 2 <= table.shape[1] <= MAX_OUTPUTS:
@@ -38,6 +41,8 @@ def from_transitions(given_zero: ArrayLike, given_one: ArrayLike) -> Level:
         if abs(total - 1) > _ROUNDING * (1 + 1e-9):
             raise InputError(f"the probabilities given bit {bit} sum to {total:.6g}, not 1")
     zero, one = (table / table.sum(axis=1, keepdims=True))[:, table.any(axis=0)]
+    if symmetrise:
+        zero, one = np.append(zero, one) / 2, np.append(one, zero) / 2
     # Symmetry means that tanh(L/2) given 0 is distributed as −tanh(L/2) given 1.
     soft = np.concatenate([zero - one, one - zero]) / np.tile(zero + one, 2)
     order = soft.argsort()
@@ -45,7 +50,8 @@ def from_transitions(given_zero: ArrayLike, given_one: ArrayLike) -> Level:
     if distance > _ROUNDING:
         raise InputError(
             f"the channel is not symmetric: its two inputs differ by {distance:.3g} (the earth "
-            f"mover's distance between their posteriors), and the limit is {_ROUNDING:g}"
+            f"mover's distance between their posteriors), and the limit is {_ROUNDING:g}. "
+            + _REMEDY
         )
     with np.errstate(divide="ignore"):
         atoms = Atoms(abs(np.log(zero) - np.log(one)), (zero + one) / 2)
@@ -59,7 +65,9 @@ class _RatioLevel(Level):
     scale: float | None
 
 
-def from_ratios(ratios: ArrayLike, bits: ArrayLike | None = None) -> Level:
+def from_ratios(
+    ratios: ArrayLike, bits: ArrayLike | None = None, symmetrise: bool = False
+) -> Level:
     """Measured L = log P(y | 0)/P(y | 1), with the bits that were sent (all 0 if left out).
 
     A wrong scale or sign is corrected.
@@ -75,7 +83,7 @@ def from_ratios(ratios: ArrayLike, bits: ArrayLike | None = None) -> Level:
     lean = signs.sum() / math.sqrt(max(1.0, float(signs @ signs)))
     is_flipped = bool(lean < -STANDARD_ERRORS)
     wrong = (1 + signs if is_flipped else 1 - signs) / 2
-    samples = Samples(abs(values)[order], wrong, sent[order], is_flipped)
+    samples = Samples(abs(values)[order], wrong, sent[order] * (not symmetrise), is_flipped)
     (calibration,) = calibrate([samples])
     if abs(lean) < STANDARD_ERRORS and calibration.scale != 1:
         raise InputError(
@@ -92,7 +100,7 @@ def _ratio_level(samples: Samples, calibration: Calibration) -> _RatioLevel:
         gap = abs(doubt[sent == 0].mean() - doubt[sent == 1].mean())
         if gap > STANDARD_ERRORS * doubt.std() / math.sqrt(count * sent.var()) + 1e-9:
             raise InputError(
-                f"the ratios are not symmetric: the bits differ by {gap:.3g} in entropy"
+                f"the ratios are not symmetric: the bits differ by {gap:.3g} in entropy. {_REMEDY}"
             )
     capped = np.minimum(sizes, 80)
     bins = np.unique(np.floor(400 * np.log1p(capped)), return_inverse=True)[1]

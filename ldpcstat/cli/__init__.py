@@ -7,7 +7,8 @@ import typer
 
 import ldpcstat
 from ldpcstat.base.errors import ConvergenceError, LdpcstatError
-from ldpcstat.cli import analysis, experiments, studies
+from ldpcstat.cli import analysis, experiments, matrices, studies
+from ldpcstat.cli.options import reading_inputs
 from ldpcstat.cli.output import showing_progress
 
 app = typer.Typer(
@@ -18,11 +19,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.describe),
-    *(experiments.sample, experiments.simulate, experiments.population),
+    *(analysis.thresholds, analysis.solve, analysis.evolve),
+    *(matrices.describe, matrices.convert, matrices.sample),
+    *(experiments.simulate, experiments.population),
     *(studies.design, studies.init, studies.prune),
 ):
-    app.command()(command)
+    app.command()(reading_inputs(command))
 
 
 def _print_version(asked: bool) -> None:

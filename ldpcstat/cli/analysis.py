@@ -7,11 +7,10 @@ from typing import Annotated
 from typer import Option
 
 import ldpcstat
-from ldpcstat.channels import parse_channel
-from ldpcstat.channels.base import noise_in_decibels
+from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
-from ldpcstat.cli.output import print_json, print_rows, say
-from ldpcstat.codes.summary import summarise
+from ldpcstat.cli.output import at_level, print_json, print_rows, say
+from ldpcstat.codes import Code
 from ldpcstat.report.digits import rounded
 from ldpcstat.solver.accuracy import default_tolerance
 from ldpcstat.solver.records import MEANINGS
@@ -21,54 +20,49 @@ _SHOWN_ITERATIONS = 200
 
 
 def thresholds(
-    code: given.CodeText,
-    channel: given.ChannelText,
+    code: Code,
+    channel: Channel,
     tolerance: given.Tolerance = None,
-    punctured: given.Punctured = None,
-    rows: given.Rows = None,
-    entries: given.Entries = None,
     json: given.Json = False,
 ) -> None:
     """The BP, MAP and other thresholds of a code on a channel."""
-    parsed, medium = given.read_code(code, punctured, rows, entries), parse_channel(channel)
-    found = ldpcstat.thresholds(parsed, medium, tolerance)
+    found = ldpcstat.thresholds(code, channel, tolerance)
     if json:
         return print_json(asdict(found))
-    header = ["threshold", "", medium.symbol] + ["σ", "Eb/N0 (dB)"] * medium.noise_is_variance
+    header = ["threshold", "", channel.symbol] + ["σ", "Eb/N0 (dB)"] * channel.noise_is_variance
     table = [header]
     for name, meaning in MEANINGS.items():
         noise = getattr(found, name)
         absent = "not determined" if name in found.undetermined else "none"
         cells = [name, meaning, absent if noise is None else rounded(noise, found.error)]
-        if noise and medium.noise_is_variance:
+        if noise and channel.noise_is_variance:
             cells.append(rounded(math.sqrt(noise), found.error / math.sqrt(4 * noise)))
-            decibels = noise_in_decibels(noise, found.rate)
+            decibels = channel.ebn0(noise, found.rate) or 0.0
             cells.append(rounded(decibels, 4.35 * found.error / noise, most=6))
         table.append(cells + [""] * (len(header) - len(cells)))
     say(f"{found.code} on {found.channel}, rate {found.rate:.9g}", "")
     print_rows(table)
-    say("", f"Estimated error in {medium.symbol}: {found.error:.0e}.")
+    say("", f"Estimated error in {channel.symbol}: {found.error:.0e}.")
     say(*[f"It is in the paper's group {found.group}."] * bool(found.group), *found.notes)
 
 
 def solve(
-    code: given.CodeText,
-    channel: given.ChannelText,
+    code: Code,
+    channel: Channel,
     noise: given.Noise = None,
+    ebn0: given.Ebn0 = None,
     tolerance: given.Tolerance = None,
-    punctured: given.Punctured = None,
-    rows: given.Rows = None,
-    entries: given.Entries = None,
     json: given.Json = False,
 ) -> None:
     """Every solution at one noise level, stable or not."""
-    parsed = given.read_code(code, punctured, rows, entries)
-    medium, level = given.read_channel(channel, noise)
-    solutions = ldpcstat.solve(parsed, medium, level, tolerance)
+    level = channel.level(noise, ebn0, code.rate)
+    solutions = ldpcstat.solve(code, channel, level, tolerance)
     if json:
-        return print_json([asdict(solution) for solution in solutions])
-    error = tolerance or default_tolerance(len(parsed.ensemble().check_edges))
-    say(f"{parsed.name} on {medium.name} at {medium.symbol} = {level:.10g}", "")
+        notes = (*code.notes, *channel.notes)
+        where = {"noise": level, "ebn0": channel.ebn0(level, code.rate), "notes": notes}
+        return print_json([asdict(solution) | where for solution in solutions])
+    error = tolerance or default_tolerance(len(code.ensemble().check_edges))
+    say(f"{code.name} on {channel.name} {at_level(channel, level, code.rate)}", "")
     print_rows(
         [("kind", "state", "overlap", "free energy (nats)", "entropy (bits)")]
         + [
@@ -79,31 +73,28 @@ def solve(
             for s in solutions
         ]
     )
-    say(*parsed.notes, *medium.notes)
+    say(*code.notes, *channel.notes)
 
 
 def evolve(
-    code: given.CodeText,
-    channel: given.ChannelText,
+    code: Code,
+    channel: Channel,
     noise: given.Noise = None,
+    ebn0: given.Ebn0 = None,
     target: Annotated[float, Option(help="Stop at this error probability.")] = 1e-6,
     iterations: Annotated[int, Option(help="Stop after this many iterations.")] = 10_000,
-    punctured: given.Punctured = None,
-    rows: given.Rows = None,
-    entries: given.Entries = None,
     json: given.Json = False,
 ) -> None:
     """The error probability after each BP iteration."""
-    parsed = given.read_code(code, punctured, rows, entries)
-    medium, level = given.read_channel(channel, noise)
-    found = ldpcstat.evolve(parsed, medium, level, iterations, target)
+    level = channel.level(noise, ebn0, code.rate)
+    found = ldpcstat.evolve(code, channel, level, iterations, target)
     if json:
         return print_json(asdict(found))
     done, width = len(found.error_probability) - 1, found.columns.shape[1]
     steps = sorted({*range(0, done, math.ceil((done + 1) / _SHOWN_ITERATIONS)), done})
     columns = range(0, width * (width > 1), math.ceil(width / _SHOWN_COLUMNS))
-    labels = parsed.variable_labels
-    say(f"{found.code} on {found.channel} at {medium.symbol} = {level:.10g}", "")
+    labels = code.variable_labels
+    say(f"{found.code} on {found.channel} {at_level(channel, level, code.rate)}", "")
     print_rows(
         [("iteration", "error probability", *(labels[column] for column in columns))]
         + [
@@ -119,37 +110,4 @@ def evolve(
         say("", f"It has not reached {target:g} after {done} iterations; --iterations allows more.")
     if len(steps) <= done or width > _SHOWN_COLUMNS:
         say("This is an excerpt; --json gives every iteration and column.")
-    say(*parsed.notes, *medium.notes)
-
-
-def describe(
-    code: given.CodeText,
-    punctured: given.Punctured = None,
-    rows: given.Rows = None,
-    entries: given.Entries = None,
-    json: given.Json = False,
-) -> None:
-    """The rate and degrees of a code, and how its file was read."""
-    summary = summarise(given.read_code(code, punctured, rows, entries))
-    if json:
-        return print_json(summary._asdict())
-    say(summary.code, *summary.notes, "")
-    print_rows(
-        [
-            ("design rate", f"{summary.rate:.9g}"),
-            ("edge types", summary.edge_types),
-            ("variables not sent", f"{summary.unsent_share:.6g} of all"),
-        ]
-    )
-    say("")
-    print_rows(
-        [("node", "degree", "share of nodes", "share of edges")]
-        + [
-            (side, degree, f"{share:.6f}", f"{by_edge[degree]:.6f}")
-            for side, by_node, by_edge in (
-                ("variable", summary.variable_nodes, summary.variable_edges),
-                ("check", summary.check_nodes, summary.check_edges),
-            )
-            for degree, share in by_node.items()
-        ]
-    )
+    say(*code.notes, *channel.notes)

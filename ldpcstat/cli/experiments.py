@@ -9,37 +9,17 @@ from typer import Option
 import ldpcstat
 from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
-from ldpcstat.cli.output import print_json, print_rows, say
+from ldpcstat.cli.output import at_level, print_json, print_rows, say
+from ldpcstat.codes import Code
 from ldpcstat.files.writing import check_writable
 from ldpcstat.report.digits import interval, rounded
 
 
-def sample(
-    code: given.CodeText,
-    output: Annotated[Path, Option(help="The alist file to write.")],
-    length: given.Length = None,
-    seed: given.Seed = 0,
-    lifting: given.Lifting = None,
-    punctured: given.Punctured = None,
-    rows: given.Rows = None,
-    entries: given.Entries = None,
-) -> None:
-    """Draw a parity-check matrix without double edges."""
-    parsed = given.read_code(code, punctured, rows, entries)
-    check_writable(output, inputs=[code])
-    drawn = ldpcstat.sample(parsed, length, seed, lifting)
-    drawn.write_alist(output)
-    height, width = drawn.matrix.shape
-    say(f"Wrote {output}: {height} rows, {width} columns and {len(drawn.matrix.rows)} ones.")
-    if runs := drawn.unsent_runs:
-        spans = ", ".join(f"{run[0]} to {run[-1]}" for run in runs)
-        say(f"An alist cannot say that columns {spans} (from 0) are not sent.")
-
-
 def simulate(
-    code: given.CodeText,
-    channel: given.ChannelText,
+    code: Code,
+    channel: Channel,
     noise: given.Noise = None,
+    ebn0: given.Ebn0 = None,
     length: given.Length = None,
     seed: given.Seed = 0,
     max_frames: Annotated[int, Option(help="Stop after this many frames.")] = 1000,
@@ -49,22 +29,18 @@ def simulate(
     scale: Annotated[float, Option(help="The factor on min-sum's check messages.")] = 0.8,
     reveal: Annotated[float, Option(help="The share of unsent bits told to the decoder.")] = 0.0,
     lifting: given.Lifting = None,
-    punctured: given.Punctured = None,
-    rows: given.Rows = None,
-    entries: given.Entries = None,
     json: given.Json = False,
 ) -> None:
     """Decode frames of one finite code, and count the errors."""
-    parsed = given.read_code(code, punctured, rows, entries)
-    medium, level = given.read_channel(channel, noise)
+    level = channel.level(noise, ebn0, code.rate)
     found = ldpcstat.simulate(
-        *(parsed, medium, level, length, seed, max_frames, max_errors, iterations),
+        *(code, channel, level, length, seed, max_frames, max_errors, iterations),
         *(algorithm.lower(), scale, reveal, lifting),
     )
     if json:
         return print_json(asdict(found))
-    say(f"{found.code} of length {found.length} on {found.channel} at {medium.symbol} = {level:g}")
-    say("")
+    where = at_level(channel, level, code.rate)
+    say(f"{found.code} of length {found.length} on {found.channel} {where}", "")
     print_rows(
         [
             ("", "", "95% interval"),
@@ -76,35 +52,33 @@ def simulate(
             ("mean iterations", f"{found.mean_iterations:.1f}", ""),
         ]
     )
+    say(*found.notes)
 
 
 def population(
-    code: given.CodeText,
-    channel: given.ChannelText,
+    code: Code,
+    channel: Channel,
     noise: given.Noise = None,
+    ebn0: given.Ebn0 = None,
     seed: given.Seed = 0,
     size: Annotated[int | None, Option(help="Members per edge type; up to 50,000.")] = None,
     sweeps: Annotated[int, Option(help="Sweeps; doubled while the result drifts.")] = 400,
     start: Annotated[float | None, Option(help="The share of certain messages at first.")] = None,
-    output: Annotated[
-        Path | None, Option(help="A folder for the densities, as parquet, PDF and PNG.")
+    folder: Annotated[
+        Path | None, Option("--output", help="A folder for the densities, as parquet, PDF and PNG.")
     ] = None,
-    punctured: given.Punctured = None,
-    rows: given.Rows = None,
-    entries: given.Entries = None,
     json: given.Json = False,
 ) -> None:
     """Solve the saddle-point equations by Monte Carlo, as an independent check."""
-    parsed = given.read_code(code, punctured, rows, entries)
-    medium, level = given.read_channel(channel, noise)
-    if output:
-        check_writable(output / "densities.parquet")
-    found = ldpcstat.population(parsed, medium, level, seed, size, sweeps, start)
-    if output:
-        _save_densities(found, medium, output)
+    level = channel.level(noise, ebn0, code.rate)
+    if folder:
+        check_writable(folder / "densities.parquet")
+    found = ldpcstat.population(code, channel, level, seed, size, sweeps, start)
+    if folder:
+        _save_densities(found, channel, folder)
     if json:
         return print_json({key: value for key, value in vars(found).items() if key != "densities"})
-    say(f"{found.code} on {found.channel} at {medium.symbol} = {level:g}")
+    say(f"{found.code} on {found.channel} {at_level(channel, level, code.rate)}")
     say(f"{found.size} members, {found.sweeps} sweeps", "")
     print_rows(
         [("", "mean", "standard error")]
@@ -116,7 +90,7 @@ def population(
             )
         ]
     )
-    say(*[f"The densities are in {output}."] * bool(output))
+    say(*[f"The densities are in {folder}."] * bool(folder), *found.notes)
 
 
 def _save_densities(found: "ldpcstat.Population", channel: Channel, folder: Path) -> None:

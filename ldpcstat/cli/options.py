@@ -1,12 +1,17 @@
 """The arguments that several commands share."""
 
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ldpcstat.base.errors import InputError
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.codes import Code, parse_code
+from ldpcstat.files.writing import check_writable
 
 CodeText = Annotated[
     str,
@@ -20,17 +25,15 @@ ChannelText = Annotated[
     str,
     Option(
         "--channel",
-        help="bsc, biawgn, bilc, bec, rayleigh, additive:NAME[,SHAPE], quantised:BOUNDARY,... "
-        "or a file.",
+        help="bsc, biawgn, bilc, bec, rayleigh, qam:M, additive:NAME[,SHAPE], "
+        "quantised:BOUNDARY,... or a file.",
     ),
 ]
 Noise = Annotated[
     float | None,
-    Option(help="p (bsc), σ² (biawgn, rayleigh, quantised), λ (bilc), ε (bec) or the scale."),
+    Option(help="p (bsc), σ² (biawgn, rayleigh, qam, quantised), λ (bilc), ε (bec) or the scale."),
 ]
-Punctured = Annotated[str | None, Option(help="Columns that are not sent, from 0, as in 0,1.")]
-Rows = Annotated[int | None, Option(help="Keep only this many first rows of a base graph.")]
-Entries = Annotated[str | None, Option(help="What a bare matrix holds: shifts or counts.")]
+Ebn0 = Annotated[float | None, Option(help="Eb/N0 in dB, in place of a --noise that is σ².")]
 Tolerance = Annotated[
     float | None, Option(help="Accuracy; by default 1e-8, or 1e-6 for a large ensemble.")
 ]
@@ -40,23 +43,64 @@ Seed = Annotated[int, Option(help="The same seed gives the same result.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 
+def _option(name: str, hint: object, text: str, default: object = None) -> inspect.Parameter:
+    annotation = Annotated[hint, Option(f"--{name.replace('_', '-')}", help=text)]  # type: ignore[valid-type]
+    return inspect.Parameter(name, _BY_NAME, default=default, annotation=annotation)
+
+
+_BY_NAME = inspect.Parameter.KEYWORD_ONLY
+_CODE_OPTIONS = (
+    _option("punctured", str | None, "Columns that are not sent, from 0, as in 0-11,40."),
+    _option("shortened", str | None, "Columns that are known, and not sent."),
+    _option("punctured_share", float | None, "The share of the sent bits to leave out at random."),
+    _option("rows", int | None, "Keep only this many first rows of a base graph."),
+    _option("lifting", int | None, "The lifting size of a shift matrix."),
+    _option("lifting_rule", str | None, "How shifts fit another lifting size: mod or floor."),
+    _option("entries", str | None, "What a bare matrix holds: shifts, counts, bits or addresses."),
+    _option("labels", str | None, "What surrounds a table: none, header, index or both."),
+    _option("matrix", str | None, "Which of a file's matrices to read, by name or number."),
+    _option("checks", str | None, "Where a matrix has its checks: rows or columns."),
+)
+_SYMMETRISE = _option(
+    "symmetrise", bool, "Take a measured channel as scrambled data sees it.", False
+)
+_WRITTEN = ("output", "plot", "vectors")
+
+
+def reading_inputs(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags that go with its `code` and `channel`, and hand it both, read.
+
+    A flag that the command declares itself stays its own.
+    """
+    own = inspect.signature(command).parameters
+    texts = {Code: CodeText, Channel: ChannelText}
+    shared = [option for option in _CODE_OPTIONS if "code" in own and option.name not in own]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        inputs = [given[name] for name in ("code", "channel") if name in given]
+        if "code" in given:
+            given["code"] = parse_code(
+                given["code"], **{it.name: given.pop(it.name) for it in shared}
+            )
+        if "channel" in given:
+            given["channel"] = parse_channel(given["channel"], given.pop("symmetrise"))
+        for path in filter(None, map(given.get, _WRITTEN)):
+            check_writable(Path(path), inputs)
+        command(**given)
+
+    parameters = [
+        it.replace(kind=_BY_NAME, annotation=texts.get(it.annotation, it.annotation))
+        for it in own.values()
+    ]
+    parameters += shared + [_SYMMETRISE] * ("channel" in own)
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {it.name: it.annotation for it in parameters}
+    return run
+
+
 def whole_numbers(text: str | None, flag: str) -> list[int] | None:
     try:
         return None if text is None else [int(word) for word in text.replace(",", " ").split()]
     except ValueError:
         raise InputError(f"{flag} takes whole numbers with commas between, not {text!r}") from None
-
-
-def read_code(text: str, punctured: str | None, rows: int | None, entries: str | None) -> Code:
-    return parse_code(
-        text, whole_numbers(punctured, "--punctured"), rows, entries and entries.lower()
-    )
-
-
-def read_channel(text: str, noise: float | None) -> tuple[Channel, float]:
-    """A channel that is known at one level only needs no --noise."""
-    channel = parse_channel(text)
-    lowest, highest = channel.known_range
-    if noise is None and lowest < highest:
-        raise InputError(f"{channel.name} needs a noise level: give --noise")
-    return channel, channel.check(lowest if noise is None else noise)

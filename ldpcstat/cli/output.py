@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ldpcstat.base import progress
+from ldpcstat.channels import Channel
 
 _QUIET_SECONDS = 0.2
 _line_is_open = False
@@ -19,6 +20,13 @@ def say(*lines: str) -> None:
     _clear_progress()
     for line in lines:
         print(line)
+
+
+def at_level(channel: Channel, noise: float, rate: float) -> str:
+    decibels = channel.ebn0(noise, rate)
+    return f"at {channel.symbol} = {noise:.10g}" + (
+        "" if decibels is None else f" (Eb/N0 = {decibels:.6g} dB)"
+    )
 
 
 def print_rows(rows: Iterable[Sequence[object]]) -> None:

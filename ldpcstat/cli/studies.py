@@ -8,15 +8,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 import ldpcstat
+from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import print_json, print_rows, say
-from ldpcstat.files.writing import check_writable
 from ldpcstat.pipeline.study import create_study
 from ldpcstat.report.digits import rounded
 
 
 def design(
-    channel: given.ChannelText,
+    channel: Channel,
     rate: Annotated[float, Option(help="The design rate.")],
     max_degree: Annotated[int | None, Option(help="The highest variable degree.")] = None,
     min_degree: Annotated[int, Option(help="The lowest variable degree.")] = 2,
@@ -32,11 +32,8 @@ def design(
     json: given.Json = False,
 ) -> None:
     """Find the degree distribution with the highest BP threshold."""
-    medium = ldpcstat.parse_channel(channel)
-    if output:
-        check_writable(output, inputs=[channel])
     found = ldpcstat.design(
-        *(medium, rate, max_degree),
+        *(channel, rate, max_degree),
         min_degree=min_degree,
         degrees=given.whole_numbers(degrees, "--degrees"),
         max_degree_two_share=max_degree_two_share,
@@ -51,9 +48,9 @@ def design(
         return print_json(figures | shares)
     table = [
         ("rate", f"{found.rate:.7g}"),
-        (f"spinodal (BP), {medium.symbol}", rounded(found.spinodal, found.error)),
-        (f"shannon, {medium.symbol}", rounded(found.shannon, found.error)),
-        (f"gap, {medium.symbol}", f"{found.gap:.6f}"),
+        (f"spinodal (BP), {channel.symbol}", rounded(found.spinodal, found.error)),
+        (f"shannon, {channel.symbol}", rounded(found.shannon, found.error)),
+        (f"gap, {channel.symbol}", f"{found.gap:.6f}"),
         ("gap to capacity, bits", f"{found.gap_bits:.6f}"),
     ]
     if found.gap_db is not None:

@@ -1,16 +1,22 @@
 """Code families, and the names and files that select them."""
 
 import os
-from collections.abc import Sequence
 
-from ldpcstat.base.errors import InputError, unknown
+import numpy as np
+
+from ldpcstat.base.errors import InputError, located, unknown
+from ldpcstat.codes.columns import Columns, parse_columns
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import read_code
-from ldpcstat.codes.formats.source import Options
+from ldpcstat.codes.formats.arrays import MatrixLike, from_array
+from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.irregular import Irregular, MultiEdge, NodeType
+from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.protograph import Coupled, Protograph, protograph_chain
+from ldpcstat.codes.puncturing import PartlySent
 from ldpcstat.codes.regular import Gallager, MacKayNeal
-from ldpcstat.files.text import read_text
+from ldpcstat.files.text import read_bytes
 
 __all__ = [
     "Code",
@@ -18,14 +24,16 @@ __all__ = [
     "Gallager",
     "Irregular",
     "MacKayNeal",
+    "Matrix",
     "MultiEdge",
     "NodeType",
+    "PartlySent",
     "Protograph",
     "parse_code",
     "protograph_chain",
 ]
 
-CodeLike = str | os.PathLike[str] | Code
+CodeLike = str | os.PathLike[str] | Code | MatrixLike
 
 FAMILIES: dict[str, tuple[type[Code], int, str]] = {
     "gallager": (Gallager, 2, "gallager:C,K"),
@@ -42,31 +50,71 @@ def names_a_file(text: str) -> bool:
 
 def parse_code(
     code: CodeLike,
-    punctured: Sequence[int] | None = None,
+    punctured: Columns | None = None,
     rows: int | None = None,
     entries: str | None = None,
+    *,
+    shortened: Columns | None = None,
+    punctured_share: float | None = None,
+    lifting: int | None = None,
+    lifting_rule: str | None = None,
+    labels: str | None = None,
+    matrix: str | int | None = None,
+    checks: str | None = None,
 ) -> Code:
-    """The code that `gallager:3,6`, `[[3, 3]]` or a file stands for.
+    """The code that `gallager:3,6`, `[[3, 3]]`, a file, or a NumPy or SciPy matrix stands for.
 
-    The options are for a base or shift matrix: its punctured columns (from 0), how many of its
-    first rows to keep, and whether its entries are "shifts" or "counts".
+    The options are the command line's flags; docs/codes.md lists them.
 
     >>> parse_code("mn:2,3,2").rate
     0.6666666666666666
     """
-    options = Options(None if punctured is None else tuple(sorted(set(punctured))), rows, entries)
+    unsent = None if punctured is None else parse_columns(punctured, "--punctured")
+    known = None if shortened is None else parse_columns(shortened, "--shortened")
+    chosen = None if matrix is None else str(matrix)
+    options = Options(
+        unsent, rows, entries, known, lifting, lifting_rule, labels, chosen, checks, punctured_share
+    )
+    return with_options(code, options)
+
+
+def with_options(code: CodeLike, options: Options) -> Code:
+    if isinstance(code, Code):
+        return _named(code, options)
+    options = options.checked()
+    if not isinstance(code, str | os.PathLike | list):
+        array = np.asarray(code) if hasattr(code, "to_numpy") else code
+        if isinstance(array, MatrixLike):
+            return _read(Source("matrix", b"", options), array)
     text = str(code).strip()
-    if not isinstance(code, Code):
-        if text.startswith(("[[", "{")):
-            return read_code(text, text, options)
-        if names_a_file(text):
-            if not os.path.exists(text) and (":" in text or not set("./\\") & set(text)):
-                hint = unknown("code family", text.partition(":")[0], FAMILIES)
-                raise InputError(f"{text} is neither a file nor a code: {hint}, as in gallager:3,6")
-            return read_code(text, read_text(text), options)
-    if options != Options():
-        raise InputError(f"{options} applies to a base or shift matrix, not to {text}")
-    return code if isinstance(code, Code) else _from_family(text)
+    if text.startswith(("[[", "{")):
+        return _read(Source(text, text.encode(errors="replace"), options))
+    if not names_a_file(text):
+        return _named(_from_family(text), options)
+    if not os.path.exists(text) and (":" in text or not set("./\\") & set(text)):
+        hint = unknown("code family", text.partition(":")[0], FAMILIES)
+        raise InputError(f"{text} is neither a file nor a code: {hint}, as in gallager:3,6")
+    return _read(Source(text, read_bytes(text), options))
+
+
+def parse_finite(code: CodeLike) -> Code:
+    """Where a particular matrix is wanted, an array of zeros and ones is that matrix."""
+    is_bits = isinstance(code, np.ndarray) and code.dtype.kind in "iuf" and 0 in code
+    return parse_code(code, entries="bits" if is_bits and np.isin(code, (0, 1)).all() else None)  # type: ignore[arg-type]
+
+
+def _named(code: Code, options: Options) -> Code:
+    if any(value is not None for value in options):
+        options.refuse(code.name)
+    return PartlySent(code, options.punctured_share) if options.punctured_share else code
+
+
+def _read(source: Source, array: MatrixLike | None = None) -> Code:
+    with located(source.name):
+        code = read_code(source) if array is None else from_array(source, array, "a matrix", True)
+        code.notes += tuple(dict.fromkeys(source.notes))
+        share = source.options.punctured_share
+        return PartlySent(code, share, code.name) if share else code
 
 
 def _from_family(text: str) -> Code:

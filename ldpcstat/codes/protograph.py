@@ -8,25 +8,19 @@ from numpy.typing import ArrayLike
 
 from ldpcstat.base.arrays import Integers
 from ldpcstat.base.errors import InputError
+from ldpcstat.codes.columns import check_columns
 from ldpcstat.codes.ensemble import MAX_DEGREE, MAX_EDGE_TYPES, Code, Ensemble, Link, Node, Prior
+from ldpcstat.codes.shifts import Shifts
 
 MAX_CHAIN_LENGTH = 1_000
 MAX_CHAIN_WIDTH = 100
-
-
-@dataclass(frozen=True, eq=False)
-class Shifts:
-    """The circulant shifts that make a protograph one particular code."""
-
-    tables: Integers
-    """[set, row, column], with −1 for no edge. 5G has eight sets; other codes have one."""
-    lifting: int | None = None
 
 
 class Protograph(Code):
     """`base[i][j]` edges join check i and column j. Punctured columns, from 0, are not sent.
 
     `rows` keeps only the first rows, and drops the columns that are left without an edge.
+    Shortened columns are known, so they are dropped too.
     """
 
     def __init__(
@@ -36,9 +30,10 @@ class Protograph(Code):
         rows: int | None = None,
         name: str = "protograph",
         shifts: Shifts | None = None,
+        shortened: Sequence[int] = (),
     ) -> None:
         self._name, whole = name, edge_count_matrix(base, "the base matrix")
-        _check_columns(punctured, whole.shape[1])
+        check_columns(punctured, shortened, whole.shape[1])
         if rows is not None and not 1 <= rows <= len(whole):
             raise InputError(f"cannot keep {rows} rows: the base matrix has {len(whole)}")
         for kind, filled in ("column", whole.any(axis=0)), ("row", whole.any(axis=1)):
@@ -46,11 +41,13 @@ class Protograph(Code):
                 raise InputError(
                     f"{kind} {filled.argmin()} (from 0) of the base matrix has no edge"
                 )
-        self.columns = np.flatnonzero(whole[:rows].any(axis=0))
+        is_unknown = ~np.isin(np.arange(whole.shape[1]), shortened)
+        self.columns = np.flatnonzero(whole[:rows].any(axis=0) & is_unknown)
         """The number that each column had in the whole matrix."""
-        self.base = whole[:rows, self.columns]
+        checks = np.flatnonzero(whole[:rows, self.columns].any(axis=1))
+        self.base = whole[checks][:, self.columns]
         self.punctured = tuple(np.flatnonzero(np.isin(self.columns, punctured)).tolist())
-        self.shifts = shifts and Shifts(shifts.tables[:, :rows][..., self.columns], shifts.lifting)
+        self.shifts = shifts and shifts.part(checks, self.columns)
         if (edge_types := np.count_nonzero(self.base)) > MAX_EDGE_TYPES:
             raise InputError(f"its {edge_types} edge types are past the limit of {MAX_EDGE_TYPES}")
         if len(self.punctured) == len(self.columns):
@@ -62,9 +59,12 @@ class Protograph(Code):
         return self._name
 
     @property
+    def sent_columns(self) -> int:
+        return len(self.columns) - len(self.punctured)
+
+    @property
     def rate(self) -> float:
-        checks, columns = self.base.shape
-        return float((columns - checks) / (columns - len(self.punctured)))
+        return (len(self.columns) - len(self.base)) / self.sent_columns
 
     @property
     def variable_labels(self) -> list[str]:
@@ -88,6 +88,7 @@ def protograph_chain(
     length: int,
     punctured: Sequence[int] = (),
     name: str = "protograph chain",
+    shortened: Sequence[int] = (),
 ) -> Protograph:
     """A terminated chain: the columns at position t meet the checks at t + i as in component i."""
     parts = [edge_count_matrix(part, f"components[{i}]") for i, part in enumerate(components)]
@@ -96,7 +97,7 @@ def protograph_chain(
     if not 1 <= length <= MAX_CHAIN_LENGTH:
         raise InputError(f"length is {length}, but it must be 1 to {MAX_CHAIN_LENGTH}")
     height, width = parts[0].shape
-    _check_columns(punctured, width)
+    check_columns(punctured, shortened, width)
     if not np.vstack(parts).any(axis=0).all():
         raise InputError("a column has no edge in any component")
     if (edge_types := length * np.count_nonzero(parts)) > MAX_EDGE_TYPES:
@@ -104,8 +105,11 @@ def protograph_chain(
     base = np.zeros(((length + len(parts) - 1) * height, length * width), np.int64)
     for t in range(length):
         base[t * height : (t + len(parts)) * height, t * width : (t + 1) * width] = np.vstack(parts)
-    everywhere = [t * width + column for t in range(length) for column in punctured]
-    return Protograph(base[base.any(axis=1)], everywhere, name=name)
+    unsent, known = (
+        [t * width + column for t in range(length) for column in columns]
+        for columns in (punctured, shortened)
+    )
+    return Protograph(base[base.any(axis=1)], unsent, name=name, shortened=known)
 
 
 @dataclass(frozen=True)
@@ -144,14 +148,6 @@ class Coupled(Code):
             tuple(Node(self.C / self.K, ((t, self.K),)) for t in checks),
             coupling=tuple(Link(t, t + i, self.C / self.width) for t in positions for i in spread),
         )
-
-
-def _check_columns(punctured: Sequence[int], columns: int) -> None:
-    for column in punctured:
-        if column not in range(columns):
-            raise InputError(
-                f"punctured column {column} does not exist: they are 0 to {columns - 1}"
-            )
 
 
 def edge_count_matrix(matrix: ArrayLike, what: str) -> Integers:

@@ -1,13 +1,17 @@
 """Users' text files, however their editor saved them."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-from ldpcstat.base.errors import FileError, InputError
+from ldpcstat.base.errors import FileError, InputError, located
 
 MAX_BYTES = 256 * 2**20
+_GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,6 +29,12 @@ class Line(NamedTuple):
 
 
 def read_text(path: str | Path) -> str:
+    with located(path):
+        return decoded(read_bytes(path))
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Unpacked, if gzip wraps them."""
     try:
         if Path(path).is_dir():
             raise InputError(f"{path}: this is a folder, not a file")
@@ -35,6 +45,26 @@ def read_text(path: str | Path) -> str:
         data = Path(path).read_bytes()
     except OSError as error:
         raise FileError(f"{path}: {error.strerror}") from None
+    with located(path):
+        return unpacked(data)
+
+
+def unpacked(data: bytes) -> bytes:
+    if data.startswith(_GZIP):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the gzip file is damaged or truncated") from None
+        check_unpacked_size(len(data))
+    return data
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"unpacked, the file is past the limit of {MAX_BYTES >> 20} MB")
+
+
+def decoded(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -44,7 +74,7 @@ def read_text(path: str | Path) -> str:
         # Numbers read alike in every code page. Other letters are lost, and not guessed.
         text = data.replace(b"\xa0", b" ").decode("ascii", errors="replace")
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file")
+        raise InputError("this is not a text file")
     for odd, plain in _LOOKALIKES.items():
         text = text.replace(odd, plain)
     return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from Markdown

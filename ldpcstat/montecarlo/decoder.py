@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ldpcstat.base.arrays import Integers, aligned_zeros
 from ldpcstat.base.errors import InputError, unknown
-from ldpcstat.codes.parity_check import ParityCheck
+from ldpcstat.codes.formats.arrays import MatrixLike, parity_check
 from ldpcstat.kernels.jit import helper, inlined, kernel
 from ldpcstat.kernels.simd import FLOAT_LANES as LANES
 from ldpcstat.kernels.simd import (
@@ -63,7 +63,7 @@ class _Graph(NamedTuple):
 
 class Decoder:
     def __init__(
-        self, matrix: ParityCheck, algorithm: str = "sum-product", scale: float = 0.8
+        self, matrix: MatrixLike, algorithm: str = "sum-product", scale: float = 0.8
     ) -> None:
         """`scale` multiplies every check message of min-sum."""
         if algorithm not in ALGORITHMS:
@@ -71,6 +71,7 @@ class Decoder:
         if not 0 < scale <= 1:
             raise InputError(f"scale is {scale:g}, but it must be above 0 and at most 1")
         self._scale = float(scale) if algorithm == "min-sum" else 0.0
+        matrix = parity_check(matrix)
         columns, self._width = matrix.by_rows().astype(np.int32), matrix.shape[1]
         self._graph = _Graph(
             np.append(0, matrix.row_degrees.cumsum()),

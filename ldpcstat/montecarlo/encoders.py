@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from ldpcstat.base.arrays import Bits, Integers
 from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import Prior, biased_bit_entropy
+from ldpcstat.codes.finite import FiniteCode
+from ldpcstat.codes.formats.arrays import MatrixLike, parity_check
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.kernels.jit import inlined, kernel
-from ldpcstat.montecarlo.sampling import FiniteCode
 
 Words = NDArray[np.uint64]
 
@@ -57,8 +58,8 @@ class GallagerEncoder:
     independent, dependent rows are dropped, and `rate` is the true rate.
     """
 
-    def __init__(self, code: FiniteCode | ParityCheck) -> None:
-        self.matrix = code.matrix if isinstance(code, FiniteCode) else code
+    def __init__(self, code: FiniteCode | MatrixLike) -> None:
+        self.matrix = code.matrix if isinstance(code, FiniteCode) else parity_check(code)
         self._echelon = _Echelon(self.matrix, 0)
         self._order = np.flatnonzero(self._echelon.pivots >= 0)[::-1].copy()
         self.rank, width = len(self._order), self.matrix.shape[1]

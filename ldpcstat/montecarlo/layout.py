@@ -2,18 +2,101 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes import Code, Irregular, Protograph
+from ldpcstat.codes import Code, Irregular, Matrix, Protograph
 from ldpcstat.codes.ensemble import Ensemble, Link, Node, Prior
+from ldpcstat.codes.finite import own_length, shifts_in
+from ldpcstat.codes.parity_check import MAX_EDGES
+from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.codes.shifts import Shifts
 from ldpcstat.codes.structure import blank_at_paramagnet
 
-MAX_EDGES = 30_000_000
 MAX_MEMBERS = 50_000_000
 """In all the populations of one run."""
+_SHARE_SLACK = 0.05
+"""How far, relative to itself, a punctured share may move to fit a length."""
+
+
+class Layout(NamedTuple):
+    """What to build: a draw from `ensemble`, a lift by `shifts`, or else the code's own matrix."""
+
+    length: int
+    """The bits that are sent, after any random puncturing."""
+    ensemble: Ensemble | None = None
+    shifts: Shifts | None = None
+    notes: tuple[str, ...] = ()
+
+
+def lay_out(code: Code, length: int | None, lifting: int | None, rule: str | None = None) -> Layout:
+    whole, share = without_share(code)
+    shifts, own = shifts_in(whole), own_length(whole, lifting)
+    if rule and not shifts:
+        raise InputError(f"a lifting rule applies to a shift matrix, and {code.name} is none")
+    if length is not None and length < 1:
+        raise InputError(f"length is {length}, but it must be at least 1")
+    sent = None if own is None else left_to_send(own, share)
+    if length is None and (length := sent) is None:
+        raise InputError(f"{code.name} needs a length" + " or a lifting size" * bool(shifts))
+    if lifting is not None and length != sent:
+        raise InputError(f"lifting size {lifting} gives length {sent}, not {length}")
+    bits = own if own is not None and length == sent else _before_puncturing(whole, length, share)
+    if isinstance(whole, Protograph) and shifts:
+        if bits % whole.sent_columns:
+            raise _misfit(code, bits, whole.sent_columns)
+        size = bits // whole.sent_columns
+        fitted, notes = replace(shifts, rule=rule or shifts.rule).fitted(size)
+        inferred = [f"Length {length} gives the lifting size {size}."] * (bits != own)
+        return Layout(length, shifts=fitted, notes=(*inferred, *notes))
+    if bits == own:
+        return Layout(length)
+    if isinstance(whole, Matrix) and whole.punctured:
+        raise InputError(f"{code.name} has length {sent}, not {length}")
+    drawn = [f"The matrix has length {sent}, so this is a random code with its degrees."]
+    return Layout(length, whole_ensemble(whole, bits), notes=tuple(drawn) if own else ())
+
+
+def _before_puncturing(code: Code, length: int, share: float) -> int:
+    """The nearest length that fits the degrees."""
+    if not share:
+        return length
+    unit = _unit(code)
+    bits = unit * max(1, round(length / (1 - share) / unit))
+    if abs(left_to_send(bits, share) - length) > max(1, _SHARE_SLACK * share * bits):
+        raise InputError(
+            f"length {length} does not fit the degrees of {code.name} with a punctured share of "
+            f"{share:g}: the nearest is {left_to_send(bits, share)}"
+        )
+    return max(bits, -(-length // unit) * unit)
+
+
+def _takes_any_length(code: Code) -> bool:
+    ensemble = code.ensemble()
+    return isinstance(code, Irregular) and len(ensemble.variables + ensemble.checks) > 2
+
+
+def _unit(code: Code) -> int:
+    """The shortest length with whole numbers of nodes."""
+    if _takes_any_length(code):
+        return 1
+    ensemble = code.ensemble()
+    shares = [node.share for node in ensemble.variables + ensemble.checks]
+    shares += [link.edges for link in ensemble.coupling]
+    fractions = [Fraction(share / ensemble.sent).limit_denominator(10**7) for share in shares]
+    return math.lcm(*(fraction.denominator for fraction in fractions))
+
+
+def _misfit(code: Code, length: int, unit: int) -> InputError:
+    nearest = [n for n in (length // unit * unit, (length // unit + 1) * unit) if n]
+    return InputError(
+        f"length {length} does not fit the degrees of {code.name}: it must be a multiple of "
+        f"{unit}, and the nearest are {' and '.join(map(str, nearest))}"
+    )
 
 
 def whole_ensemble(code: Code, length: int) -> Ensemble:
@@ -21,20 +104,12 @@ def whole_ensemble(code: Code, length: int) -> Ensemble:
     ensemble = code.ensemble()
     if not 1 <= length <= (most := int(MAX_EDGES * ensemble.sent / sum(ensemble.variable_edges))):
         raise InputError(f"length is {length}, but for {code.name} it must be 1 to {most:,}")
-    if isinstance(code, Irregular) and len(ensemble.variables + ensemble.checks) > 2:
+    if _takes_any_length(code):
         return _rounded(ensemble, length)
-    shares = [node.share for node in ensemble.variables + ensemble.checks]
-    shares += [link.edges for link in ensemble.coupling]
-    fractions = [Fraction(share / ensemble.sent).limit_denominator(10**7) for share in shares]
-    unit = math.lcm(*(fraction.denominator for fraction in fractions))
-    if unit > most:
+    if (unit := _unit(code)) > most:
         raise InputError(f"no length up to {most:,} gives whole numbers of nodes for {code.name}")
     if length % unit:
-        nearest = [n for n in (length // unit * unit, (length // unit + 1) * unit) if n]
-        raise InputError(
-            f"length {length} does not fit the degrees of {code.name}: it must be a multiple of "
-            f"{unit}, and the nearest are {' and '.join(map(str, nearest))}"
-        )
+        raise _misfit(code, length, unit)
     scale = length / ensemble.sent
     variables, checks = (
         tuple(node._replace(share=round(node.share * scale)) for node in nodes)
@@ -65,36 +140,11 @@ def _rounded(ensemble: Ensemble, length: int) -> Ensemble:
     )
 
 
-def own_length(code: Code, lifting: int | None) -> int | None:
-    """The length of the one matrix that a file defines, if it does."""
-    shifts = code.shifts if isinstance(code, Protograph) else None
-    if isinstance(code, Protograph) and shifts and (size := lifting or shifts.lifting):
-        if not 1 <= size <= MAX_EDGES / code.base.sum():
-            raise InputError(
-                f"lifting size {size} is not within 1 to {MAX_EDGES // code.base.sum()}"
-            )
-        return size * (len(code.columns) - len(code.punctured))
-    if lifting is not None:
-        raise InputError(f"a lifting size applies to a shift matrix, and {code.name} is none")
-    return code.matrix.shape[1] if isinstance(code, Irregular) and code.matrix else None
-
-
-def check_length(code: Code, length: int | None, lifting: int | None) -> Ensemble | None:
-    """The ensemble to draw from, or None to use the file's own matrix."""
-    own = own_length(code, lifting)
-    if own and length in (None, own):
-        return None
-    if length is None:
-        has_shifts = isinstance(code, Protograph) and code.shifts
-        raise InputError(f"{code.name} needs a length" + " or a lifting size" * bool(has_shifts))
-    if lifting:
-        raise InputError(f"lifting size {lifting} gives length {own}, not {length}")
-    return whole_ensemble(code, length)
-
-
 def check_can_start(code: Code, reveal: float) -> None:
     if not 0 <= reveal < 1:
         raise InputError(f"reveal is {reveal:g}, but it must be from 0 to below 1")
+    if isinstance(code, Matrix) and not (reveal or code.punctured):
+        return  # it may have no ensemble
     ensemble = code.ensemble()
     if reveal and all(node.prior == Prior.CHANNEL for node in ensemble.variables):
         raise InputError(f"{code.name} sends all its bits, so it has none to reveal")

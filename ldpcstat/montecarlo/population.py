@@ -40,6 +40,8 @@ class Population:
     entropy_error: float
     densities: dict[str, Floats]
     """pi, pi_hat, rho and rho_hat (MN codes only), and P, over the bins at `centres`."""
+    ebn0: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def centres(self) -> Floats:
@@ -188,11 +190,13 @@ def _draw_into(result: Floats, pools: Floats, ports: Integers, add: bool, state:
 def population(
     code: CodeLike,
     channel: ChannelLike,
-    noise: float,
+    noise: float | None = None,
     seed: int = 0,
     size: int | None = None,
     sweeps: int = 400,
     start: float | None = None,
+    *,
+    ebn0: float | None = None,
 ) -> Population:
     """The stable solution that iteration reaches when a share `start` of the messages is certain.
 
@@ -200,6 +204,7 @@ def population(
     doubled while it drifts or is too short for its error bars to be trusted.
     """
     parsed, medium = parse_code(code), parse_channel(channel)
+    noise = medium.level(noise, ebn0, parsed.rate)
     ensemble, edge_types = parsed.ensemble(), len(parsed.ensemble().check_edges)
     size = max(2_000, min(50_000, 500_000 // edge_types)) if size is None else size
     start = _SEED_SHARE * bool(blank_at_paramagnet(ensemble)) if start is None else start
@@ -209,7 +214,7 @@ def population(
         raise InputError(f"sweeps is {sweeps}, but it must be 100 to 1,000,000")
     if not 0 <= start <= 1:
         raise InputError(f"start is {start:g}, but it must be a share from 0 to 1")
-    pools, done = _Pools(ensemble, medium, medium.check(noise), size, seed, start), 0
+    pools, done = _Pools(ensemble, medium, noise, size, seed, start), 0
     for total in (sweeps << doubling for doubling in range(_DOUBLINGS + 1)):
         series, snapshots = [], []
         for sweep in range(done, total):
@@ -228,6 +233,7 @@ def population(
             return Population(
                 *(parsed.name, medium.name, noise, seed, size, total),
                 *(overlap.value, overlap.error, bethe.value, bethe.error, densities),
+                *(medium.ebn0(noise, parsed.rate), (*parsed.notes, *medium.notes)),
             )
     raise ConvergenceError(
         f"{parsed.name} on {medium.name}: the population still drifts after {done} sweeps at noise "

@@ -1,83 +1,42 @@
-"""Particular codes: drawn from an ensemble, lifted from a shift matrix, or read from an alist."""
+"""Particular codes: drawn from an ensemble, lifted from a shift matrix, or read from a file."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 
-from ldpcstat.base.arrays import Flags, Integers
+from ldpcstat.base.arrays import Integers
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes import Code, CodeLike, Irregular, Protograph, parse_code
+from ldpcstat.codes import Code, CodeLike, parse_finite
 from ldpcstat.codes.ensemble import Ensemble, Node, Prior
-from ldpcstat.codes.formats.alist import alist_text
+from ldpcstat.codes.finite import FiniteCode, own_matrix
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.files.writing import write_text
+from ldpcstat.codes.puncturing import without_share
 from ldpcstat.kernels.jit import helper, kernel
-from ldpcstat.montecarlo.layout import check_length
+from ldpcstat.montecarlo.layout import lay_out
 from ldpcstat.montecarlo.random import MATRIX, State, kernel_state, pick, stream
-
-_ODD_FACTORS_5G = (1, 3, 5, 7, 9, 11, 13, 15)
-"""5G NR has a set of shifts for each odd factor of the lifting size."""
-
-
-@dataclass(frozen=True, eq=False)
-class FiniteCode:
-    """A parity-check matrix, and the role of each column. An MN code's is [C_s | C_n]."""
-
-    matrix: ParityCheck
-    priors: Integers
-    """The `Prior` of each column."""
-    judged: Flags
-    """The columns that error rates count: the sent ones, or an MN code's message."""
-    bias: float = 0.0
-
-    @property
-    def length(self) -> int:
-        return int((self.priors == Prior.CHANNEL).sum())
-
-    @property
-    def unsent_runs(self) -> list[range]:
-        """The stretches of columns that are not sent."""
-        edges = np.flatnonzero(np.diff(self.priors != Prior.CHANNEL, prepend=False, append=False))
-        return [range(*ends) for ends in edges.reshape(-1, 2)]
-
-    def write_alist(self, path: str | Path) -> None:
-        write_text(path, alist_text(self.matrix))
 
 
 def sample(
-    code: CodeLike, length: int | None = None, seed: int = 0, lifting: int | None = None
+    code: CodeLike,
+    length: int | None = None,
+    seed: int = 0,
+    lifting: int | None = None,
+    lifting_rule: str | None = None,
 ) -> FiniteCode:
     """A code with `length` sent bits and no double edge.
 
-    An alist, or a shift matrix with a lifting size, gives its own matrix unless `length` differs.
+    A matrix gives itself unless `length` differs, and shifts give their lift at any length.
     """
-    parsed = parse_code(code)
-    if whole := check_length(parsed, length, lifting):
-        return _draw(parsed, whole, stream(seed, MATRIX))
-    if isinstance(parsed, Irregular) and parsed.matrix:
-        priors = np.full(parsed.matrix.shape[1], Prior.CHANNEL, np.int8)
-        return FiniteCode(parsed.matrix, priors, priors == Prior.CHANNEL)
-    assert isinstance(parsed, Protograph)
-    return _lift(parsed, lifting)
-
-
-def _lift(code: Protograph, lifting: int | None) -> FiniteCode:
-    assert code.shifts
-    size, tables = lifting or code.shifts.lifting or 0, code.shifts.tables
-    which = 0
-    if len(tables) > 1:
-        odd = size // (size & -size)
-        if odd not in _ODD_FACTORS_5G[: len(tables)] or not 2 <= size <= 384:
-            raise InputError(f"5G NR has no lifting size {size}: it is 2^j × 1, 3, … 15, 2 to 384")
-        which = _ODD_FACTORS_5G.index(odd)
-    rows, columns = (index[:, None] for index in code.base.nonzero())
-    within = np.arange(size)
-    shifted = (within + tables[which][rows, columns]) % size
-    shape = (len(code.base) * size, len(code.columns) * size)
-    matrix = ParityCheck(shape, (rows * size + within).ravel(), (columns * size + shifted).ravel())
-    priors = np.repeat(np.array([n.prior for n in code.ensemble().variables], np.int8), size)
-    return FiniteCode(matrix, priors, priors == Prior.CHANNEL)
+    parsed, generator = parse_finite(code), stream(seed, MATRIX)
+    layout, (whole, _) = lay_out(parsed, length, lifting, lifting_rule), without_share(parsed)
+    if layout.ensemble:
+        finite = _draw(whole, layout.ensemble, generator)
+    else:
+        finite = own_matrix(whole, layout.shifts)
+    if excess := finite.length - layout.length:
+        is_sent = finite.priors == Prior.CHANNEL
+        finite.priors[generator.choice(np.flatnonzero(is_sent), excess, False)] = Prior.NOTHING
+    return replace(finite, notes=(*parsed.notes, *layout.notes))
 
 
 def _sockets(nodes: tuple[Node, ...], generator: np.random.Generator) -> dict[int, Integers]:

@@ -13,13 +13,14 @@ from ldpcstat.base import progress
 from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import InputError
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
-from ldpcstat.codes import CodeLike, parse_code
+from ldpcstat.codes import CodeLike, parse_finite
 from ldpcstat.codes.ensemble import Prior
+from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.montecarlo.counts import GROUP, Counts, Interval, rates
 from ldpcstat.montecarlo.decoder import Decoder
 from ldpcstat.montecarlo.layout import check_can_start
 from ldpcstat.montecarlo.random import NOISE, stream
-from ldpcstat.montecarlo.sampling import FiniteCode, sample
+from ldpcstat.montecarlo.sampling import sample
 
 _BATCH_VALUES = 4_000_000
 
@@ -42,6 +43,8 @@ class Simulation:
     overlap: float
     overlap_interval: Interval
     mean_iterations: float
+    ebn0: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 class Experiment:
@@ -102,7 +105,7 @@ class Experiment:
 def simulate(
     code: CodeLike,
     channel: ChannelLike,
-    noise: float,
+    noise: float | None = None,
     length: int | None = None,
     seed: int = 0,
     max_frames: int = 1000,
@@ -112,17 +115,24 @@ def simulate(
     scale: float = 0.8,
     reveal: float = 0.0,
     lifting: int | None = None,
+    *,
+    lifting_rule: str | None = None,
+    ebn0: float | None = None,
 ) -> Simulation:
     """Decode frames until `max_frames` have run or `max_errors` have failed.
 
     `reveal` is the share of the unsent bits that the decoder is told; those are not counted.
     """
-    parsed, medium = parse_code(code), parse_channel(channel)
-    medium.check(noise)
+    parsed, medium = parse_finite(code), parse_channel(channel)
+    noise = medium.level(noise, ebn0, parsed.rate)
     check_can_start(parsed, reveal)
     if max_frames < 1 or (max_errors is not None and max_errors < 1):
         raise InputError("the limits on frames and on errors must be at least 1")
-    experiment = Experiment(sample(parsed, length, seed, lifting), seed, algorithm, scale, reveal)
+    finite = sample(parsed, length, seed, lifting, lifting_rule)
+    experiment = Experiment(finite, seed, algorithm, scale, reveal)
     counts = experiment.run(medium, noise, range(max_frames), iterations, max_errors)
     found = rates(counts, experiment.judged_bits)
-    return Simulation(parsed.name, medium.name, noise, experiment.code.length, seed, *found)
+    return Simulation(
+        *(parsed.name, medium.name, noise, finite.length, seed, *found),
+        *(medium.ebn0(noise, parsed.rate), (*finite.notes, *medium.notes)),
+    )

@@ -10,7 +10,8 @@ from ldpcstat.base.errors import ConvergenceError, InputError
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.codes import Irregular
 from ldpcstat.codes.formats import read_code
-from ldpcstat.codes.formats.source import Options
+from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.formats.structured import degree_distribution_text
 from ldpcstat.files.writing import write_text
 from ldpcstat.optimiser.constraints import Constraints
@@ -70,7 +71,7 @@ def design(
     best = _search(medium, constraints)
     label = f"Designed by ldpcstat for rate {rate:g} on {medium.name}. Edge shares by node degree."
     text = degree_distribution_text(best.code, label)
-    code = read_code("the design", text, Options())
+    code = read_code(Source("the design", text.encode(), Options()))
     assert isinstance(code, Irregular)
     found = thresholds(code, medium)
     if found.spinodal is None or found.shannon is None:

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import create_model
 
-from ldpcstat.base.errors import InputError, located, unknown
+from ldpcstat.base.errors import located
 from ldpcstat.stages.registry import stages
-from ldpcstat.stages.settings import Read, Section, Sweep, Tolerance
+from ldpcstat.stages.settings import Read, Section, Sweep, Switch, Tolerance
 from ldpcstat.stages.values import choice, number, refuse, several, text, whole
 
 MAX_SWEEPS = 500
@@ -25,13 +25,6 @@ def _with_stages() -> type[Sweep]:
 FullSweep = _with_stages()
 
 
-def _yes_or_no(given: object) -> bool:
-    if str(given).lower() not in ("true", "false"):
-        raise InputError(unknown("value", given, ("true", "false")))
-    return str(given).lower() == "true"
-
-
-Switch = Annotated[bool, Read(_yes_or_no)]
 Formats = Annotated[list[str], Read(several(choice("format", ("pdf", "png", "svg"))))]
 
 

@@ -10,13 +10,14 @@ from pathlib import Path
 from ldpcstat.base.digest import content_hash
 from ldpcstat.base.errors import InputError, located
 from ldpcstat.channels import Channel, Measured, parse_channel
-from ldpcstat.codes import FAMILIES, Code, names_a_file, parse_code
+from ldpcstat.codes import FAMILIES, Code, names_a_file, with_options
 from ldpcstat.codes.ensemble import ImpossibleCode
+from ldpcstat.codes.formats.options import Options
 from ldpcstat.pipeline.config import Config
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.noise import AUTOMATIC_POINTS
 from ldpcstat.stages.references import ChannelRef, CodeRef
-from ldpcstat.stages.settings import PARAMETERS, CodeEntry, Experiment, Sweep
+from ldpcstat.stages.settings import PARAMETERS, AtLevels, CodeEntry, Experiment, Sweep
 
 MAX_PAIRS = 100_000
 MAX_POINTS = 10_000_000
@@ -42,9 +43,10 @@ def _check_size(sweeps: list[Sweep], listed: list[int]) -> None:
     pairs = points = experiments = 0
     for sweep, count in zip(sweeps, listed, strict=True):
         count += math.prod(map(len, _axes(sweep))) if sweep.code else 0
-        count *= len(sweep.channel)
+        count *= len(sweep.channel) * len(sweep.punctured_share)
         pairs += count
-        points += count * (AUTOMATIC_POINTS if sweep.noise is None else len(sweep.noise))
+        levels = sweep.given_levels
+        points += count * (AUTOMATIC_POINTS if levels is None else len(levels))
         for block in sweep.blocks:
             experiments += (count if block.needs_codes else len(sweep.channel)) * block.repeats(
                 sweep
@@ -87,35 +89,72 @@ def _find(path: str, fallback: Path) -> str:
 
 
 def _grid(sweep: Sweep, tolerance: float | None, entries: list[CodeEntry], fallback: Path) -> Grid:
-    codes: dict[str, tuple[Code, CodeRef]] = {}
     channels: dict[str, tuple[Channel, ChannelRef]] = {}
-    skipped = []
     with located("channel"):
         for text in sweep.channel:
-            channel = parse_channel(_find(text, fallback) if set("./") & set(text) else text)
-            content = content_hash(channel.name) if isinstance(channel, Measured) else None
-            channels[channel.name] = channel, ChannelRef(channel.name, content)
-    own = [(block.key, block.noise) for block in sweep.blocks if isinstance(block, Experiment)]
-    for key, levels in [("noise", sweep.noise), *own]:
-        with located(key):
-            for channel, _ in channels.values() if levels else ():
-                channel.check(min(levels or ()))
-                channel.check(max(levels or ()))
+            place = _find(text, fallback) if set("./") & set(text) else text
+            channel = parse_channel(place, sweep.symmetrise)
+            reference = ChannelRef(channel.name)
+            if isinstance(channel, Measured):
+                reference = ChannelRef(place, content_hash(place), sweep.symmetrise)
+            channels[channel.name] = channel, reference
+    _check_levels(sweep, sweep, [channel for channel, _ in channels.values()])
+    for block in sweep.blocks:
+        if isinstance(block, Experiment):
+            with located(block.key):
+                _check_levels(block, sweep, [channel for channel, _ in channels.values()])
+    skipped: list[str] = []
+    codes = {
+        code.name: (code, reference)
+        for whole in _whole_codes(sweep, entries, skipped)
+        for code, reference in _with_shares(*whole, sweep.punctured_share, skipped)
+    }
+    if skipped and not codes:
+        raise InputError(f"every combination is impossible, such as this: {skipped[0]}")
+    return Grid(sweep, tolerance, codes, channels, skipped)
+
+
+def _check_levels(levels: AtLevels, sweep: Sweep, channels: list[Channel]) -> None:
+    for channel in channels:
+        if sweep.axis == "ebn0":
+            with located("axis"):
+                channel.level(None, 0.0, 1.0)
+        with located("noise" if levels.ebn0 is None else "ebn0"):
+            for end in (levels.noise or [])[:1] + (levels.noise or [])[-1:]:
+                channel.check(end)
+            levels.noises(channel, 1.0)
+
+
+def _whole_codes(
+    sweep: Sweep, entries: list[CodeEntry], skipped: list[str]
+) -> Iterator[tuple[Code, CodeRef]]:
     for parameters in product(*_axes(sweep)) if sweep.code else ():
         try:
             code = FAMILIES[sweep.code or ""][0](*parameters)
         except ImpossibleCode as reason:
             skipped.append(str(reason))
         else:
-            name = code.name
-            codes[name] = code, CodeRef(name)
+            yield code, CodeRef(code.name)
     for entry in entries:
-        options = entry.punctured, entry.rows, entry.entries
         with located("codes"):
-            code = parse_code(entry.file, *options)
+            code = with_options(entry.file, entry.options)
         content = content_hash(entry.file) if names_a_file(entry.file) else None
-        is_matrix = content or entry.file.startswith(("[", "{"))
-        codes[code.name] = code, CodeRef(entry.file if is_matrix else code.name, content, *options)
-    if skipped and not codes:
-        raise InputError(f"every combination is impossible, such as this: {skipped[0]}")
-    return Grid(sweep, tolerance, codes, channels, skipped)
+        if content or entry.file.startswith(("[", "{")) or entry.punctured_share:
+            yield code, CodeRef(entry.file, content, entry.options)
+        else:
+            yield code, CodeRef(code.name)
+
+
+def _with_shares(
+    code: Code, reference: CodeRef, shares: list[float], skipped: list[str]
+) -> Iterator[tuple[Code, CodeRef]]:
+    for share in shares:
+        if not share:
+            yield code, reference
+            continue
+        options = (reference.options or Options())._replace(punctured_share=share)
+        try:
+            with located("punctured_share"):
+                yield with_options(reference.text, options), reference._replace(options=options)
+        except ImpossibleCode as reason:
+            skipped.append(str(reason))

@@ -26,8 +26,13 @@ def _montecarlo() -> None:
     ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
 
 
+def _graphs() -> None:
+    ldpcstat.describe(ldpcstat.parse_code("[[0, 0, 0], [0, 1, 3]]", entries="shifts", lifting=7))
+
+
 KERNELS = {
     "solver": Kernels("solver", _solver),
     "particles": Kernels("solver", _particles),
     "montecarlo": Kernels("montecarlo", _montecarlo),
+    "graphs": Kernels("graphs", _graphs),
 }

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
@@ -28,6 +29,10 @@ class Results:
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return vars(self)[name]
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> pd.DataFrame: ...
 
 
 def load_results(folder: str | Path = "results") -> Results:
@@ -59,6 +64,9 @@ def load_table(folder: Path, name: str) -> pd.DataFrame:
     if version == "1" and name == "thresholds":
         names = [_undetermined_in(notes or "") for notes in table["notes"].to_pylist()]
         table = table.append_column("undetermined", pa.array(names, pa.string()))
+    for field in schema_of(tables()[name].columns):
+        if field.name not in table.column_names:
+            table = table.append_column(field, pa.nulls(len(table), field.type))
     return table.to_pandas()
 
 

@@ -6,6 +6,9 @@ import pandas as pd
 
 from ldpcstat.report.subject import Subject
 
+_WHOLE = {"C", "K", "L", "length", "width", "edges", "rank", "dimension", "girth"}
+_WHOLE |= {"four_cycles", "six_cycles"}
+
 
 class Data(dict[str, pd.DataFrame]):
     def __init__(self, load: Callable[[str], pd.DataFrame]) -> None:
@@ -13,13 +16,17 @@ class Data(dict[str, pd.DataFrame]):
 
     def __missing__(self, name: str) -> pd.DataFrame:
         self[name] = rows = self._load(name)
-        for column in {"C", "K", "L", "length", "width"} & set(rows):
+        for column in _WHOLE & set(rows):
             rows[column] = rows[column].astype("Int64")  # or a gap would turn 3 into 3.0
         return rows
 
     def about(self, name: str, subject: Subject) -> pd.DataFrame:
         rows = self[name]
-        for column, wanted in ("sweep", [subject.sweep]), ("code", subject.codes):
+        for column, wanted in (
+            ("sweep", [subject.sweep]),
+            ("code", subject.codes),
+            ("channel", subject.channels),
+        ):
             if column in rows:
                 rows = rows[rows[column].isin(wanted)]
-        return rows[rows.channel.isin(subject.channels)].drop(columns="sweep", errors="ignore")
+        return rows.drop(columns="sweep", errors="ignore")

@@ -3,6 +3,7 @@
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -19,12 +20,22 @@ from ldpcstat.report.style import (
     spread,
 )
 from ldpcstat.report.subject import Subject
+from ldpcstat.solver.records import NAMES
+
+
+def _in_decibels(thresholds: pd.DataFrame, ebn0: float, noise: float) -> pd.DataFrame:
+    """From one level that is known in both units."""
+    levels = thresholds[list(NAMES)].astype(float)
+    return ebn0 - 10 * np.log10(levels.where(levels > 0) / noise)
 
 
 def waterfall(figure: Figure, data: Data, subject: Subject) -> None:
     if (rows := data.about("simulations", subject)).empty:
         return say_empty(figure.subplots())
     all_axes, thresholds = panels(figure, 2), data.about("thresholds", subject)
+    if subject.in_decibels:
+        thresholds = _in_decibels(thresholds, rows.ebn0.iloc[0], rows.noise.iloc[0])
+        rows = rows.assign(noise=rows.ebn0)
     for axes, name, label in zip(all_axes, ("fer", "ber"), ("frame", "bit"), strict=True):
         series = zip(rows.groupby("length"), cycle(COLOURS), cycle(MARKERS))
         for (length, points), colour, marker in series:
@@ -51,7 +62,8 @@ def waterfall(figure: Figure, data: Data, subject: Subject) -> None:
             axes.set_ylim(bottom=max(axes.get_ylim()[0], min(lowest, rows.fer_high.min()) / 10))
     levels = [*rows.noise, *thresholds.spinodal.dropna()]
     room = 0.05 * (np.ptp(levels) or levels[0] or 1)
-    all_axes[1].set(xlim=(min(levels) - room, max(levels) + room), xlabel=noise_label(subject.axis))
+    label = "$E_b/N_0$ (dB)" if subject.in_decibels else noise_label(subject.axis)
+    all_axes[1].set(xlim=(min(levels) - room, max(levels) + room), xlabel=label)
     figure.align_ylabels()
     mark_thresholds(all_axes, thresholds, subject.axis)
     legend(figure, all_axes[0])

@@ -108,7 +108,9 @@ def mark_thresholds(all_axes: Sequence[Axes], thresholds: pd.DataFrame, axis: Ax
     """Dotted lines, named above the first axes. Names that would collide are joined."""
     low, high = all_axes[0].get_xlim()
     values = {} if thresholds.empty else thresholds.iloc[0]
-    marks = [(values[name], name) for name in _SUBSCRIPTS if low <= values.get(name, -1) <= high]
+    marks = [
+        (values[name], name) for name in _SUBSCRIPTS if low <= values.get(name, np.nan) <= high
+    ]
     clusters: list[list[tuple[float, str]]] = []
     for level, name in sorted(marks, key=lambda mark: round(mark[0], 7)):
         for axes in all_axes:

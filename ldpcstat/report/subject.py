@@ -25,6 +25,8 @@ class Subject(NamedTuple):
     channels: dict[str, Axis]
     designs: tuple[tuple[str, float, int, str], ...] = ()
     """The channel, rate, maximum degree and file of each."""
+    in_decibels: bool = False
+    """Whether to draw against Eb/N0."""
 
     @property
     def axis(self) -> Axis:

@@ -31,6 +31,11 @@ def _known(rows: pd.DataFrame, column: str, errors: Iterable[float]) -> list[str
     ]
 
 
+def _levels(rows: pd.DataFrame) -> dict[str, list[str]]:
+    decibels = {"Eb/N0 (dB)": _cells(rows.ebn0, ".3f")} if rows.ebn0.notna().any() else {}
+    return {"noise": _cells(rows.noise, ".8g")} | decibels
+
+
 def _thresholds_of(data: Data, subject: Subject) -> pd.DataFrame:
     pairs = [(code, channel) for channel in subject.channels for code in subject.codes]
     return pd.DataFrame(pairs, columns=_KEYS).merge(data["thresholds"], how="left", on=_KEYS)
@@ -44,6 +49,11 @@ def thresholds(data: Data, subject: Subject) -> Table:
     for name in NAMES:
         if name in ("spinodal", "thermodynamic", *unknown) or rows[name].notna().any():
             cells[name] = _known(rows, name, rows.error)
+    if rows.ebn0.notna().any():
+        cells["spinodal, Eb/N0 (dB)"] = [
+            _NONE if pd.isna(it.ebn0) else rounded(it.ebn0, 4.35 * it.error / it.spinodal, most=4)
+            for it in rows.itertuples()
+        ]
     cells["error"] = _cells(rows.error, ".0e")
     if rows.group.notna().any():
         cells["group"] = _cells(rows.group)
@@ -78,7 +88,8 @@ def comparison(data: Data, subject: Subject) -> Table:
 
 def simulations(data: Data, subject: Subject) -> Table:
     rows = data.about("simulations", subject)
-    cells = {key: _cells(rows[key]) for key in (*_KEYS, "length", "noise", "frames")}
+    cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")} | _levels(rows)
+    cells["frames"] = _cells(rows.frames)
     for name in "fer", "ber":
         cells[name.upper()] = _cells(rows[name], ".3g")
         ends = zip(rows[f"{name}_low"], rows[f"{name}_high"], strict=True)
@@ -90,7 +101,8 @@ def simulations(data: Data, subject: Subject) -> Table:
 
 def population(data: Data, subject: Subject) -> Table:
     rows = data.about("population", subject)
-    cells = {key: _cells(rows[key]) for key in (*_KEYS, "noise", "seeds")}
+    cells = {key: _cells(rows[key]) for key in _KEYS} | _levels(rows)
+    cells["seeds"] = _cells(rows.seeds)
     for name in "overlap", "entropy":
         cells[name] = _known(rows, name, rows[f"{name}_error"].clip(lower=1e-6) / 10)
         cells[f"{name} error"] = _cells(rows[f"{name}_error"], ".2g")
@@ -109,6 +121,17 @@ def designs(data: Data, subject: Subject) -> Table:
     return Table(subject.title, rows, cells, note)
 
 
+def matrices(data: Data, subject: Subject) -> Table:
+    rows = data.about("matrices", subject)
+    cells = {
+        name.replace("_", " "): _cells(rows[name], ".6g" if name.endswith("rate") else "")
+        for name in rows.columns.drop("notes")
+    }
+    note = "The notes in the CSV file say how each was read. An ensemble has only its rate."
+    return Table(subject.title, rows, cells, note)
+
+
 TABLES: dict[str, Callable[[Data, Subject], Table]] = {
-    table.__name__: table for table in (thresholds, comparison, simulations, population, designs)
+    table.__name__: table
+    for table in (thresholds, comparison, simulations, population, designs, matrices)
 }

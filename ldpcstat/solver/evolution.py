@@ -43,19 +43,24 @@ class Evolution:
     """The same for each variable type: a column of a protograph, or a position of a chain."""
     error: Floats
     """An estimate of the error of `error_probability`."""
+    ebn0: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 def evolve(
     code: CodeLike,
     channel: ChannelLike,
-    noise: float,
+    noise: float | None = None,
     iterations: int = 10_000,
     target: float = 1e-6,
+    *,
+    ebn0: float | None = None,
 ) -> Evolution:
     """Decode from the channel alone until the target is met, nothing changes, or `iterations`."""
     if not 1e-12 <= target < 0.5:
         raise InputError(f"target is {target:g}, but it must be from 1e-12 to below 0.5")
     model = Model(parse_code(code), parse_channel(channel))
+    noise = model.channel.level(noise, ebn0, model.rate)
     limit = min(MAX_ITERATIONS, _MAX_VALUES // len(model.variable_types))
     if not 0 <= iterations <= limit:
         raise InputError(f"iterations is {iterations}, but for this code it must be 0 to {limit:,}")
@@ -107,4 +112,6 @@ def _evolve(model: Model, fine: Basis, noise: float, iterations: int, target: fl
         error_probability=table @ shares,
         columns=table[:, model.variable_types],
         error=np.array(errors),
+        ebn0=model.channel.ebn0(noise, model.rate),
+        notes=(*model.code.notes, *model.channel.notes),
     )

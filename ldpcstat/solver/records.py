@@ -42,6 +42,8 @@ class Thresholds:
     notes: tuple[str, ...] = ()
     undetermined: tuple[str, ...] = ()
     """The thresholds that are None because they are not known, and not because there is none."""
+    ebn0: float | None = None
+    """The spinodal as Eb/N0 in dB, where the level is σ²."""
 
 
 @dataclass(frozen=True)

@@ -20,16 +20,21 @@ from ldpcstat.solver.update import observe
 
 
 def solve(
-    code: CodeLike, channel: ChannelLike, noise: float, tolerance: float | None = None
+    code: CodeLike,
+    channel: ChannelLike,
+    noise: float | None = None,
+    tolerance: float | None = None,
+    *,
+    ebn0: float | None = None,
 ) -> list[Solution]:
     """Every solution at this noise level, in order of falling overlap.
 
     >>> [s.state for s in solve("gallager:3,6", "biawgn", 0.85)]
     ['stable', 'unstable', 'metastable']
     """
-    parsed = parse_channel(channel)
-    parsed.check(noise)
-    return Landscape(Model(parse_code(code), parsed, tolerance)).at(noise)
+    parsed, medium = parse_code(code), parse_channel(channel)
+    level = medium.level(noise, ebn0, parsed.rate)
+    return Landscape(Model(parsed, medium, tolerance)).at(level)
 
 
 class Landscape:

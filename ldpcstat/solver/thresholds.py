@@ -71,7 +71,8 @@ def thresholds_of(model: Model) -> Thresholds:
     named = dict(zip(NAMES, values, strict=True))
     return Thresholds(
         model.code.name, model.channel.name, model.rate,
-        error=error, group=group, notes=tuple(notes), undetermined=tuple(undetermined), **named,
+        error=error, group=group, notes=tuple(notes), undetermined=tuple(undetermined),
+        ebn0=model.channel.ebn0(named["spinodal"], model.rate), **named,
     )  # fmt: skip
 
 

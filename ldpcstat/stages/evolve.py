@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -40,6 +39,7 @@ class Step(NamedTuple):
     error_probability: float
     error: float
     columns: list[float]
+    ebn0: float | None
 
 
 @dataclass(frozen=True)
@@ -53,14 +53,14 @@ class Evolve(PairTask):
         found = ldpcstat.evolve(code, channel, self.noise, self.iterations, self.target)
         steps = zip(found.error_probability, found.error, found.columns.tolist(), strict=True)
         for iteration, values in enumerate(steps):
-            yield Step(*self.names, self.noise, iteration, *values)
+            yield Step(*self.names, self.noise, iteration, *values, found.ebn0)
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if block := grid.sweep.block(Settings):
         # Most runs come to rest long before their limit.
         rounds = max(min(block.iterations, _TYPICAL_ITERATIONS), block.iterations / 10)
-        for pair, noise in product(grid.pairs, block.levels(grid.sweep)):
+        for pair, noise in grid.points(block):
             task = Evolve(*pair.references, noise, block.iterations, block.target)
             yield [(task, Cost(rounds * (6e-4 + 2e-5 * pair.code.ports)))]
 

@@ -1,5 +1,6 @@
 """The codes and channels of one sweep, as the stages see them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from ldpcstat.base.errors import InputError
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Code, parse_code
 from ldpcstat.stages.references import ChannelRef, CodeRef
-from ldpcstat.stages.settings import Sweep
+from ldpcstat.stages.settings import AtLevels, Experiment, Sweep
 
 MAX_AUTOMATIC_DIAGRAMS = 12
 
@@ -18,6 +19,10 @@ class Pair(NamedTuple):
     code: Code
     channel: Channel
     references: tuple[CodeRef, ChannelRef]
+
+    def noises(self, levels: AtLevels) -> list[float]:
+        rate = self.code.rate if levels.ebn0 else 0.0
+        return levels.noises(self.channel, rate) or []
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,10 @@ class Grid:
             for name, (code, reference) in self.codes.items()
         ]
 
+    def points(self, block: Experiment) -> Iterator[tuple[Pair, float]]:
+        levels = block.levels(self.sweep)
+        return ((pair, noise) for pair in self.pairs for noise in pair.noises(levels))
+
     @cached_property
     def chosen_pairs(self) -> list[Pair]:
         """Those that get figures of their own."""
@@ -47,7 +56,7 @@ class Grid:
         names = set()
         # A path may have been completed by the config's folder.
         texts = {name: f"/{code.text}" for name, (_, code) in self.codes.items()}
-        texts |= {name: f"/{name}" for name in self.channels}
+        texts |= {name: f"/{channel.text}" for name, (_, channel) in self.channels.items()}
         for word in words:
             found = {
                 name for name, text in texts.items() if name == word or text.endswith(f"/{word}")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -56,12 +55,13 @@ class Run(NamedTuple):
     rho: list[float]
     rho_hat: list[float]
     P: list[float]
+    ebn0: float | None
 
     @classmethod
     def of(cls, found: "Population") -> "Run":
         means = found.overlap, found.overlap_error, found.entropy, found.entropy_error
         densities = (list(map(float, found.densities.get(name, ()))) for name in _NAMES)
-        return cls._make([found.code, found.channel, found.noise, *means, *densities])
+        return cls._make([found.code, found.channel, found.noise, *means, *densities, found.ebn0])
 
 
 class Pooled(NamedTuple):
@@ -73,6 +73,7 @@ class Pooled(NamedTuple):
     overlap_error: float
     entropy: float
     entropy_error: float
+    ebn0: float | None
 
 
 class Bin(NamedTuple):
@@ -82,6 +83,7 @@ class Bin(NamedTuple):
     density: str
     x: float
     value: float
+    ebn0: float | None
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class Populate(PairTask):
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if block := grid.sweep.block(Settings):
-        for pair, noise in product(grid.pairs, block.levels(grid.sweep)):
+        for pair, noise in grid.points(block):
             types = len(pair.code.ensemble().check_edges)
             members = types * block.size if block.size else min(50_000 * types, 500_000)
             cost = Cost(members * block.sweeps / _UPDATES_A_SECOND, members / _MEMBERS_A_MEGABYTE)
@@ -122,14 +124,14 @@ def _pooled(values: Sequence[float], errors: Sequence[float]) -> tuple[float, fl
 def _means(runs: list[Run]) -> Iterator[Pooled]:
     overlap = _pooled([run.overlap for run in runs], [run.overlap_error for run in runs])
     entropy = _pooled([run.entropy for run in runs], [run.entropy_error for run in runs])
-    yield Pooled(*runs[0][:3], len(runs), *overlap, *entropy)
+    yield Pooled(*runs[0][:3], len(runs), *overlap, *entropy, runs[0].ebn0)
 
 
 def bins(runs: list[Run]) -> Iterator[Bin]:
     for name in _NAMES:
         if len(values := np.mean([getattr(run, name) for run in runs], axis=0)):
             for x, value in zip(bin_centres(len(values)), values, strict=True):
-                yield Bin(*runs[0][:3], name, x, value)
+                yield Bin(*runs[0][:3], name, x, value, runs[0].ebn0)
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:

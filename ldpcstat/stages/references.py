@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ldpcstat.base.digest import content_hash
 from ldpcstat.base.errors import FileError
 from ldpcstat.channels import Channel, parse_channel
-from ldpcstat.codes import Code, parse_code
+from ldpcstat.codes import Code, with_options
+from ldpcstat.codes.formats.options import Options
 
 
 class ChangedInput(FileError):
@@ -17,9 +18,7 @@ class ChangedInput(FileError):
 class CodeRef(NamedTuple):
     text: str
     content: str | None = None
-    punctured: tuple[int, ...] | None = None
-    rows: int | None = None
-    entries: str | None = None
+    options: Options | None = None
 
     def read(self) -> Code:
         return _code(self)
@@ -28,6 +27,7 @@ class CodeRef(NamedTuple):
 class ChannelRef(NamedTuple):
     text: str
     content: str | None = None
+    symmetrise: bool = False
 
     def read(self) -> Channel:
         return _channel(self)
@@ -36,13 +36,13 @@ class ChannelRef(NamedTuple):
 @lru_cache(maxsize=16)
 def _code(reference: CodeRef) -> Code:
     _require_unchanged(reference)
-    return parse_code(reference.text, reference.punctured, reference.rows, reference.entries)
+    return with_options(reference.text, reference.options or Options())
 
 
 @lru_cache(maxsize=16)
 def _channel(reference: ChannelRef) -> Channel:
     _require_unchanged(reference)
-    return parse_channel(reference.text)
+    return parse_channel(reference.text, reference.symmetrise)
 
 
 def _require_unchanged(reference: CodeRef | ChannelRef) -> None:

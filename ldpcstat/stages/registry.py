@@ -13,6 +13,7 @@ _MODULES = (
     "simulate",
     "population",
     "design",
+    "describe",
 )
 
 

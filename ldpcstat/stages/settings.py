@@ -7,8 +7,11 @@ from typing import Annotated, ClassVar, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
 from ldpcstat.base.errors import InputError, located
+from ldpcstat.channels import Channel
+from ldpcstat.codes.columns import parse_columns
 from ldpcstat.codes.ensemble import MAX_DEGREE
-from ldpcstat.codes.formats.source import ENTRIES
+from ldpcstat.codes.formats.options import CHOICES, Options
+from ldpcstat.codes.parity_check import MAX_EDGES
 from ldpcstat.solver.accuracy import TOLERANCE_RANGE
 from ldpcstat.stages.values import (
     choice,
@@ -20,6 +23,7 @@ from ldpcstat.stages.values import (
     text,
     whole,
     wholes,
+    yes_or_no,
 )
 
 PARAMETERS = {
@@ -32,6 +36,9 @@ Item = TypeVar("Item")
 
 Text = Annotated[str, Read(text)]
 Share = Annotated[float, Read(number(0, 1))]
+Switch = Annotated[bool, Read(yes_or_no)]
+Lifting = Annotated[int | None, Read(whole(1, MAX_EDGES))]
+LiftingRule = Annotated[str | None, Read(choice(*CHOICES["lifting_rule"]))]
 Levels = Annotated[list[float] | None, Read(levels)]
 Degrees = Annotated[list[int] | None, Read(wholes(0, MAX_DEGREE))]
 Seeds = Annotated[list[int], Read(wholes(0, 10**15))]
@@ -72,41 +79,72 @@ class Block(Section):
         return 1
 
 
-class Experiment(Block):
+class AtLevels(Section):
+    """Noise levels, as such or in dB."""
+
+    noise: Levels = None
+    ebn0: Levels = None
+
+    @property
+    def given_levels(self) -> list[float] | None:
+        return self.noise if self.ebn0 is None else self.ebn0
+
+    def noises(self, channel: Channel, rate: float) -> list[float] | None:
+        if self.ebn0 is None:
+            return self.noise
+        return [channel.level(None, decibels, rate) for decibels in reversed(self.ebn0)]
+
+    @model_validator(mode="after")
+    def _one_unit(self) -> Self:
+        if self.noise is not None and self.ebn0 is not None:
+            raise InputError("give either noise or ebn0, not both")
+        return self
+
+
+class Experiment(Block, AtLevels):
     """Work at chosen noise levels."""
 
     diagram_table: ClassVar[str] = ""
     """Its table, if that is drawn as points on the overlap diagram."""
 
-    noise: Levels = None
-
-    def levels(self, sweep: "Sweep") -> list[float]:
-        return self.noise or sweep.noise or []
+    def levels(self, sweep: "Sweep") -> AtLevels:
+        """Its own, or else the sweep's."""
+        return self if self.given_levels else sweep
 
     def check(self, sweep: "Sweep") -> None:
-        if not self.levels(sweep):
+        if not self.levels(sweep).given_levels:
             raise InputError("this needs noise levels, its own or the sweep's")
 
     def repeats(self, sweep: "Sweep") -> int:
-        lists = (value for key, value in self if key != "noise" and isinstance(value, list))
-        return len(self.levels(sweep)) * math.prod(map(len, lists))
+        lists = (v for k, v in self if k not in AtLevels.model_fields and isinstance(v, list))
+        return len(self.levels(sweep).given_levels or ()) * math.prod(map(len, lists))
 
 
 OwnBlock = TypeVar("OwnBlock", bound=Block)
 
 
 def _columns(given: object) -> tuple[int, ...]:
-    words = given.replace(",", " ").split() if isinstance(given, str) else given
-    return tuple(sorted(several(whole(0, 10**6), may_be_empty=True)(words)))
+    return parse_columns(map(str, given) if isinstance(given, list) else str(given), "it")
 
 
 class CodeEntry(Section):
-    """An item of `codes`: a name, a path or a glob, with the options of a base or shift matrix."""
+    """An item of `codes`: a name, a path or a glob, with its options."""
 
     file: Text
     punctured: Annotated[tuple[int, ...] | None, Read(_columns)] = None
+    shortened: Annotated[tuple[int, ...] | None, Read(_columns)] = None
+    punctured_share: Share | None = None
     rows: Annotated[int | None, Read(whole(1, 10**6))] = None
-    entries: Annotated[str | None, Read(choice("kind of entries", ENTRIES))] = None
+    lifting: Lifting = None
+    lifting_rule: LiftingRule = None
+    entries: Annotated[str | None, Read(choice(*CHOICES["entries"]))] = None
+    labels: Annotated[str | None, Read(choice(*CHOICES["labels"]))] = None
+    checks: Annotated[str | None, Read(choice(*CHOICES["checks"]))] = None
+    matrix: Text | None = None
+
+    @property
+    def options(self) -> Options:
+        return Options(**{key: value for key, value in self if key != "file"})
 
 
 def _quoted(read: Callable[[object], Item]) -> Callable[[object], Item]:
@@ -128,7 +166,7 @@ def _diagrams(given: object) -> list[str]:
     return ["all" if given else "none"] if isinstance(given, bool) else several(text, True)(given)
 
 
-class Sweep(Section):
+class Sweep(AtLevels):
     """`pipeline.config` adds each stage's block, and its kinds of figure."""
 
     name: Text
@@ -142,7 +180,10 @@ class Sweep(Section):
     width: Degrees = None
     codes: Annotated[list[CodeEntry], Read(several(_quoted(_code_entry)))] = []
     channel: Annotated[list[str], Read(several(_quoted(text)))]
-    noise: Levels = None
+    punctured_share: Annotated[list[float], Read(several(number(0, 1)))] = [0.0]
+    symmetrise: Switch = False
+    axis: Annotated[str | None, Read(choice("axis", ("noise", "ebn0")))] = None
+    describe: Switch = False
     tolerance: Tolerance = None
     table: Annotated[str, Read(choice("table", ("thresholds", "comparison")))] = "thresholds"
     diagrams: Annotated[list[str], Read(_diagrams)] = ["auto"]

@@ -10,12 +10,13 @@ from itertools import product
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
+from ldpcstat.codes.parity_check import MAX_EDGES
 from ldpcstat.files.writing import write_text
 from ldpcstat.montecarlo.counts import ALGORITHMS, GROUP, MAX_ITERATIONS, Counts, rates
-from ldpcstat.montecarlo.layout import MAX_EDGES, check_can_start, check_length, own_length
+from ldpcstat.montecarlo.layout import check_can_start, lay_out
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import Output, Product
-from ldpcstat.stages.settings import Experiment, Read, Seeds, Share
+from ldpcstat.stages.settings import Experiment, Lifting, LiftingRule, Read, Seeds, Share
 from ldpcstat.stages.stage import Cost, PairTask, Planned, Stage, Table, each_sweep
 from ldpcstat.stages.values import choice, number, whole, wholes
 
@@ -40,7 +41,8 @@ class Settings(Experiment):
     key, diagram_table = "simulate", "simulations"
 
     length: Annotated[list[int] | None, Read(wholes(1, MAX_EDGES))] = None
-    lifting: Annotated[int | None, Read(whole(1, MAX_EDGES))] = None
+    lifting: Lifting = None
+    lifting_rule: LiftingRule = None
     seed: Seeds = [0]
     max_frames: Count = 1000
     max_errors: Count = 100
@@ -58,6 +60,8 @@ class Tally(NamedTuple):
     noise: float
     length: int
     algorithm: str
+    ebn0: float | None
+    notes: str
     judged_bits: int
     frames: int
     frame_errors: int
@@ -85,6 +89,8 @@ class Pooled(NamedTuple):
     overlap_low: float
     overlap_high: float
     mean_iterations: float
+    ebn0: float | None
+    notes: str
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,7 @@ class Simulate(PairTask):
     length: int
     seed: int
     lifting: int | None
+    lifting_rule: str | None
     max_frames: int
     max_errors: int
     iterations: int
@@ -113,7 +120,9 @@ class Simulate(PairTask):
         """The counts are those that one run from the first frame would give."""
         from ldpcstat.montecarlo import sampling, simulation
 
-        finite = sampling.sample(self.code.read(), self.length, self.seed, self.lifting)
+        finite = sampling.sample(
+            self.code.read(), self.length, self.seed, self.lifting, self.lifting_rule
+        )
         experiment = simulation.Experiment(
             finite, self.seed, self.algorithm, self.scale, self.reveal
         )
@@ -134,11 +143,9 @@ class Simulate(PairTask):
             if passing:
                 passing.unlink(missing_ok=True)
             passing = latest
-        frames_run, errors, halves, squares, iterations = counts
-        yield Tally(
-            *(*self.names, self.noise, self.length, self.algorithm, experiment.judged_bits),
-            *(frames_run, errors, halves, float(squares), iterations),
-        )
+        about = *self.names, self.noise, self.length, self.algorithm, self.decibels(self.noise)
+        wide = counts._replace(half_error_squares=float(counts.half_error_squares))  # type: ignore[arg-type]
+        yield Tally._make([*about, " ".join(finite.notes), experiment.judged_bits, *wide])
 
     def _resume(self, folder: Path) -> Counts:
         """The furthest checkpoint that a run with these limits passes through."""
@@ -156,16 +163,12 @@ class Simulate(PairTask):
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if not (block := grid.sweep.block(Settings)):
         return
-    common = {key: value for key, value in block if key not in ("noise", "length", "seed")}
+    common = {key: value for key, value in block if key not in ("noise", "ebn0", "length", "seed")}
     for pair in grid.pairs:
         check_can_start(pair.code, block.reveal)
-        for given in block.length or [None]:  # type: ignore[list-item]
-            check_length(pair.code, given, block.lifting)
-        ensemble, lengths = (
-            pair.code.ensemble(),
-            block.length or [own_length(pair.code, block.lifting) or 0],
-        )
-        for length, noise in product(lengths, block.levels(grid.sweep)):
+        ensemble, wanted = pair.code.ensemble(), block.length or [None]  # type: ignore[list-item]
+        lengths = [lay_out(pair.code, n, block.lifting, block.lifting_rule).length for n in wanted]
+        for length, noise in product(lengths, pair.noises(block.levels(grid.sweep))):
             edges = length * sum(ensemble.variable_edges) / ensemble.sent
             tasks = [
                 Simulate(*pair.references, noise, length, seed, **common)
@@ -181,14 +184,16 @@ def _add_counts(seeds: list[Tally]) -> Iterator[Pooled]:
         *(first.code, first.channel, first.noise, first.length, first.algorithm, len(seeds)),
         *(found.frames, found.frame_errors, found.fer, *found.fer_interval),
         *(found.ber, *found.ber_interval, found.overlap, *found.overlap_interval),
-        found.mean_iterations,
+        *(found.mean_iterations, first.ebn0, first.notes),
     )
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:
-    if grid.sweep.block(Settings):
+    if block := grid.sweep.block(Settings):
         yield _TABLE.table(grid, "_simulations")
-        yield from _WATERFALL.for_pairs(grid, grid.chosen_pairs)
+        axis = grid.sweep.axis or ("ebn0" if block.levels(grid.sweep).ebn0 else "noise")
+        for output in _WATERFALL.for_pairs(grid, grid.chosen_pairs):
+            yield output._replace(subject=output.subject._replace(in_decibels=axis == "ebn0"))
 
 
 STAGE = Stage(

@@ -42,11 +42,10 @@ Share = tuple[tuple[float, ...] | None, tuple[int, int], Cost]
 
 
 @lru_cache(maxsize=64)
-def _shares(grids: tuple[Grid, ...], work: Effort) -> list[Share]:
+def _shares(lists: tuple[tuple[float, ...] | None, ...], work: Effort) -> list[Share]:
     """A long grid is dealt out like cards, since neighbouring levels cost about the same."""
     shares: list[Share] = []
-    noises = (grid.sweep.noise for grid in grids)
-    for levels in sorted({noise if noise is None else tuple(noise) for noise in noises}, key=repr):
+    for levels in sorted(set(lists), key=repr):
         seconds = work.point * (AUTOMATIC_POINTS if levels is None else len(levels))
         parts = math.ceil(seconds / max(_TASK_SECONDS, 2 * work.curve))
         for part in range(parts):
@@ -58,9 +57,13 @@ def _shares(grids: tuple[Grid, ...], work: Effort) -> list[Share]:
 
 def _plan(grids: Sequence[Grid]) -> Iterator[Group]:
     for pair, tolerance, uses in shared_pairs(*grids):
+        lists = tuple(
+            None if grid.sweep.given_levels is None else tuple(pair.noises(grid.sweep))
+            for grid in uses
+        )
         tasks: list[Planned] = [
             (Solve(*pair.references, tolerance, levels, part), cost)
-            for levels, part, cost in _shares(uses, effort(pair))
+            for levels, part, cost in _shares(lists, effort(pair))
         ]
         if tasks:
             yield Group(None, tasks)

@@ -33,6 +33,7 @@ class Point(NamedTuple):
     free_energy: float
     entropy: float
     branch: int
+    ebn0: float | None
 
 
 class Effort(NamedTuple):
@@ -97,7 +98,9 @@ def points(solutions: "Landscape", levels: Sequence[float]) -> Iterator[Row]:
 
     def at(noise: float) -> Iterator[Point]:
         for solution in solutions.at(noise):
-            yield Point(*about, noise, **vars(solution))
+            yield Point(
+                *about, noise, **vars(solution), ebn0=channel.ebn0(noise, solutions.model.rate)
+            )
 
     for noise in levels:
         yield from guarded(at(noise), partial(Failure, code.name, channel.name, noise))

@@ -71,6 +71,9 @@ class PairTask(Task):
     def names(self) -> tuple[str, str]:
         return self.code.read().name, self.channel.read().name
 
+    def decibels(self, noise: float) -> float | None:
+        return self.channel.read().ebn0(noise, self.code.read().rate)
+
     def failure(self, reason: str) -> Failure:
         return Failure(*self.names, getattr(self, "noise", None), reason)
 

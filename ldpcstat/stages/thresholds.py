@@ -47,6 +47,7 @@ class Found(NamedTuple):
     gap_bits: float | None
     notes: str
     undetermined: str
+    ebn0: float | None
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Extract(PairTask):
                 *(getattr(found, key) for key in ("rate", *NAMES, "error", "group")),
                 found.spinodal and channel.capacity(found.spinodal) - found.rate,
                 *map(" ".join, (found.notes, found.undetermined)),
+                found.ebn0,
             ]
         )
 

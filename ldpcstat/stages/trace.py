@@ -55,10 +55,10 @@ def _drawn_experiments(grid: Grid) -> list[Experiment]:
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
-    chosen, lists = grid.chosen_pairs, [block.noise for block in _drawn_experiments(grid)]
-    levels = [level for noise in (grid.sweep.noise, *lists) for level in noise or ()]
-    span = (min(levels), max(levels)) if levels else ()
+    chosen, lists = grid.chosen_pairs, [grid.sweep, *_drawn_experiments(grid)]
     for pair in chosen if {_OVERLAP.kind, _FREE_ENERGY.kind} & set(grid.sweep.figures) else ():
+        levels = [level for given in lists for level in pair.noises(given)]
+        span = (min(levels), max(levels)) if levels else ()
         _, curve, point = effort(pair)
         yield [(Trace(*pair.references, span), Cost(2 * curve + _TYPICAL_POINTS * point))]
 

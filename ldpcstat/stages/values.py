@@ -67,6 +67,12 @@ def choice(what: str, allowed: Iterable[str]) -> Callable[[object], str]:
     return read
 
 
+def yes_or_no(given: object) -> bool:
+    if str(given).lower() not in ("true", "false"):
+        raise InputError(unknown("value", given, ("true", "false")))
+    return str(given).lower() == "true"
+
+
 def mapping(given: object, keys: Sequence[str]) -> dict[str, object]:
     """Keys in any letter case. A key without a value counts as left out."""
     if not isinstance(given, dict):

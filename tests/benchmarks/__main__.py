@@ -4,11 +4,12 @@ import sys
 
 from benchmarks.analysis import design, ensembles, hard, rates, released, solver
 from benchmarks.finite_codes import decoder
+from benchmarks.matrices import matrices
 from benchmarks.workflows import paper, scale
 
 PARTS = {
     part.__name__: part
-    for part in (solver, ensembles, released, hard, rates, decoder, design, paper, scale)
+    for part in (solver, ensembles, released, hard, rates, matrices, decoder, design, paper, scale)
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -1,15 +1,18 @@
 """Small files with the quirks of the public ones."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import SAVED_AS
 
-from ldpcstat import InputError, LdpcstatError, ParityCheck, parse_code, sample, thresholds
+from ldpcstat import InputError, ParityCheck, parse_code, sample, thresholds
 from ldpcstat.codes.formats import read_code
 from ldpcstat.codes.formats.alist import alist_text
-from ldpcstat.codes.formats.source import Options
+from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.summary import summarise
 
 ALIST = "6 3\n3 5\n2 2 3 2 2 2\n4 5 4\n1 2 0\n2 3 0\n1 2 3\n1 3 0\n1 2 0\n2 3 0\n"
@@ -115,7 +118,5 @@ def test_a_damaged_file_never_ends_in_a_traceback(form, data):
     start = data.draw(st.integers(0, len(text)))
     patch = data.draw(st.text("0123456789-. \n,;:[]{}xe", max_size=3))
     damaged = text[:start] + patch + text[start + data.draw(st.integers(0, 6)) :]
-    try:
-        assert 0 < read_code("damaged", damaged, Options()).rate < 1
-    except LdpcstatError as error:
-        assert str(error).startswith("damaged")
+    with suppress(InputError):
+        assert 0 < read_code(Source("damaged", damaged.encode(), Options())).rate < 1

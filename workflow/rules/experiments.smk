@@ -83,3 +83,24 @@ rule design_codes:
         job=PLAN.job,
     shell:
         "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule describe_matrices:
+    """The rank and the short cycles of each matrix."""
+    input:
+        manifest=ancient(PLAN.manifest("describe")),
+        compiled=ancient(PLAN.compiled("describe")),
+    output:
+        PLAN.batch("describe"),
+    log:
+        PLAN.logs / "describe_matrices" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"

@@ -1,13 +1,12 @@
 """MacKay's alist: sizes, largest degrees, all degrees, then the ones of each column and row."""
 
-from collections import Counter
-
 import numpy as np
 
 from ldpcstat.base.arrays import Integers
 from ldpcstat.base.errors import InputError
+from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.formats.meaning import finite
 from ldpcstat.codes.formats.source import Row, Source, all_integers
-from ldpcstat.codes.irregular import Irregular, edge_shares
 from ldpcstat.codes.parity_check import ParityCheck
 
 
@@ -15,37 +14,19 @@ def recognises(source: Source) -> bool:
     widths = [len(row.words) for row in source.rows[:3]]
     if len(widths) < 2 or widths[0] not in (2, 3) or widths[1] != 2:
         return False
-    return source.rows[1].words[0].isdigit() and (
+    if len(widths) < 3 and widths[0] == 3:  # shifts of one row and two columns
+        return False
+    return all(map(str.isdigit, source.rows[1].words)) and (
         len(widths) < 3 or widths[0] == 2 or widths[2] > 2
     )
 
 
-def read(source: Source) -> Irregular:
-    source.refuse_matrix_options("an alist")
-    matrix = _parse(source.rows)
-    notes = []
-    if matrix.shape[0] > matrix.shape[1]:
+def read(source: Source) -> Code:
+    matrix, checks = _parse(source.rows), source.options.checks
+    if checks == "columns" or (not checks and matrix.shape[0] > matrix.shape[1]):
         matrix = matrix.transposed()
-        notes.append("The file lists the checks first.")
-    checks, bits = matrix.shape
-    notes.append(
-        f"Read as the degree distribution of an alist with {bits} columns and {checks} rows. "
-        "The rate is the design rate; dependent rows would raise it."
-    )
-    columns, rows = Counter(matrix.column_degrees.tolist()), Counter(matrix.row_degrees.tolist())
-    if columns[0] or rows[0]:
-        raise InputError("a column or a row of the matrix is empty")
-    if columns[1] == 1:
-        lightest = min(rows)
-        columns.update({1: -1, 2: 1})
-        rows.update({lightest: -1, lightest + 1: 1})
-        notes.append(
-            "Its one degree-1 column, the end of an accumulator, is counted as degree 2, with the "
-            "new edge on a check of the lowest degree. One column does not matter in a long code."
-        )
-    code = Irregular(edge_shares(+columns), edge_shares(+rows), source.name, matrix)
-    code.notes = tuple(notes)
-    return code
+        source.notes.append("The file lists the checks first; if not, say --checks rows.")
+    return finite(source, matrix, "an alist")
 
 
 def _parse(rows: list[Row]) -> ParityCheck:

@@ -6,8 +6,10 @@ import numpy as np
 
 from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES
+from ldpcstat.codes.formats.meaning import protograph
 from ldpcstat.codes.formats.source import Row, Source
-from ldpcstat.codes.protograph import Protograph, Shifts
+from ldpcstat.codes.protograph import Protograph
+from ldpcstat.codes.shifts import Shifts
 from ldpcstat.files.text import content_lines
 
 _HEADER = re.compile(r"row[\s_]*index\W+column[\s_]*index", re.IGNORECASE)
@@ -42,4 +44,4 @@ def read(source: Source) -> Protograph:
     for (i, j), shifts in edges.items():
         tables[:, i, j] = shifts
     base = (tables[0] >= 0).astype(np.int64)
-    return source.protograph(base, "a 5G NR table of shifts", shifts=Shifts(tables))
+    return protograph(source, base, "a 5G NR table of shifts", shifts=Shifts(tables[..., None]))

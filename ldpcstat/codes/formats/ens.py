@@ -7,13 +7,20 @@ from ldpcstat.codes.irregular import Irregular
 
 def recognises(source: Source) -> bool:
     rows = source.rows
+    if _is_peg_degrees(rows):
+        return True
     if not 3 <= len(rows) <= 5 or len(rows[0].words) != 2:
         return False
     return any("." in word for word in rows[2].words) or rows[2].words == ["1"]
 
 
 def read(source: Source) -> Irregular:
-    source.refuse_matrix_options("a degree distribution")
+    if _is_peg_degrees(source.rows):
+        raise InputError(
+            "this is a list of variable degrees for Hu's PEG program, which gives neither the "
+            "checks nor the rate. Write `variable_nodes` and `check_nodes` in a YAML file"
+        )
+    source.options.refuse("a degree distribution")
     header, *rows = source.rows
     if len(rows) < 4:
         raise InputError(f"the file ends at line {rows[-1].line}, but an ensemble has five lines")
@@ -22,6 +29,11 @@ def read(source: Source) -> Irregular:
     code = Irregular(variables, checks, source.name)
     code.notes = ("Read as a degree distribution (edge shares), from an .ens file.",)
     return code
+
+
+def _is_peg_degrees(rows: list[Row]) -> bool:
+    count, odd = divmod(sum(len(row.words) for row in rows[1:9]), 2)
+    return 3 <= len(rows) <= 9 and not odd and rows[0].words == [str(count)]
 
 
 def _shares(count: int, degrees: Row, shares: Row) -> dict[int, float]:

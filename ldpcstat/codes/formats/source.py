@@ -1,8 +1,7 @@
-"""The text of a code file, with what the user said about it."""
+"""The content of a code file, with what the user said about it."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -10,29 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError, unknown
-from ldpcstat.codes.protograph import Protograph, Shifts
-from ldpcstat.files.text import without_comments
+from ldpcstat.base.errors import InputError
+from ldpcstat.codes.formats.options import Options
+from ldpcstat.files.text import decoded, without_comments
 
 _SEPARATORS = str.maketrans(',;|[]"', "      ")
-ENTRIES = ("shifts", "counts")
-
-
-@dataclass(frozen=True)
-class Options:
-    punctured: tuple[int, ...] | None = None
-    rows: int | None = None
-    entries: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.entries is not None and self.entries not in ENTRIES:
-            raise InputError(unknown("kind of entries", self.entries, ENTRIES))
-
-    def __str__(self) -> str:
-        given = dict(vars(self))
-        if self.punctured is not None:
-            given["punctured"] = ",".join(map(str, self.punctured)) or "''"
-        return " ".join(f"--{key} {value}" for key, value in given.items() if value)
 
 
 class Row(NamedTuple):
@@ -58,8 +39,15 @@ class Row(NamedTuple):
 
 
 class Source:
-    def __init__(self, name: str, text: str, options: Options) -> None:
-        self.name, self.text, self.options = f"{name} {options}".strip(), text, options
+    def __init__(self, path: str, data: bytes, options: Options) -> None:
+        self.path, self.data, self.options = path, data, options
+        self.name = f"{path} {options.flags()}".strip()
+        self.notes: list[str] = []
+        """What readers dropped or inferred."""
+
+    @cached_property
+    def text(self) -> str:
+        return decoded(self.data)
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -68,39 +56,29 @@ class Source:
         rows = [
             Row(number, words) for number, line in enumerate(lines, 1) if (words := line.split())
         ]
-        start = next(
-            (i for i, row in enumerate(rows) if _is_numeric("".join(row.words))), len(rows)
-        )
-        # A title may stand above the numbers, but a mistyped first row must not pass for one.
-        if 0 < start < len(rows):
-            words = rows[start - 1].words
-            if 2 * sum(map(_is_numeric, words)) > len(words):
-                rows[start - 1].integers()
-        return rows[start:]
+        numeric = (i for i, row in enumerate(rows) if _is_numeric("".join(row.words)))
+        return rows[next(numeric, len(rows)) :]
 
-    def refuse_matrix_options(self, kind: str) -> None:
-        if self.options != Options():
-            raise InputError(
-                f"{self.options} applies to a base or shift matrix, and this is {kind}"
-            )
-
-    def protograph(
-        self, base: Integers, form: str, punctured: Sequence[int] = (), shifts: Shifts | None = None
-    ) -> Protograph:
-        """The options win over what the file says."""
-        options = self.options
-        if options.entries and (options.entries == "shifts") != bool(shifts):
-            raise InputError(f"--entries {options.entries} does not fit {form}")
-        chosen = punctured if options.punctured is None else options.punctured
-        code = Protograph(base, chosen, options.rows, self.name, shifts)
-        columns = ", ".join(map(str, code.columns[list(code.punctured)])) or "none"
-        code.notes = (
-            f"Read as a protograph of {len(code.base)} rows and {len(code.columns)} columns, from "
-            f"{form}. Punctured columns, from 0: {columns}.",
+    def choose(self, names: Sequence[str]) -> int:
+        """Among the matrices of a file: the one asked for, the only one, or the one named H."""
+        listed = ", ".join(f"{i} ({name})" for i, name in enumerate(names[:12], 1))
+        listed += ", …" * (len(names) > 12)
+        wanted = self.options.matrix
+        endings = [name.rpartition(".")[2] for name in names]
+        numbers = [str(number) for number in range(1, len(names) + 1)]
+        for labels in names, endings, numbers if wanted else []:
+            found = [i for i, label in enumerate(labels) if label == (wanted or "H")]
+            if len(found) == 1:
+                self.notes += [f"It has the matrices {listed}; {names[found[0]]} is read."] * (
+                    len(names) > 1
+                )
+                return found[0]
+        if len(names) == 1 and not wanted:
+            return 0
+        count = {1: "one matrix", 2: "two matrices"}.get(len(names), f"{len(names)} matrices")
+        raise InputError(
+            f"the file holds {count}: {listed}. Choose one by number or name, as with --matrix 1"
         )
-        if base.shape in ((46, 68), (42, 52)) and not chosen:
-            code.notes += ("5G NR does not send its first two columns: add --punctured 0,1.",)
-        return code
 
 
 def _is_numeric(text: str) -> bool:
@@ -118,6 +96,6 @@ def all_integers(rows: Sequence[Row]) -> Integers:
     """In one go; row by row only if that fails, to name the line."""
     with suppress(ValueError, OverflowError):
         numbers = np.fromiter(map(int, chain.from_iterable(row.words for row in rows)), np.int64)
-        if -(2**31) < numbers.min() <= numbers.max() < 2**31:
+        if -(2**31) < numbers.min(initial=0) <= numbers.max(initial=0) < 2**31:
             return numbers
     return np.fromiter(chain.from_iterable(row.integers() for row in rows), np.int64)

@@ -7,30 +7,36 @@ from typing import Any
 import numpy as np
 
 from ldpcstat.base.errors import InputError, unknown
+from ldpcstat.codes.columns import parse_columns
 from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.formats.meaning import protograph
+from ldpcstat.codes.formats.polynomials import by_place
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.irregular import Irregular, MultiEdge, NodeType, edge_shares, normalised
 from ldpcstat.codes.protograph import edge_count_matrix, protograph_chain
 from ldpcstat.files.structured import parse_yaml
-from ldpcstat.files.text import content_lines
+from ldpcstat.files.text import content_lines, without_comments
 
 Fields = dict[str, Any]
+_SHARE = "punctured_share"
 _IGNORED = ("name", "title", "source", "comment", "description")
 
 
 def recognises(source: Source) -> bool:
     starts = [line.text.strip() for line in content_lines(source.text[:100_000])[:2]]  # or a title
-    is_json = any(start.startswith(("{", "[[")) or start == "[" for start in starts)
-    return is_json or bool(_first_key(source.text))
+    is_mapping = any(start.startswith("{") for start in starts)
+    # Braces also hold the arrays of C, and a mapping may only name a matrix.
+    has_pairs = ":" in source.text and not re.search(r"\[\s*\[", source.text)
+    return (is_mapping and has_pairs) or bool(_first_key(source.text))
 
 
 def read(source: Source) -> Code:
     data = parse_yaml(source.text)
-    if isinstance(data, list):
-        data = {"base": data}
     known = [key for keys, _ in _FORMS for key in keys]
-    fields = _fields(data, [*dict.fromkeys(known), *_IGNORED], "the file")
-    fields = {key: value for key, value in fields.items() if key not in _IGNORED}
+    fields = _fields(data, [*dict.fromkeys(known), _SHARE, *_IGNORED], "the file")
+    if _SHARE in fields and source.options.punctured_share is None:
+        source.options = source.options._replace(punctured_share=_number(fields[_SHARE], _SHARE))
+    fields = {key: value for key, value in fields.items() if key not in (_SHARE, *_IGNORED)}
     for keys, reader in _FORMS:
         if fields and set(fields) <= set(keys):
             return reader(source, fields)
@@ -42,7 +48,9 @@ def read(source: Source) -> Code:
 
 def _first_key(text: str) -> re.Match[str] | None:
     keys = "|".join(key for keys, _ in _FORMS for key in keys)
-    return re.search(rf"""(?im)^[ \t]*["']?({keys})["']?[ \t]*:""", text[:100_000])
+    return re.search(
+        rf"""(?im)(?:^|[{{,])[ \t]*["']?({keys})["']?[ \t]*:""", without_comments(text[:100_000])
+    )
 
 
 def _fields(data: Any, allowed: list[str], where: str) -> Fields:
@@ -82,14 +90,17 @@ def _list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
-def _punctured(fields: Fields) -> list[int]:
-    return [_whole(column, "a punctured column") for column in _list(fields.get("punctured"))]
+def _columns(fields: Fields, key: str) -> tuple[int, ...]:
+    return parse_columns(_list(fields.get(key)), key)
 
 
-def _shares(fields: Fields, by_edge: str, by_node: str) -> dict[int, float]:
+def _shares(source: Source, fields: Fields, by_edge: str, by_node: str) -> dict[int, float]:
     if (by_edge in fields) == (by_node in fields):
         raise InputError(f"give one of {by_edge} (edge shares) and {by_node} (node shares)")
     key = by_edge if by_edge in fields else by_node
+    if isinstance(fields[key], list):
+        words = [word for item in fields[key] for word in str(item).split()]  # MATLAB has no commas
+        fields[key] = by_place(source, key, [_number(word, f"a share in {key}") for word in words])
     if not isinstance(fields[key], dict):
         raise InputError(f"{key} must map each degree to its share, as in {{2: 0.3, 3: 0.7}}")
     shares = {
@@ -102,29 +113,33 @@ def _shares(fields: Fields, by_edge: str, by_node: str) -> dict[int, float]:
 
 
 def _irregular(source: Source, fields: Fields) -> Code:
-    source.refuse_matrix_options("a degree distribution")
-    variables = _shares(fields, "lambda", "variable_nodes")
-    code = Irregular(variables, _shares(fields, "rho", "check_nodes"), source.name)
+    source.options.refuse("a degree distribution")
+    variables = _shares(source, fields, "lambda", "variable_nodes")
+    code = Irregular(variables, _shares(source, fields, "rho", "check_nodes"), source.name)
     code.notes = ("Read as a degree distribution.",)
+    if 1 in code.variable_shares and "lambda" in fields:
+        code.notes += (
+            "It has variables of degree 1. The keys of lambda and rho are node degrees: if you "
+            "wrote the powers of x, add one to each.",
+        )
     return code
 
 
 def _protograph(source: Source, fields: Fields) -> Code:
     base = edge_count_matrix(_required(fields, "base"), "base")
-    return source.protograph(base, "a matrix of edge counts", _punctured(fields))
+    unsent, known = _columns(fields, "punctured"), _columns(fields, "shortened")
+    return protograph(source, base, "a matrix of edge counts", unsent, shortened=known)
 
 
 def _chain(source: Source, fields: Fields) -> Code:
-    if source.options.rows or source.options.entries == "shifts":
-        raise InputError("--rows and --entries shifts do not apply to a chain")
-    parts, length = (
-        _list(_required(fields, "components")),
-        _whole(_required(fields, "length"), "length"),
-    )
-    punctured = source.options.punctured
-    code = protograph_chain(
-        parts, length, _punctured(fields) if punctured is None else punctured, source.name
-    )
+    options = source.options
+    allowed = ("punctured", "shortened", "entries" if options.entries == "counts" else "")
+    options.refuse("a chain", but=allowed)
+    parts = _list(_required(fields, "components"))
+    length = _whole(_required(fields, "length"), "length")
+    unsent = _columns(fields, "punctured") if options.punctured is None else options.punctured
+    known = _columns(fields, "shortened") if options.shortened is None else options.shortened
+    code = protograph_chain(parts, length, unsent, source.name, known)
     height, width = np.shape(np.array(parts[0], ndmin=2))
     code.notes = (
         f"Read as a terminated chain of {length} protographs with {len(parts)} components of "
@@ -147,7 +162,7 @@ def _node_types(fields: Fields, side: str, keys: list[str]) -> list[NodeType]:
 
 
 def _multi_edge(source: Source, fields: Fields) -> Code:
-    source.refuse_matrix_options("a multi-edge ensemble")
+    source.options.refuse("a multi-edge ensemble")
     variables = _node_types(fields, "variables", ["fraction", "degrees", "punctured"])
     code = MultiEdge(variables, _node_types(fields, "checks", ["fraction", "degrees"]), source.name)
     code.notes = ("Read as a multi-edge ensemble.",)
@@ -156,8 +171,8 @@ def _multi_edge(source: Source, fields: Fields) -> Code:
 
 _FORMS: tuple[tuple[tuple[str, ...], Callable[[Source, Fields], Code]], ...] = (
     (("lambda", "rho", "variable_nodes", "check_nodes"), _irregular),
-    (("base", "punctured"), _protograph),
-    (("components", "length", "punctured"), _chain),
+    (("base", "punctured", "shortened"), _protograph),
+    (("components", "length", "punctured", "shortened"), _chain),
     (("variables", "checks"), _multi_edge),
 )
 

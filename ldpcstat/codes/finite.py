@@ -1,0 +1,84 @@
+"""One particular code: a matrix, and the role of each of its columns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ldpcstat.base.arrays import Flags, Integers
+from ldpcstat.base.errors import InputError
+from ldpcstat.codes.ensemble import Code, Prior
+from ldpcstat.codes.formats.alist import alist_text
+from ldpcstat.codes.irregular import Irregular
+from ldpcstat.codes.matrix import Matrix
+from ldpcstat.codes.parity_check import ParityCheck
+from ldpcstat.codes.protograph import Protograph
+from ldpcstat.codes.shifts import Shifts
+from ldpcstat.files.writing import write_text
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteCode:
+    """A parity-check matrix, and the role of each column. An MN code's is [C_s | C_n]."""
+
+    matrix: ParityCheck
+    priors: Integers
+    """The `Prior` of each column."""
+    judged: Flags
+    """The columns that error rates count: an MN code's message, or else the sent ones, with any
+    that were punctured at random."""
+    bias: float = 0.0
+    shifts: Shifts | None = None
+    notes: tuple[str, ...] = ()
+    """How it was read or made."""
+
+    @classmethod
+    def sending(
+        cls, matrix: ParityCheck, is_sent: Flags, shifts: Shifts | None = None
+    ) -> "FiniteCode":
+        priors = np.where(is_sent, Prior.CHANNEL, Prior.NOTHING).astype(np.int8)
+        return cls(matrix, priors, is_sent, shifts=shifts)
+
+    @property
+    def length(self) -> int:
+        return int((self.priors == Prior.CHANNEL).sum())
+
+    @property
+    def punctured(self) -> list[int]:
+        return list(np.flatnonzero(self.priors != Prior.CHANNEL).tolist())
+
+    @property
+    def unsent_runs(self) -> list[range]:
+        """The stretches of columns that are not sent."""
+        edges = np.flatnonzero(np.diff(self.priors != Prior.CHANNEL, prepend=False, append=False))
+        return [range(*ends) for ends in edges.reshape(-1, 2)]
+
+    def write_alist(self, path: str | Path) -> None:
+        write_text(path, alist_text(self.matrix))
+
+
+def shifts_in(code: Code) -> Shifts | None:
+    return code.shifts if isinstance(code, Protograph) else None
+
+
+def own_length(code: Code, lifting: int | None = None) -> int | None:
+    """The sent bits of the one matrix that a file defines, if it does."""
+    if isinstance(code, Protograph) and code.shifts:
+        size = code.shifts.lifting if lifting is None else lifting
+        return None if size is None else size * code.sent_columns
+    if lifting is not None:
+        raise InputError(f"a lifting size applies to a shift matrix, and {code.name} is none")
+    if isinstance(code, Irregular) and code.matrix:
+        return code.matrix.shape[1] - (len(code.punctured) if isinstance(code, Matrix) else 0)
+    return None
+
+
+def own_matrix(code: Code, shifts: Shifts | None = None) -> FiniteCode:
+    """Of a code that has an `own_length`. `shifts` are its own, fitted to another size."""
+    if isinstance(code, Protograph) and code.shifts:
+        shifts = shifts or code.shifts.fitted(code.shifts.lifting or 0)[0]
+        is_sent = ~np.isin(np.arange(len(code.columns)), code.punctured)
+        return FiniteCode.sending(shifts.matrix(), is_sent.repeat(shifts.lifting or 0), shifts)
+    assert isinstance(code, Irregular) and code.matrix
+    unsent = code.punctured if isinstance(code, Matrix) else ()
+    return FiniteCode.sending(code.matrix, ~np.isin(np.arange(code.matrix.shape[1]), unsent))

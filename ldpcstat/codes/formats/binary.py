@@ -1,0 +1,147 @@
+"""NumPy's, SciPy's and MATLAB's files, and Radford Neal's pchk. A pickle is never loaded."""
+
+import io
+import struct
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ldpcstat.base.errors import InputError
+from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.formats.arrays import from_array
+from ldpcstat.codes.formats.meaning import from_sparse
+from ldpcstat.codes.formats.source import Source
+from ldpcstat.codes.parity_check import Sparse, positions
+from ldpcstat.files.text import MAX_BYTES, check_unpacked_size
+
+Variables = dict[str, np.ndarray | Sparse]
+_PCHK, _NPY, _ZIP, _MAT = b"\x80P\0\0", b"\x93NUMPY", b"PK\3\4", b"MATLAB 5.0"
+_PICKLE = "it holds a pickle of Python objects, which could run any code and is never loaded"
+_REFUSED = {
+    **dict.fromkeys((b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5"), _PICKLE),
+    **dict.fromkeys((b"MATLAB 7.3", b"\x89HDF"), "HDF5 is not read. In MATLAB, save with '-v7'"),
+    b"\xd0\xcf\x11\xe0": "this is a workbook. Save its sheet as CSV",
+}
+_MAT_HEADER, _MAT_COMPRESSED = 128, 15
+
+
+def recognises(source: Source) -> bool:
+    return source.data.startswith((_PCHK, _NPY, _ZIP, _MAT, *_REFUSED))
+
+
+def read(source: Source) -> Code:
+    if source.data.startswith(_PCHK):
+        return _pchk(source)
+    for start, reason in _REFUSED.items():
+        if source.data.startswith(start):
+            raise InputError(reason)
+    form, load = next(found for start, found in _LOADERS.items() if source.data.startswith(start))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            variables = load(source.data)
+    except InputError:
+        raise
+    except Exception as error:  # these libraries fail in many ways on a damaged file
+        if "pickle" in str(error):
+            raise InputError(_PICKLE) from None
+        raise InputError(f"this is {form}, but damaged or truncated: {str(error)[:80]}") from None
+    names = [name for name, value in variables.items() if _is_matrix(value)]
+    if not names:
+        raise InputError(f"this is {form} without a matrix of numbers in two dimensions")
+    name = names[source.choose(names)]
+    if name.rpartition(".")[2].upper() == "G":
+        source.notes.append("The matrix is named G. A generator is not a parity-check matrix.")
+    return from_array(source, variables[name], form, lifting=_lifting(variables))
+
+
+def _is_matrix(value: np.ndarray | Sparse) -> bool:
+    if isinstance(value, Sparse):
+        return True
+    return value.ndim == 2 and value.size > 1 and value.dtype.kind in "biuf"
+
+
+def _lifting(variables: Variables) -> int | None:
+    for name, value in variables.items():
+        is_number = isinstance(value, np.ndarray) and value.size == 1 and value.dtype.kind in "iuf"
+        if name.rpartition(".")[2] in ("Z", "Zc") and is_number:
+            size = np.asarray(value).item()
+            return int(size) if 1 <= size < 2**31 and size % 1 == 0 else None
+    return None
+
+
+def _npy(data: bytes) -> Variables:
+    array = np.load(stream := io.BytesIO(data), allow_pickle=False)
+    if stream.read(1):
+        raise InputError("there is more after the first array. Save one matrix to a file")
+    return {"its array": array}
+
+
+def _npz(data: bytes) -> Variables:
+    members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    check_unpacked_size(sum(member.file_size for member in members))
+    if others := [it.filename for it in members if not it.filename.endswith(".npy")]:
+        if any(name.endswith(".pkl") for name in others):
+            raise InputError(_PICKLE)
+        raise InputError("this zip file is not NumPy's. Unpack it, or save a workbook as CSV")
+    arrays = np.load(io.BytesIO(data), allow_pickle=False)
+    if {"format", "shape", "data"} <= set(arrays):
+        from scipy.sparse import load_npz
+
+        return {"its matrix": load_npz(io.BytesIO(data))}
+    return {name: np.asarray(arrays[name]) for name in arrays}
+
+
+def _mat(data: bytes) -> Variables:
+    from scipy.io import loadmat
+
+    order, place, size = "<" if data[126:_MAT_HEADER] == b"IM" else ">", _MAT_HEADER, 0
+    while place < len(data):  # SciPy would unpack without a limit
+        kind, length = struct.unpack_from(f"{order}II", data, place)
+        body, place = data[place + 8 : place + 8 + length], place + 8 + length
+        if kind == _MAT_COMPRESSED:
+            unpacker = zlib.decompressobj()
+            check_unpacked_size(size := size + len(unpacker.decompress(body, MAX_BYTES + 1 - size)))
+        if len(body) < length or (kind == _MAT_COMPRESSED and not unpacker.eof):
+            raise EOFError("a variable is cut short")
+    found = dict(pair for item in loadmat(io.BytesIO(data)).items() for pair in _fields(*item))
+    # MATLAB stores a vector as a matrix of one row.
+    matrices = {
+        k: v for k, v in found.items() if isinstance(v, Sparse) or sum(n > 1 for n in v.shape) != 1
+    }
+    return matrices if any(map(_is_matrix, matrices.values())) else found
+
+
+def _fields(name: str, value: object) -> Iterator[tuple[str, np.ndarray | Sparse]]:
+    if isinstance(value, np.ndarray) and (value.dtype.names or value.dtype == object):
+        for number, item in enumerate(value.flat, 1):
+            place = name + f"({number})" * (value.size > 1)
+            for field in value.dtype.names or ():
+                yield from _fields(f"{place}.{field}", item[field])
+            if not value.dtype.names:
+                yield from _fields(place, item)
+    elif isinstance(value, np.ndarray | Sparse):
+        yield name, value
+
+
+_LOADERS: dict[bytes, tuple[str, Callable[[bytes], Variables]]] = {
+    _NPY: ("a NumPy file", _npy),
+    _ZIP: ("a NumPy archive", _npz),
+    _MAT: ("a MATLAB file", _mat),
+}
+
+
+def _pchk(source: Source) -> Code:
+    words = np.frombuffer(source.data, "<i4", len(source.data) // 4).astype(np.int64)
+    body = words[3:-1]
+    if len(source.data) % 4 or len(words) < 5 or words[-1] or body[0] > 0 or not body.all():
+        raise InputError("this pchk file is damaged or truncated: one 0 must end its rows")
+    is_row = body < 0
+    if (np.diff(body[is_row]) >= 0).any():
+        raise InputError("this pchk file is damaged: its rows are out of order")
+    rows = -body[is_row][is_row.cumsum() - 1][~is_row]
+    stored = positions((int(words[1]), int(words[2])), rows - 1, body[~is_row] - 1)
+    return from_sparse(source, stored, np.ones_like(rows), "a pchk file")

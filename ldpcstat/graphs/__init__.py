@@ -1,0 +1,1 @@
+"""What one particular matrix is like: its rank and its cycles."""
