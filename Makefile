@@ -10,7 +10,7 @@ BIN := .venv/bin
 LOG := .venv/install.log
 PIP = $(BIN)/python -m pip install --disable-pip-version-check --editable
 LOGGED = >$(LOG) 2>&1 || { cat $(LOG); exit 1; }
-export CONFIG DE_SIM CODES
+export CONFIG DE_SIM CODES XDSOPL PEG
 # Without FLAGS, only Snakemake's progress and errors are shown. Its log has the rest.
 RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
@@ -28,7 +28,7 @@ report: all
 	@$(SNAKEMAKE) --report report.html --report-stylesheet workflow/report.css
 
 test: .venv/dev
-	$(BIN)/python -m ldpcstat.pipeline.job compile solver particles montecarlo
+	$(BIN)/python -m ldpcstat.pipeline.job compile solver particles analysis montecarlo
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/dev

@@ -1,5 +1,8 @@
 # The public names. Editors and type checkers read this file, and so does __init__.py.
 
+from ldpcstat.analysis.evolution import evolve as evolve
+from ldpcstat.analysis.thresholds import thresholds as thresholds
+from ldpcstat.analysis.tuning import tune as tune
 from ldpcstat.base.errors import ConvergenceError as ConvergenceError
 from ldpcstat.base.errors import InputError as InputError
 from ldpcstat.base.errors import LdpcstatError as LdpcstatError
@@ -45,10 +48,8 @@ from ldpcstat.optimiser.search import design as design
 from ldpcstat.pipeline.results import Results as Results
 from ldpcstat.pipeline.results import load_results as load_results
 from ldpcstat.solver.evolution import Evolution as Evolution
-from ldpcstat.solver.evolution import evolve as evolve
 from ldpcstat.solver.records import Solution as Solution
 from ldpcstat.solver.records import Thresholds as Thresholds
 from ldpcstat.solver.solutions import solve as solve
-from ldpcstat.solver.thresholds import thresholds as thresholds
 
 __version__: str

@@ -2,9 +2,13 @@
 
 import codecs
 import csv
+import os
 from pathlib import Path
 
+import pytest
 import yaml
+
+import ldpcstat
 
 PROJECT = Path(__file__).parent.parent
 DATA = PROJECT / "tests" / "data"
@@ -33,6 +37,19 @@ def rows_of(path):
 
 def hard_cases():
     return yaml.safe_load((DATA / "hard-cases.yaml").read_text())
+
+
+def code_of(name, options=""):
+    """A row's code. The standards' files are not ours to ship."""
+    path = DATA / name if (DATA / name).exists() else Path(os.environ.get("CODES", ""), name)
+    if ":" not in name and not path.exists():
+        pytest.skip("CODES does not name the folder of the standards' matrices")
+    words = options.split()
+    flags = {
+        key[2:]: int(v) if v.isdigit() else v
+        for key, v in zip(words[::2], words[1::2], strict=True)
+    }
+    return ldpcstat.parse_code(name if ":" in name else str(path), **flags)
 
 
 def label(row):

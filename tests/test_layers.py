@@ -8,8 +8,8 @@ import ldpcstat
 from ldpcstat.stages.registry import stages
 
 LAYERS = [
-    *("base", "kernels", "files", "channels", "codes", "graphs"),
-    *("solver", "montecarlo", "optimiser"),
+    *("base", "kernels", "files", "channels", "codes", "decoders", "graphs"),
+    *("solver", "analysis", "montecarlo", "optimiser"),
     *("report", "stages", "pipeline", "cli"),
 ]
 

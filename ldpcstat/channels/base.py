@@ -28,6 +28,8 @@ class Channel(ABC):
     noise_is_variance: ClassVar[bool] = False
     """Whether the noise level is the σ² of Gaussian noise, so that Eb/N0 applies."""
     bits_per_dimension: float = 1
+    tail_error: ClassVar[float] = 0.0
+    """How far `tails` can move a threshold's coordinate, unless they are exact."""
 
     highest: ClassVar[float] = math.inf
 
@@ -48,6 +50,10 @@ class Channel(ABC):
         """Log-likelihood ratios of `size` received symbols, given that +1 was sent."""
         magnitudes, weights = self.atoms(noise)
         return with_signs(generator.choice(magnitudes, size, p=weights / weights.sum()), generator)
+
+    def tails(self, noise: float, sizes: Floats) -> Floats:
+        """P(L ≥ s) and P(L ≤ −s), given +1, for rising sizes s above 0."""
+        return atom_tails(self.atoms(noise), sizes)
 
     def density(self, noise: float, ratios: Floats) -> Floats | None:
         """The density of the continuous part of L given +1, where a closed form is at hand."""
@@ -148,6 +154,25 @@ def error_probability(magnitudes: Floats) -> Floats:
     """The chance that a ratio of this size has the wrong sign."""
     odds = np.exp(-magnitudes)
     return odds / (1 + odds)
+
+
+def atom_tails(atoms: Atoms, sizes: Floats) -> Floats:
+    reached = sizes.searchsorted(atoms.magnitudes, side="right")
+    wrong = atoms.weights * error_probability(atoms.magnitudes)
+    masses = [np.bincount(reached, it, len(sizes) + 1) for it in (atoms.weights - wrong, wrong)]
+    return np.cumsum(np.array(masses, float)[:, ::-1], axis=1)[:, -2::-1]
+
+
+def cell_tails(ends: Floats, masses: Floats, sizes: Floats) -> Floats:
+    """Of small cells, across each of which |L| runs evenly between two `ends`."""
+    low, high = np.sort(ends.clip(max=1e9), axis=0)
+    first, stop = sizes.searchsorted([low, high], side="right")
+    cells = np.repeat(np.arange(len(low)), stop - first)
+    crossed = first[cells] + np.arange(len(cells)) - cells.searchsorted(cells)
+    shares = (high[cells] - sizes[crossed]) / (high - low)[cells]
+    whole = np.array([np.bincount(first, side, len(sizes) + 1) for side in masses])
+    partly = np.array([np.bincount(crossed, side[cells] * shares, len(sizes)) for side in masses])
+    return (whole[:, ::-1].cumsum(axis=1)[:, -2::-1] + partly) / masses.sum()
 
 
 def with_signs(magnitudes: Floats, generator: np.random.Generator) -> Floats:

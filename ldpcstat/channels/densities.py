@@ -11,7 +11,7 @@ import numpy as np
 from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import ConvergenceError, InputError, unknown
 from ldpcstat.channels.base import Atoms, Channel, PartlyKnownChannel, gauss_rule, with_signs
-from ldpcstat.channels.quadrature import Integral, Pair, Sampler, integrate, logarithms
+from ldpcstat.channels.quadrature import Integral, Pair, Sampler, integrate, logarithms, tails
 
 _ASYMMETRY_LIMIT = 1e-6
 _GRADED = np.concatenate(
@@ -34,6 +34,7 @@ def _require_symmetry(name: str, pair: Pair) -> None:
 
 class _Integrated(Channel):
     _sampler: tuple[float, Sampler] | None = None
+    tail_error = 1e-5
 
     @abstractmethod
     def _pair(self, noise: float) -> Pair: ...
@@ -45,6 +46,9 @@ class _Integrated(Channel):
         if not (latest := self._sampler) or latest[0] != noise:
             latest = self._sampler = noise, Sampler(self._pair(noise), self._integral(noise).panels)
         return with_signs(latest[1].draw(size, generator), generator)
+
+    def tails(self, noise: float, sizes: Floats) -> Floats:
+        return tails(self._pair(noise), self._integral(noise).panels, sizes)
 
     def quadrature_error(self, noise: float) -> float:
         return self._integral(min(max(noise, self.known_range[0]), self.known_range[1])).error

@@ -43,6 +43,11 @@ class Rayleigh(_GaussianNoise):
         gain = generator.rayleigh(math.sqrt(0.5), size)
         return 2 * gain * (gain + generator.normal(0, math.sqrt(noise), size)) / noise
 
+    def tails(self, noise: float, sizes: Floats) -> Floats:
+        root = math.sqrt(1 + 2 * noise)
+        decays = np.array([[noise / (1 + root)], [(root + 1) / 2]])
+        return noise / (2 * root * decays) * np.exp(-decays * sizes)
+
     def density(self, noise: float, ratios: Floats) -> Floats:
         root = math.sqrt(1 + 2 * noise)
         return noise / (2 * root) * np.exp((ratios - root * abs(ratios)) / 2)

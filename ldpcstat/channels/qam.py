@@ -8,7 +8,14 @@ import numpy as np
 
 from ldpcstat.base.arrays import Flags, Floats
 from ldpcstat.base.errors import InputError
-from ldpcstat.channels.base import Atoms, Channel, entropy, gauss_rule
+from ldpcstat.channels.base import (
+    Atoms,
+    Channel,
+    cell_tails,
+    entropy,
+    error_probability,
+    gauss_rule,
+)
 from ldpcstat.channels.standard import Gaussian
 
 ORDERS = (4, 16, 64, 256, 1024)
@@ -17,6 +24,7 @@ _REACH = 9
 _GRADES = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 20, 28, 40, 56])
 """Distances from a boundary, in steps that raise L by 2."""
 _CERTAIN = 130.0
+_CELLS = 20_000
 _VALUES_AT_ONCE = 2**17
 
 
@@ -30,6 +38,7 @@ class QAM(Channel):
 
     order: int
     symbol, latex, noise_is_variance = Gaussian.symbol, Gaussian.latex, True
+    tail_error = 1e-5
 
     def __post_init__(self) -> None:
         if self.order not in ORDERS:
@@ -51,6 +60,16 @@ class QAM(Channel):
         sizes, shares = self.atoms(noise)
         information = (1 - shares @ entropy(sizes)) * math.log(2)
         return float(-weights @ logs - math.log(self._deviation(1)) - information)
+
+    def tails(self, noise: float, sizes: Floats) -> Floats:
+        deviation = self._deviation(noise)
+        outputs = np.linspace(0, self._points[-1] + _REACH * deviation, 2 * _CELLS + 1)
+        magnitudes = abs(self._ratios(outputs, deviation))
+        likelihoods, best = self._likelihoods(outputs[1::2], deviation)
+        masses = likelihoods.sum(axis=0) * np.exp(best)
+        wrong = masses * error_probability(magnitudes[:, 1::2])
+        ends = np.array([magnitudes[:, :-1:2], magnitudes[:, 2::2]]).reshape(2, -1)
+        return cell_tails(ends, np.array([masses - wrong, wrong]).reshape(2, -1), sizes)
 
     def sample(self, noise: float, size: int, generator: np.random.Generator) -> Floats:
         """Each bit has a symbol of its own, as behind a long interleaver."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import ConvergenceError, InputError
-from ldpcstat.channels.base import Atoms, bhattacharyya, entropy, gauss_rule
+from ldpcstat.channels.base import Atoms, bhattacharyya, cell_tails, entropy, gauss_rule
 
 Pair = Callable[[Floats], tuple[Floats, Floats]]
 """log p(y) and log p(−y), for an array of y."""
@@ -21,7 +21,7 @@ _NARROWEST = 2.0**-44
 """Relative to its position. In a narrower panel, rounding moves the points too far."""
 _MAX_DEPTH, _MAX_PANELS = 70, 2000
 _ROUGHEST = 1e-5
-_CELLS = 32
+_CELLS, _FINE_CELLS = 32, 512
 _HEADROOM = 1.05
 
 
@@ -104,6 +104,16 @@ def integrate(pair: Pair, start: float, marks: Floats) -> Integral:
     atoms = Atoms(sizes[used], weights[used] / total)
     output = surprise.sum() / total + math.log(total)
     return Integral(atoms, total, output, error / total, np.hstack(panels))
+
+
+def tails(pair: Pair, panels: Floats, sizes: Floats) -> Floats:
+    """By Simpson's rule on fine cells."""
+    widths = np.diff(panels, axis=0).T / _FINE_CELLS
+    starts = (panels[0, :, None] + widths * np.arange(_FINE_CELLS)).ravel()
+    widths = widths.repeat(_FINE_CELLS)
+    logs = logarithms(pair, starts + widths * np.array([[1e-6], [0.5], [1 - 1e-6]]))
+    masses = np.array([1, 4, 1]) @ np.exp(np.sort(logs, axis=0)[::-1]) * widths
+    return cell_tails(_sizes(logs)[::2], masses, sizes)
 
 
 class Sampler:

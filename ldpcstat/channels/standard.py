@@ -82,6 +82,11 @@ class Gaussian(Channel):
     def sample(self, noise: float, size: int, generator: np.random.Generator) -> Floats:
         return generator.normal(2 / noise, 2 / math.sqrt(noise), size)
 
+    def tails(self, noise: float, sizes: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        return np.asarray(ndtr((np.array([[2], [-2]]) / noise - sizes) * math.sqrt(noise) / 2))
+
     def density(self, noise: float, ratios: Floats) -> Floats:
         return np.exp(-noise * (ratios - 2 / noise) ** 2 / 8) * math.sqrt(noise / (8 * math.pi))
 
@@ -104,6 +109,10 @@ class Laplace(Channel):
 
     def sample(self, noise: float, size: int, generator: np.random.Generator) -> Floats:
         return 2 / noise * np.clip(generator.laplace(1, noise, size), -1, 1)
+
+    def tails(self, noise: float, sizes: Floats) -> Floats:
+        short, wrong = np.exp(np.outer([0.5, -0.5], sizes.clip(max=2 / noise)) - 1 / noise) / 2
+        return np.array([1 - short, wrong]) * (sizes <= 2 / noise)
 
     def density(self, noise: float, ratios: Floats) -> Floats:
         return np.where(abs(ratios) <= 2 / noise, np.exp(ratios / 2 - 1 / noise) / 4, 0)

@@ -19,7 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(analysis.thresholds, analysis.solve, analysis.evolve),
+    *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.tune),
     *(matrices.describe, matrices.convert, matrices.sample),
     *(experiments.simulate, experiments.population),
     *(studies.design, studies.init, studies.prune),

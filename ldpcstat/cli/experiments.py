@@ -11,6 +11,7 @@ from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import at_level, print_json, print_rows, say
 from ldpcstat.codes import Code
+from ldpcstat.decoders.rules import FLOODING
 from ldpcstat.files.writing import check_writable
 from ldpcstat.report.digits import interval, rounded
 
@@ -25,10 +26,21 @@ def simulate(
     max_frames: Annotated[int, Option(help="Stop after this many frames.")] = 1000,
     max_errors: Annotated[int, Option(help="Stop after this many failed frames.")] = 100,
     iterations: Annotated[int, Option(help="The most iterations for one frame.")] = 200,
-    algorithm: Annotated[str, Option(help="sum-product or min-sum.")] = "sum-product",
+    algorithm: Annotated[
+        str, Option(help="sum-product or min-sum; --decoder says more.")
+    ] = "sum-product",
     scale: Annotated[float, Option(help="The factor on min-sum's check messages.")] = 0.8,
     reveal: Annotated[float, Option(help="The share of unsent bits told to the decoder.")] = 0.0,
     lifting: given.Lifting = None,
+    decoder: given.DecoderName = None,
+    schedule: given.Schedule = FLOODING,
+    jobs: given.Jobs = 1,
+    vectors: Annotated[
+        Path | None, Option(help="Save test vectors: a .npz, .mat, .json, .csv or .txt file.")
+    ] = None,
+    random_words: Annotated[
+        bool, Option("--random-words", help="Vectors of random codewords, and not of zeros.")
+    ] = False,
     json: given.Json = False,
 ) -> None:
     """Decode frames of one finite code, and count the errors."""
@@ -36,11 +48,17 @@ def simulate(
     found = ldpcstat.simulate(
         *(code, channel, level, length, seed, max_frames, max_errors, iterations),
         *(algorithm.lower(), scale, reveal, lifting),
+        decoder=decoder,
+        schedule=schedule,
+        jobs=jobs,
+        vectors=vectors,
+        random_words=random_words,
     )
     if json:
         return print_json(asdict(found))
     where = at_level(channel, level, code.rate)
-    say(f"{found.code} of length {found.length} on {found.channel} {where}", "")
+    say(f"{found.code} of length {found.length} on {found.channel} {where}")
+    say(f"Decoder: {found.decoder}, {found.schedule}, at most {iterations} iterations", "")
     print_rows(
         [
             ("", "", "95% interval"),
@@ -52,7 +70,7 @@ def simulate(
             ("mean iterations", f"{found.mean_iterations:.1f}", ""),
         ]
     )
-    say(*found.notes)
+    say(*found.notes, *[f"Wrote {vectors}."] * bool(vectors))
 
 
 def population(

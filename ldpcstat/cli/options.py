@@ -40,6 +40,16 @@ Tolerance = Annotated[
 Length = Annotated[int | None, Option(help="The number of sent bits.")]
 Lifting = Annotated[int | None, Option(help="The lifting size of a shift matrix.")]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+DecoderName = Annotated[
+    str | None,
+    Option(help="sum-product, gallager-a, gallager-b, or as in min-sum:bits=6,gain=2,offset=1."),
+]
+Schedule = Annotated[str, Option(help="flooding or layered.")]
+Iterations = Annotated[int | None, Option(help="The most iterations; by default no limit.")]
+Target = Annotated[
+    float | None, Option(help="The bit error rate that counts as success; for a decoder, 1e-10.")
+]
+Jobs = Annotated[int, Option(help="The number of cores to use. It does not change the result.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 

@@ -12,7 +12,9 @@ _SPAN = re.compile(r"([0-9]{1,15})(?:\.0)?(?:-([0-9]{1,15}))?")
 
 
 def parse_columns(given: Columns, what: str) -> tuple[int, ...]:
-    """>>> parse_columns("4, 0-2", "punctured")
+    """In rising order.
+
+    >>> parse_columns("4, 0-2", "punctured")
     (0, 1, 2, 4)
     """
     items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
@@ -30,7 +32,9 @@ def parse_columns(given: Columns, what: str) -> tuple[int, ...]:
 
 
 def spelled(columns: Iterable[int], most: int | None = None) -> str:
-    """>>> spelled([0, 1, 2, 4, 5, 9]), spelled([0, 2, 4], most=2)
+    """As ranges.
+
+    >>> spelled([0, 1, 2, 4, 5, 9]), spelled([0, 2, 4], most=2)
     ('0-2,4,5,9', '0,2,…')
     """
     words = []

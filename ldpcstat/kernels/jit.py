@@ -19,6 +19,7 @@ from ldpcstat.base.digest import PACKAGE, digest, source_digest
 from ldpcstat.kernels.compiler import LeanCompiler, LeanDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_CALLS_INTO = {"analysis": ["solver"], "construction": ["montecarlo/random.py"]}
 
 
 @cache
@@ -29,7 +30,8 @@ def cache_folder(subpackage: str) -> str:
     to a kernel that this one calls. And unlike nodes of a cluster would race to write one index.
     """
     machine = digest([numba.__version__, get_host_cpu_name(), get_host_cpu_features()])
-    name = f"{subpackage}-{source_digest('kernels', subpackage)}-{machine[:8]}"
+    source = source_digest("kernels", subpackage, *_CALLS_INTO.get(subpackage, ()))
+    name = f"{subpackage}-{source}-{machine[:8]}"
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     roots = [PACKAGE / "__pycache__", Path(user_cache, "ldpcstat")]
@@ -71,16 +73,21 @@ def _compile(function: Function, **options: Any) -> Any:
     return LeanDispatcher(function, targetoptions=options, pipeline_class=LeanCompiler)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     """A function that Python calls. Always pass it the same types, or it is compiled again."""
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, cache_folder(function.__module__.split(".")[1])
     try:
-        compiled = _compile(function)
+        compiled = _compile(function, **options)
         compiled._cache = _Cache(function)
     finally:
         config.CACHE_DIR = previous
     return cast(Function, compiled)
+
+
+def long_kernel(function: Function) -> Function:
+    """A kernel that lets other threads run."""
+    return kernel(function, nogil=True)
 
 
 def helper(function: Function) -> Function:

@@ -1,4 +1,4 @@
-"""Explicit 512-bit vectors for numba kernels: 8 doubles, or 16 floats.
+"""Explicit 512-bit vectors for numba kernels: 8 doubles, or 16 floats. See also `integers`.
 
 The loops here are too short for LLVM's own vectoriser. LLVM lowers these operations to whatever the
 processor has. Offsets count elements from the start of a C-contiguous array of any shape, and are
@@ -16,27 +16,31 @@ from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 8
 FLOAT_LANES = 16
+INTEGER_LANES = 32
 _INDEX = ir.IntType(32)
 
 
-class _Vector(types.Type):
+class Vector(types.Type):
     def __init__(self, element: Any, lanes: int = 0) -> None:
-        self.element, self.lanes = element, lanes or 512 // element.bitwidth
+        self.element, self.is_whole = element, isinstance(element, types.Integer)
+        self.lanes = lanes or (INTEGER_LANES if self.is_whole else 512 // element.bitwidth)
         super().__init__(name=f"ldpcstat_{element}x{self.lanes}")
 
     @property
     def llvm(self) -> Any:
+        if self.is_whole:
+            return ir.VectorType(ir.IntType(self.element.bitwidth), self.lanes)
         scalar = ir.DoubleType() if self.element == types.float64 else ir.FloatType()
         return ir.VectorType(scalar, self.lanes)
 
 
-@register_model(_Vector)
+@register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _Vector) -> None:
+    def __init__(self, manager: Any, vector: Vector) -> None:
         super().__init__(manager, vector, vector.llvm)
 
 
-def _emit(result: Any, arguments: list[Any], build: Callable[..., Any]) -> Any:
+def emit(result: Any, arguments: list[Any], build: Callable[..., Any]) -> Any:
     """An intrinsic's signature and code. `build` gets the builder, with arrays as pointers."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -52,89 +56,98 @@ def _emit(result: Any, arguments: list[Any], build: Callable[..., Any]) -> Any:
     return result(*arguments), generate
 
 
-def _repeat(builder: Any, value: Any, lanes: int) -> Any:
+def repeat(builder: Any, value: Any, lanes: int) -> Any:
     blank = ir.Constant(ir.VectorType(value.type, lanes), None)
     first = builder.insert_element(blank, value, _INDEX(0))
     return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, lanes), None))
 
 
-def _call(name: str, vector: _Vector, count: int) -> Any:
+def llvm_call(name: str, vector: Vector, count: int) -> Any:
     def build(builder: Any, *values: Any) -> Any:
-        full_name = f"llvm.{name}.v{vector.lanes}f{vector.element.bitwidth}"
+        full_name = f"llvm.{name}.v{vector.lanes}{'fi'[vector.is_whole]}{vector.element.bitwidth}"
         shape = ir.FunctionType(vector.llvm, [vector.llvm] * count)
         return builder.call(
             cgutils.get_or_insert_function(builder.module, shape, full_name), values
         )
 
-    return _emit(vector, [vector] * count, build)
+    return emit(vector, [vector] * count, build)
 
 
-def _pointer(builder: Any, data: Any, offset: Any, vector: _Vector) -> Any:
+def _pointer(builder: Any, data: Any, offset: Any, vector: Vector) -> Any:
     return builder.bitcast(builder.gep(data, [offset]), vector.llvm.as_pointer())
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """One float or double in every lane."""
-    vector = _Vector(value)
-    return _emit(vector, [value], lambda b, x: _repeat(b, x, vector.lanes))
+    vector = Vector(value)
+    return emit(vector, [value], lambda b, x: repeat(b, x, vector.lanes))
 
 
 @intrinsic
 def spread(_: Any, array: Any, offset: Any) -> Any:
     """One element of an array in every lane."""
-    vector = _Vector(array.dtype)
-    return _emit(
-        vector, [array, types.intp], lambda b, x, i: _repeat(b, b.load(b.gep(x, [i])), vector.lanes)
+    vector = Vector(array.dtype)
+    return emit(
+        vector, [array, types.intp], lambda b, x, i: repeat(b, b.load(b.gep(x, [i])), vector.lanes)
     )
 
 
 @intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
-    vector = _Vector(array.dtype)
-    return _emit(
-        vector, [array, types.intp], lambda b, x, i: b.load(_pointer(b, x, i, vector), align=4)
+    vector = Vector(array.dtype)
+    return emit(
+        vector, [array, types.intp], lambda b, x, i: b.load(_pointer(b, x, i, vector), align=1)
+    )
+
+
+@intrinsic
+def load_wide(_: Any, doubles: Any, offset: Any) -> Any:
+    """16 doubles."""
+    vector = Vector(doubles.dtype, FLOAT_LANES)
+    return emit(
+        vector, [doubles, types.intp], lambda b, x, i: b.load(_pointer(b, x, i, vector), align=1)
     )
 
 
 @intrinsic
 def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
     def build(builder: Any, data: Any, at: Any, value: Any) -> None:
-        builder.store(value, _pointer(builder, data, at, vector), align=4)
+        builder.store(value, _pointer(builder, data, at, vector), align=1)
 
-    return _emit(types.none, [array, types.intp, _Vector(array.dtype)], build)
+    return emit(types.none, [array, types.intp, Vector(array.dtype, vector.lanes)], build)
 
 
 @intrinsic
 def fma(_: Any, first: Any, second: Any, addend: Any) -> Any:
     """first * second + addend."""
-    return _call("fmuladd", first, 3)
+    return llvm_call("fmuladd", first, 3)
 
 
 @intrinsic
 def magnitude(_: Any, vector: Any) -> Any:
-    return _call("fabs", vector, 1)
+    return llvm_call("fabs", vector, 1)
 
 
 @intrinsic
 def with_sign(_: Any, vector: Any, sign: Any) -> Any:
-    return _call("copysign", vector, 2)
+    return llvm_call("copysign", vector, 2)
 
 
 @intrinsic
 def smaller(_: Any, first: Any, second: Any) -> Any:
-    return _emit(first, [first] * 2, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
+    return emit(first, [first] * 2, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
 
 
 @intrinsic
 def larger(_: Any, first: Any, second: Any) -> Any:
-    return _emit(first, [first] * 2, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+    return emit(first, [first] * 2, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
 
 
 @intrinsic
 def below(_: Any, first: Any, second: Any) -> Any:
     """A mask with a bit for each of 16 lanes: is `first` the smaller?"""
-    return _emit(
+    return emit(
         types.uint16,
         [first] * 2,
         lambda b, x, y: b.bitcast(b.fcmp_ordered("<", x, y), ir.IntType(FLOAT_LANES)),
@@ -144,7 +157,7 @@ def below(_: Any, first: Any, second: Any) -> Any:
 @intrinsic
 def choose(_: Any, mask: Any, if_set: Any, otherwise: Any) -> Any:
     bits = ir.VectorType(ir.IntType(1), FLOAT_LANES)
-    return _emit(
+    return emit(
         if_set,
         [types.uint16, if_set, if_set],
         lambda b, m, x, y: b.select(b.bitcast(m, bits), x, y),
@@ -154,14 +167,14 @@ def choose(_: Any, mask: Any, if_set: Any, otherwise: Any) -> Any:
 @intrinsic
 def widen(_: Any, floats: Any) -> Any:
     """16 floats as 16 doubles."""
-    doubles = _Vector(types.float64, FLOAT_LANES)
-    return _emit(doubles, [floats], lambda b, x: b.fpext(x, doubles.llvm))
+    doubles = Vector(types.float64, FLOAT_LANES)
+    return emit(doubles, [floats], lambda b, x: b.fpext(x, doubles.llvm))
 
 
 @intrinsic
 def narrow(_: Any, doubles: Any) -> Any:
-    floats = _Vector(types.float32)
-    return _emit(floats, [doubles], lambda b, x: b.fptrunc(x, floats.llvm))
+    floats = Vector(types.float32)
+    return emit(floats, [doubles], lambda b, x: b.fptrunc(x, floats.llvm))
 
 
 @intrinsic
@@ -174,17 +187,17 @@ def total(_: Any, vector: Any) -> Any:
             value = builder.fadd(value, builder.shuffle_vector(value, value, order))
         return builder.extract_element(value, _INDEX(0))
 
-    return _emit(types.float64, [vector], build)
+    return emit(types.float64, [vector], build)
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:
     @intrinsic
     def operation(_: Any, first: Any, second: Any) -> Any:
-        return _emit(first, [first] * 2, lambda b, x, y: getattr(b, instruction)(x, y))
+        return emit(first, [first] * 2, lambda b, x, y: getattr(b, instruction)(x, y))
 
     @overload(symbol, jit_options={"forceinline": True})
     def implement(first, second):  # type: ignore[no-untyped-def]  # numba compares signatures
-        if isinstance(first, _Vector) and first == second:
+        if isinstance(first, Vector) and first == second:
             return lambda first, second: operation(first, second)
 
 

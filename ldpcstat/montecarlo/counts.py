@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-ALGORITHMS = ("sum-product", "min-sum")
-MAX_ITERATIONS = 1_000_000
 GROUP = 16
 """Frames are drawn in groups of this many, each group from its own random stream."""
 _TAIL = 0.025

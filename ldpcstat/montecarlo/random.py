@@ -7,7 +7,8 @@ from ldpcstat.base.errors import InputError
 from ldpcstat.kernels.jit import inlined
 
 State = NDArray[np.uint64]
-MATRIX, NOISE, POPULATION = range(3)
+MATRIX, NOISE, POPULATION, WORDS = range(4)
+STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 
 def stream(seed: int, *purpose: int) -> np.random.Generator:
@@ -22,10 +23,20 @@ def kernel_state(generator: np.random.Generator) -> State:
 
 
 @inlined
-def pick(state: State, count: int) -> int:
-    """A random index below `count`, from SplitMix64 (Steele, Lea and Flood, 2014)."""
-    state[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = state[0]
+def _stirred(bits: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return int(np.int64(bits >> np.uint64(11)) * 2.0**-53 * count)
+    return (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+
+
+@inlined
+def mixed(state: np.uint64) -> np.uint64:
+    """SplitMix64 (Steele, Lea and Flood, 2014), of a state that grows by `STRIDE`."""
+    bits = _stirred(state)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def pick(state: State, count: int) -> int:
+    """A random index below `count`. The high bits need no last step."""
+    state[0] += STRIDE
+    return int(np.int64(_stirred(state[0]) >> np.uint64(11)) * 2.0**-53 * count)

@@ -1,28 +1,26 @@
-"""Send frames through a channel and a decoder, and count the errors.
+"""Error rates of one finite code."""
 
-Channel and decoder are symmetric, so every frame can be the all-zero word. An undecided bit counts
-as half an error and fails its frame, so that this word gives the decoder no advantage.
-"""
-
-import math
 from dataclasses import dataclass
+from pathlib import Path
 
-import numpy as np
-
-from ldpcstat.base import progress
-from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import InputError
-from ldpcstat.channels import Channel, ChannelLike, parse_channel
+from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_finite
-from ldpcstat.codes.ensemble import Prior
-from ldpcstat.codes.finite import FiniteCode
-from ldpcstat.montecarlo.counts import GROUP, Counts, Interval, rates
-from ldpcstat.montecarlo.decoder import Decoder
+from ldpcstat.decoders.rules import (
+    FLOODING,
+    SUM_PRODUCT,
+    DecoderLike,
+    check_iterations,
+    check_schedule,
+    chosen_rule,
+)
+from ldpcstat.montecarlo.counts import Interval, rates
+from ldpcstat.montecarlo.experiment import Experiment
 from ldpcstat.montecarlo.layout import check_can_start
-from ldpcstat.montecarlo.random import NOISE, stream
 from ldpcstat.montecarlo.sampling import sample
+from ldpcstat.montecarlo.vectors import Vectors
 
-_BATCH_VALUES = 4_000_000
+MAX_JOBS = 1024
 
 
 @dataclass(frozen=True)
@@ -45,61 +43,8 @@ class Simulation:
     mean_iterations: float
     ebn0: float | None = None
     notes: tuple[str, ...] = ()
-
-
-class Experiment:
-    """One matrix and one decoder. Frame i is the same whichever frames are run with it."""
-
-    def __init__(
-        self, code: FiniteCode, seed: int, algorithm: str, scale: float, reveal: float
-    ) -> None:
-        self.code, self._seed = code, seed
-        self._decoder = Decoder(code.matrix, algorithm, scale)
-        hidden = np.flatnonzero(code.priors != Prior.CHANNEL)
-        count = min(math.ceil(reveal * len(hidden)), max(len(hidden) - 1, 0))
-        self._revealed = stream(seed, NOISE).choice(hidden, count, replace=False)
-        judged = code.judged.copy()
-        judged[self._revealed] = False
-        self._judged = slice(None) if judged.all() else np.flatnonzero(judged)
-        self.judged_bits = int(judged.sum())
-
-    def run(
-        self, channel: Channel, noise: float, frames: range, iterations: int, max_errors: int | None
-    ) -> Counts:
-        """The counts over `frames`, up to the frame that brings the errors to `max_errors`."""
-        counts, first, size = Counts(), frames.start, GROUP
-        largest = GROUP * max(1, _BATCH_VALUES // GROUP // len(self.code.priors))
-        while first < frames.stop and counts.frame_errors < (max_errors or math.inf):
-            stop = min(frames.stop, first + (size if max_errors else largest))
-            groups = range(first // GROUP, -(-stop // GROUP))
-            ratios = np.concatenate([self._received(channel, noise, group) for group in groups])
-            decoded = self._decoder.decode(ratios[first % GROUP :][: stop - first], iterations)
-            halves = self.judged_bits - decoded.signs[:, self._judged].sum(axis=1, dtype=np.int64)
-            if max_errors:
-                enough = (halves > 0).cumsum().searchsorted(max_errors - counts.frame_errors)
-                halves = halves[: enough + 1]
-            spent = int(decoded.iterations[: len(halves)].sum())
-            squares = sum(half * half for half in halves.tolist())
-            new = Counts(len(halves), int((halves > 0).sum()), int(halves.sum()), squares, spent)
-            counts, first, size = counts.plus(new), stop, min(largest, 2 * size)
-            progress.report(f"{counts.frames:,} frames, {counts.frame_errors:,} failed")
-        return counts
-
-    def _received(self, channel: Channel, noise: float, group: int) -> Floats:
-        code, generator = (
-            self.code,
-            stream(self._seed, NOISE, int(np.float64(noise).view(np.uint64)), group),
-        )
-        heard = channel.sample(noise, GROUP * code.length, generator).reshape(GROUP, -1)
-        if code.length == len(code.priors):
-            return heard.astype(np.float32)
-        ratios = np.zeros((GROUP, len(code.priors)), np.float32)
-        ratios[:, code.priors == Prior.CHANNEL] = heard
-        biased = code.priors == Prior.BIAS
-        unlikely = generator.random((GROUP, biased.sum())) < (1 - math.tanh(code.bias)) / 2
-        ratios[:, biased] = np.where(unlikely, -2 * code.bias, 2 * code.bias)
-        ratios[:, self._revealed] = math.inf
-        return ratios
+    decoder: str = SUM_PRODUCT
+    schedule: str = FLOODING
 
 
 def simulate(
@@ -118,21 +63,34 @@ def simulate(
     *,
     lifting_rule: str | None = None,
     ebn0: float | None = None,
+    decoder: DecoderLike | None = None,
+    schedule: str = FLOODING,
+    jobs: int = 1,
+    vectors: str | Path | None = None,
+    random_words: bool = False,
 ) -> Simulation:
     """Decode frames until `max_frames` have run or `max_errors` have failed.
 
     `reveal` is the share of the unsent bits that the decoder is told; those are not counted.
+    `vectors` is a file for test vectors, of the all-zero word unless `random_words`.
     """
     parsed, medium = parse_finite(code), parse_channel(channel)
     noise = medium.level(noise, ebn0, parsed.rate)
     check_can_start(parsed, reveal)
     if max_frames < 1 or (max_errors is not None and max_errors < 1):
         raise InputError("the limits on frames and on errors must be at least 1")
+    if jobs not in range(1, MAX_JOBS + 1):
+        raise InputError(f"jobs is {jobs}, but it must be 1 to {MAX_JOBS:,}")
+    rule, limit = chosen_rule(decoder, algorithm, scale), check_iterations(iterations)
+    schedule = check_schedule(schedule, rule)
     finite = sample(parsed, length, seed, lifting, lifting_rule)
-    experiment = Experiment(finite, seed, algorithm, scale, reveal)
-    counts = experiment.run(medium, noise, range(max_frames), iterations, max_errors)
+    kept = Vectors(vectors, finite, max_frames, random_words) if vectors else None
+    experiment = Experiment(finite, rule, schedule, medium, noise, seed, reveal)
+    counts = experiment.run(range(max_frames), limit, max_errors, jobs, kept.keep if kept else None)
+    if kept:
+        kept.write(seed)
     found = rates(counts, experiment.judged_bits)
     return Simulation(
         *(parsed.name, medium.name, noise, finite.length, seed, *found),
-        *(medium.ebn0(noise, parsed.rate), (*finite.notes, *medium.notes)),
+        *(medium.ebn0(noise, parsed.rate), (*finite.notes, *medium.notes), rule.name, schedule),
     )

@@ -47,10 +47,12 @@ def _check_size(sweeps: list[Sweep], listed: list[int]) -> None:
         pairs += count
         levels = sweep.given_levels
         points += count * (AUTOMATIC_POINTS if levels is None else len(levels))
-        for block in sweep.blocks:
-            experiments += (count if block.needs_codes else len(sweep.channel)) * block.repeats(
-                sweep
-            )
+        with located(f"sweeps: {sweep.name!r}"):
+            decoders = len(sweep.choices(sweep)) * len(sweep.target or [None])
+            experiments += count * decoders * sweep.asks_for_decoders
+            for block in sweep.blocks:
+                each = count if block.needs_codes else len(sweep.channel)
+                experiments += each * block.repeats(sweep)
         for what, total, limit in (
             ("code-channel pairs", pairs, MAX_PAIRS),
             ("grid points", points, MAX_POINTS),

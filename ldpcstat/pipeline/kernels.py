@@ -21,6 +21,11 @@ def _particles() -> None:
     compile_particles()
 
 
+def _analysis() -> None:
+    for decoder in "min-sum:bits=4", "sum-product":
+        ldpcstat.evolve("gallager:3,6", "biawgn", 0.5, 1, decoder=decoder)
+
+
 def _montecarlo() -> None:
     ldpcstat.simulate("gallager:3,6", "bsc", 0.01, length=100, max_frames=1)
     ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
@@ -33,6 +38,7 @@ def _graphs() -> None:
 KERNELS = {
     "solver": Kernels("solver", _solver),
     "particles": Kernels("solver", _particles),
+    "analysis": Kernels("analysis", _analysis),
     "montecarlo": Kernels("montecarlo", _montecarlo),
     "graphs": Kernels("graphs", _graphs),
 }

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ldpcstat.base.errors import InputError
+from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
 from ldpcstat.files.parquet import FORMAT_KEY, FORMAT_VERSION, read_parquet, schema_of
 from ldpcstat.stages.registry import tables
 
@@ -64,10 +65,19 @@ def load_table(folder: Path, name: str) -> pd.DataFrame:
     if version == "1" and name == "thresholds":
         names = [_undetermined_in(notes or "") for notes in table["notes"].to_pylist()]
         table = table.append_column("undetermined", pa.array(names, pa.string()))
+    if version == "1" and name in ("evolution", "simulations"):
+        # Min-sum's scale was not stored, so its full name is not known.
+        kinds = (
+            table["algorithm"].to_pylist() if name == "simulations" else [SUM_PRODUCT] * len(table)
+        )
+        known = [kind if kind == SUM_PRODUCT else None for kind in kinds]
+        table = table.append_column("decoder", pa.array(known, pa.string()))
+        table = table.append_column("schedule", pa.array([FLOODING] * len(table), pa.string()))
     for field in schema_of(tables()[name].columns):
         if field.name not in table.column_names:
             table = table.append_column(field, pa.nulls(len(table), field.type))
-    return table.to_pandas()
+    order = list(tables()[name].columns)
+    return table.select([*order, *(it for it in table.column_names if it not in order)]).to_pandas()
 
 
 def _undetermined_in(notes: str) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from ldpcstat.report.subject import Subject
 
 _WHOLE = {"C", "K", "L", "length", "width", "edges", "rank", "dimension", "girth"}
-_WHOLE |= {"four_cycles", "six_cycles"}
+_WHOLE |= {"four_cycles", "six_cycles", "bits", "iterations", "max_iterations"}
 
 
 class Data(dict[str, pd.DataFrame]):

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ldpcstat.report.data import Data
+from ldpcstat.report.decoders import DECODER, columns_for, series
 from ldpcstat.report.style import COLOURS, MARKERS, legend, mark_thresholds, noise_label, panels
 from ldpcstat.report.subject import Subject
 
@@ -18,19 +19,20 @@ _LINES = {"stable": (2.2, "-"), "metastable": (0.8, "-"), "unstable": (0.8, (0, 
 def overlap(figure: Figure, data: Data, subject: Subject) -> None:
     axes, curves = figure.subplots(), data.about("curves", subject)
     _draw_branches(axes, curves, "overlap")
-    series = zip(cycle(COLOURS[:-1]), cycle(MARKERS))
+    looks = zip(cycle(COLOURS[:-1]), cycle(MARKERS))
     if len(rows := data.about("population", subject)):
         points = rows.noise, rows.overlap, 1.96 * rows.overlap_error
-        _draw_points(axes, *points, "population dynamics", *next(series))
-    for length, rows in data.about("simulations", subject).groupby("length"):
+        _draw_points(axes, *points, "population dynamics", *next(looks))
+    named = series(data.about("simulations", subject), "length", *DECODER)
+    for label, rows in named:
         reach = [rows.overlap - rows.overlap_low, rows.overlap_high - rows.overlap]
-        _draw_points(axes, rows.noise, rows.overlap, reach, f"N = {length:,}", *next(series))
+        _draw_points(axes, rows.noise, rows.overlap, reach, label, *next(looks))
     axes.set(xlabel=noise_label(subject.axis), ylabel="overlap $m$")
     if len(curves):  # a wide error bar must not flatten the diagram
         lowest = min(curves.overlap.min(), 0.99)
         axes.set_ylim(lowest - 0.06 * (1 - lowest), 1 + 0.06 * (1 - lowest))
     mark_thresholds([axes], data.about("thresholds", subject), subject.axis)
-    legend(figure, axes)
+    legend(figure, axes, columns_for([label for label, _ in named]))
 
 
 def free_energy(figure: Figure, data: Data, subject: Subject) -> None:

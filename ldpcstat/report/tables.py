@@ -14,6 +14,7 @@ from ldpcstat.solver.records import NAMES
 
 _NONE, _UNKNOWN = "–", "unknown"
 _KEYS = ["code", "channel"]
+_DECODER = ["decoder", "schedule", "max_iterations"]
 _PRINTED = ("spinodal", "thermodynamic", "bifurcation", "shannon")
 
 
@@ -88,7 +89,10 @@ def comparison(data: Data, subject: Subject) -> Table:
 
 def simulations(data: Data, subject: Subject) -> Table:
     rows = data.about("simulations", subject)
-    cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")} | _levels(rows)
+    cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")}
+    if (rows.decoder != "sum-product").any() or len(rows[_DECODER].drop_duplicates()) > 1:
+        cells |= {key.replace("_", ". "): _cells(rows[key]) for key in _DECODER}
+    cells |= _levels(rows)
     cells["frames"] = _cells(rows.frames)
     for name in "fer", "ber":
         cells[name.upper()] = _cells(rows[name], ".3g")
@@ -96,6 +100,22 @@ def simulations(data: Data, subject: Subject) -> Table:
         cells[f"{name.upper()} interval"] = list(map(interval, ends))
     cells["iterations"] = _cells(rows.mean_iterations, ".1f")
     note = "Frame and bit error rates over all seeds, with intervals at 95% confidence."
+    return Table(subject.title, rows, cells, note)
+
+
+def decoders(data: Data, subject: Subject) -> Table:
+    rows = data.about("decoders", subject)
+    cells = {key: _cells(rows[key]) for key in (*_KEYS, "decoder", "schedule", "iterations")}
+    cells |= {"target": _cells(rows.target, "g"), "spinodal": _known(rows, "spinodal", rows.error)}
+    if rows.ebn0.notna().any():
+        cells |= {"Eb/N0 (dB)": _cells(rows.ebn0, ".3f"), "loss (dB)": _cells(rows.loss_db, ".3f")}
+    if rows.ebn0.isna().any():
+        cells["loss"] = _known(rows, "loss", rows.error)
+    cells["floor"] = _cells(rows.floor, ".1e")
+    note = (
+        "The highest noise at which each decoder reaches the target bit error rate, and its loss "
+        "against unlimited sum-product. The CSV file has the notes on each row."
+    )
     return Table(subject.title, rows, cells, note)
 
 
@@ -133,5 +153,5 @@ def matrices(data: Data, subject: Subject) -> Table:
 
 TABLES: dict[str, Callable[[Data, Subject], Table]] = {
     table.__name__: table
-    for table in (thresholds, comparison, simulations, population, designs, matrices)
+    for table in (thresholds, comparison, decoders, simulations, population, designs, matrices)
 }

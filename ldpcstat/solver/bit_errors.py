@@ -32,7 +32,7 @@ _SOFT_POWERS = _SOFT_BITS[:-1] ** (2 * _POWERS)
 
 
 @cache
-def _series(basis: Basis) -> Floats:
+def error_series(basis: Basis) -> Floats:
     """Column 0 turns weights into the error probability; the others bound what it leaves out."""
     if not isinstance(basis, Polynomials):
         return _fit(basis)
@@ -80,7 +80,7 @@ def series_errors(model: Model, system: System, basis: Basis) -> tuple[Floats, F
     posteriors = system.values[model.tape.posteriors]
     if model.is_exact:
         return posteriors[:, -1] / 2, np.zeros(len(posteriors))
-    sums = posteriors @ _series(basis)
+    sums = posteriors @ error_series(basis)
     doubts = abs(sums[:, 1:]).max(axis=1)
     if _may_be_lattice(model, system, basis):
         doubts = np.maximum(doubts, _LATTICE_ERROR)
@@ -92,7 +92,7 @@ def _may_be_lattice(model: Model, system: System, basis: Basis) -> bool:
     messages = (system.values[model.tape.to_variables] @ _moments(basis)).tolist()
     if not any(second > 1e-6 and fourth < 0.15 * second for second, fourth in messages):
         return False
-    channel_tail = abs(system.values[CHANNEL] @ _series(basis)[:, 1:]).max()
+    channel_tail = abs(system.values[CHANNEL] @ error_series(basis)[:, 1:]).max()
     return bool(model.ensemble.bias or channel_tail > 1e-5)
 
 

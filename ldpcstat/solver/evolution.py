@@ -9,15 +9,13 @@ import numpy as np
 from ldpcstat.base import progress
 from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import ConvergenceError, InputError
-from ldpcstat.channels import ChannelLike, parse_channel
-from ldpcstat.codes import CodeLike, parse_code
+from ldpcstat.decoders.rules import FLOODING, MAX_ITERATIONS, SUM_PRODUCT
 from ldpcstat.solver.basis import FLAT, FULL, Basis, basis
 from ldpcstat.solver.bit_errors import Particles, series_errors
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.moments import moment_basis
 from ldpcstat.solver.update import SETTLED, iterate, observe
 
-MAX_ITERATIONS = 1_000_000
 _MAX_VALUES = 20_000_000
 _BASES = ((32, FLAT), (24, FLAT), (32, FULL), (48, FULL))
 _MAX_DRIFT = 1e-3
@@ -38,32 +36,34 @@ class Evolution:
     stuck: bool
     """Whether decoding came to rest above `target`."""
     error_probability: Floats
-    """The mean over the sent bits, or the message bits of an MN code."""
+    """The mean over the sent bits, or the message bits of an MN code.
+
+    With a named decoder or layers, it is over the variables of degree 2 or more.
+    """
     columns: Floats
     """The same for each variable type: a column of a protograph, or a position of a chain."""
     error: Floats
     """An estimate of the error of `error_probability`."""
     ebn0: float | None = None
     notes: tuple[str, ...] = ()
+    decoder: str = SUM_PRODUCT
+    schedule: str = FLOODING
 
 
-def evolve(
-    code: CodeLike,
-    channel: ChannelLike,
-    noise: float | None = None,
-    iterations: int = 10_000,
-    target: float = 1e-6,
-    *,
-    ebn0: float | None = None,
-) -> Evolution:
-    """Decode from the channel alone until the target is met, nothing changes, or `iterations`."""
+def check_target(target: float) -> float:
     if not 1e-12 <= target < 0.5:
         raise InputError(f"target is {target:g}, but it must be from 1e-12 to below 0.5")
-    model = Model(parse_code(code), parse_channel(channel))
-    noise = model.channel.level(noise, ebn0, model.rate)
+    return float(target)
+
+
+def check_rounds(model: Model, iterations: int) -> int:
     limit = min(MAX_ITERATIONS, _MAX_VALUES // len(model.variable_types))
     if not 0 <= iterations <= limit:
         raise InputError(f"iterations is {iterations}, but for this code it must be 0 to {limit:,}")
+    return iterations
+
+
+def evolve_model(model: Model, noise: float, iterations: int, target: float) -> Evolution:
     bases: list[Basis] = [basis(*key) for key in _BASES[model.is_large :]]
     if model.has_high_degree:
         bases += [moment_basis(size, model.check_degree) for size in (32, 48)]

@@ -44,6 +44,20 @@ class Thresholds:
     """The thresholds that are None because they are not known, and not because there is none."""
     ebn0: float | None = None
     """The spinodal as Eb/N0 in dB, where the level is σ²."""
+    decoder: str = "sum-product"
+    schedule: str = "flooding"
+    iterations: int | None = None
+    target: float | None = None
+    """If there is one, `spinodal` is the highest noise at which the decoder reaches this rate.
+
+    The fields below are then filled in, and the other thresholds but `shannon` do not apply.
+    """
+    sum_product: float | None = None
+    """The spinodal of unlimited sum-product."""
+    loss: float | None = None
+    loss_db: float | None = None
+    floor: float | None = None
+    """The error rate at which unlimited iterations come to rest, just past the waterfall."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ VARIABLE, CHECK, SET, ADD, NORMALISE = range(5)
 USELESS, CHANNEL, BIAS, CERTAIN, STATE = range(5)
 
 _NEUTRAL = {VARIABLE: USELESS, CHECK: CERTAIN}
-_PRIORS = {Prior.NOTHING: USELESS, Prior.CHANNEL: CHANNEL, Prior.BIAS: BIAS}
+PRIORS = {Prior.NOTHING: USELESS, Prior.CHANNEL: CHANNEL, Prior.BIAS: BIAS}
 
 Mixture = dict[int, float]
 
@@ -43,7 +43,7 @@ class Tape:
     matrices: int
 
 
-class _Recorder:
+class Recorder:
     def __init__(self, edge_types: int) -> None:
         self.rows: list[tuple[int, int, int, int, int, int]] = []
         self.shares: list[float] = []
@@ -128,12 +128,12 @@ class _Recorder:
 
     @staticmethod
     def _prior(operation: int, node: Node) -> int:
-        return _PRIORS[node.prior] if operation == VARIABLE else CERTAIN
+        return PRIORS[node.prior] if operation == VARIABLE else CERTAIN
 
 
 def record(ensemble: Ensemble) -> Tape:
     check_edges = ensemble.check_edges
-    recorder = _Recorder(len(check_edges))
+    recorder = Recorder(len(check_edges))
     state = list(range(STATE, recorder.registers))
 
     from_checks = recorder.replies(CHECK, ensemble.checks, state)

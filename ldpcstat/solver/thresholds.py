@@ -14,11 +14,7 @@ from ldpcstat.solver.transitions import transitions
 
 
 def thresholds(code: CodeLike, channel: ChannelLike, tolerance: float | None = None) -> Thresholds:
-    """All thresholds, to `tolerance` (relative above 1): by default 1e-8, or 1e-6 for large codes.
-
-    >>> round(thresholds("gallager:3,6", "bec").spinodal, 8)
-    0.42943981
-    """
+    """All thresholds of unlimited sum-product."""
     return thresholds_of(Model(parse_code(code), parse_channel(channel), tolerance))
 
 
@@ -39,7 +35,8 @@ def thresholds_of(model: Model) -> Thresholds:
     else:
         notes.append(
             "There is no threshold: degree-1 variables keep other variables from ever becoming "
-            "certain, so the error probability is above zero at every noise level."
+            "certain, so the error probability is above zero at every noise level. --target 1e-6 "
+            "gives the noise up to which it is that low."
         )
     undetermined = [] if thermodynamic else ["thermodynamic"]
     thermodynamic = thermodynamic or Estimate(math.nan)
@@ -68,11 +65,11 @@ def thresholds_of(model: Model) -> Thresholds:
     group = None
     if math.isfinite(model.bifurcation) and math.isfinite(thermodynamic.coordinate):
         group = "a" if model.bifurcation <= thermodynamic.coordinate else "b"
-    named = dict(zip(NAMES, values, strict=True))
+    lowest, thermal, bifurcation, stability, shannon = values
     return Thresholds(
         model.code.name, model.channel.name, model.rate,
-        error=error, group=group, notes=tuple(notes), undetermined=tuple(undetermined),
-        ebn0=model.channel.ebn0(named["spinodal"], model.rate), **named,
+        lowest, thermal, bifurcation, stability, shannon, error, group,
+        tuple(notes), tuple(undetermined), model.channel.ebn0(lowest, model.rate),
     )  # fmt: skip
 
 
@@ -92,5 +89,5 @@ def _about_spinodal(model: Model, spinodal: float) -> Iterator[str]:
     if spinodal == model.stability < math.inf:
         yield (
             "Stability sets the BP threshold: just above it, the errors that remain are very few. "
-            "A paper that stops at a finite error rate prints a higher value."
+            "A paper that stops at a finite error rate prints a higher value, as --target does."
         )

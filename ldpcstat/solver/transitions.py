@@ -49,6 +49,9 @@ def transitions(model: Model) -> Transitions:
     if spinodal is None:
         low, high = min(brackets.values(), key=lambda known: (known.high - known.low, known.high))
         room = 0.0 if model.is_exact else _BASIS_ROOM
+        if (most := model.channel.noise(high + room)) < 2 * model.tolerance:  # the bracket will do
+            middle = Estimate(model.channel.coordinate(most / 2), math.log(2))
+            return Transitions(middle, None, "is not computed, since BP all but always fails")
         span = _between(model, low - room, high + room)
         raise ConvergenceError(f"{failure}. The BP threshold lies {span}")
     low = -math.inf if model.blank or math.isnan(spinodal.coordinate) else spinodal.coordinate

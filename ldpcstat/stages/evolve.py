@@ -7,14 +7,14 @@ from typing import Annotated, NamedTuple
 
 import ldpcstat
 from ldpcstat.codes import Coupled, Protograph
-from ldpcstat.montecarlo.counts import MAX_ITERATIONS
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import Output, Product
-from ldpcstat.stages.settings import Experiment, Read
+from ldpcstat.stages.settings import Choice, Decoding, Experiment, Read
 from ldpcstat.stages.stage import Cost, PairTask, Planned, Stage, Table, each_sweep
-from ldpcstat.stages.values import number, whole
+from ldpcstat.stages.values import number
 
 _TYPICAL_ITERATIONS = 1000
+_DEFAULT_ITERATIONS = 10_000
 _EVOLUTION = Product("evolution", "The error probability after each BP iteration.", ("evolution",))
 _WAVE = Product(
     "wave",
@@ -24,10 +24,9 @@ _WAVE = Product(
 )
 
 
-class Settings(Experiment):
+class Settings(Experiment, Decoding):
     key = "evolve"
 
-    iterations: Annotated[int, Read(whole(0, MAX_ITERATIONS))] = 10_000
     target: Annotated[float, Read(number(1e-12, 0.49))] = 1e-6
 
 
@@ -40,29 +39,55 @@ class Step(NamedTuple):
     error: float
     columns: list[float]
     ebn0: float | None
+    decoder: str
+    schedule: str
 
 
 @dataclass(frozen=True)
 class Evolve(PairTask):
     noise: float
+    decoder: str | None
+    schedule: str
     iterations: int
     target: float
 
     def run(self, folder: Path) -> Iterator[Step]:
         code, channel = self.code.read(), self.channel.read()
-        found = ldpcstat.evolve(code, channel, self.noise, self.iterations, self.target)
+        found = ldpcstat.evolve(
+            *(code, channel, self.noise, self.iterations, self.target),
+            decoder=self.decoder,
+            schedule=self.schedule,
+        )
         steps = zip(found.error_probability, found.error, found.columns.tolist(), strict=True)
         for iteration, values in enumerate(steps):
-            yield Step(*self.names, self.noise, iteration, *values, found.ebn0)
+            yield Step(
+                *self.names,
+                self.noise,
+                iteration,
+                *values,
+                found.ebn0,
+                found.decoder,
+                found.schedule,
+            )
+
+
+def _runs(choices: list[Choice]) -> dict[tuple[str | None, str], int]:
+    """The longest run of a decoder holds the shorter ones."""
+    runs: dict[tuple[str | None, str], int] = {}
+    for name, schedule, limit in choices:
+        limit = _DEFAULT_ITERATIONS if limit is None else limit
+        runs[name, schedule] = max(limit, runs.get((name, schedule), 0))
+    return runs
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if block := grid.sweep.block(Settings):
-        # Most runs come to rest long before their limit.
-        rounds = max(min(block.iterations, _TYPICAL_ITERATIONS), block.iterations / 10)
-        for pair, noise in grid.points(block):
-            task = Evolve(*pair.references, noise, block.iterations, block.target)
-            yield [(task, Cost(rounds * (6e-4 + 2e-5 * pair.code.ports)))]
+        for (name, schedule), limit in _runs(block.choices(grid.sweep)).items():
+            # Most runs come to rest long before their limit.
+            rounds = max(min(limit, _TYPICAL_ITERATIONS), limit / 10)
+            for pair, noise in grid.points(block):
+                task = Evolve(*pair.references, noise, name, schedule, limit, block.target)
+                yield [(task, Cost(rounds * (6e-4 + 2e-5 * pair.code.ports)))]
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:
@@ -78,7 +103,7 @@ STAGE = Stage(
     Step,
     (Table("evolution", Step),),
     each_sweep(Settings.key, _plan),
-    source=("solver",),
+    source=("solver", "decoders", "analysis"),
     kernels=("solver", "particles"),
     settings=Settings,
     outputs=_outputs,

@@ -9,6 +9,7 @@ _MODULES = (
     "solve",
     "thresholds",
     "trace",
+    "decoders",
     "evolve",
     "simulate",
     "population",

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, ClassVar, Self, TypeVar
+from itertools import product
+from typing import Annotated, ClassVar, NamedTuple, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
@@ -12,8 +13,17 @@ from ldpcstat.codes.columns import parse_columns
 from ldpcstat.codes.ensemble import MAX_DEGREE
 from ldpcstat.codes.formats.options import CHOICES, Options
 from ldpcstat.codes.parity_check import MAX_EDGES
+from ldpcstat.decoders.rules import (
+    FLOODING,
+    MAX_ITERATIONS,
+    SCHEDULES,
+    SUM_PRODUCT,
+    check_schedule,
+    parse_decoder,
+)
 from ldpcstat.solver.accuracy import TOLERANCE_RANGE
 from ldpcstat.stages.values import (
+    MAX_VALUES,
     choice,
     levels,
     mapping,
@@ -116,8 +126,59 @@ class Experiment(Block, AtLevels):
             raise InputError("this needs noise levels, its own or the sweep's")
 
     def repeats(self, sweep: "Sweep") -> int:
-        lists = (v for k, v in self if k not in AtLevels.model_fields and isinstance(v, list))
+        counted = AtLevels.model_fields | Decoding.model_fields
+        lists = [value for key, value in self if key not in counted and isinstance(value, list)]
+        lists += [self.choices(sweep)] if isinstance(self, Decoding) else []
         return len(self.levels(sweep).given_levels or ()) * math.prod(map(len, lists))
+
+
+def _decoders(given: object) -> list[str]:
+    """Within brackets, YAML splits a name at its commas; this joins it again."""
+    names: list[str] = []
+    for item in given if isinstance(given, list) else [given]:
+        word = text(item)
+        is_setting = "=" in word and ":" not in word and bool(names)
+        names.append(f"{names.pop()},{word}" if is_setting else word)
+    return several(lambda name: parse_decoder(str(name)).name)(names)
+
+
+def _limit(given: object) -> int | None:
+    is_open = given is None or str(given).lower() == "unlimited"
+    return None if is_open else whole(0, MAX_ITERATIONS)(given)
+
+
+def _limits(given: object) -> list[int | None]:
+    return [*(wholes(0, MAX_ITERATIONS) if isinstance(given, dict) else several(_limit))(given)]
+
+
+class Choice(NamedTuple):
+    """Of a decoder. None leaves that part to the stage."""
+
+    decoder: str | None
+    schedule: str
+    iterations: int | None
+
+
+class Decoding(Section):
+    """Decoders, whose lists multiply out. A block takes from its sweep those that it lacks."""
+
+    decoder: Annotated[list[str] | None, Read(_decoders)] = None
+    schedule: Annotated[list[str] | None, Read(several(choice("schedule", SCHEDULES)))] = None
+    iterations: Annotated[list[int | None] | None, Read(_limits)] = None
+
+    def choices(self, sweep: "Sweep") -> list[Choice]:
+        names: list[str | None] = [*(self.decoder or sweep.decoder or [])] or [None]
+        schedules = self.schedule or sweep.schedule or [FLOODING]
+        limits = self.iterations or sweep.iterations or [None]
+        if len(names) * len(schedules) * len(limits) > MAX_VALUES:
+            raise InputError(f"its decoders multiply out to more than the limit of {MAX_VALUES:,}")
+        found = []
+        for name in names:
+            rule = parse_decoder(name or SUM_PRODUCT)
+            own = [FLOODING] if rule.is_gallagers and FLOODING in schedules else schedules
+            for schedule, limit in product(own, limits):
+                found.append(Choice(name, check_schedule(schedule, rule), limit))
+        return found
 
 
 OwnBlock = TypeVar("OwnBlock", bound=Block)
@@ -166,7 +227,7 @@ def _diagrams(given: object) -> list[str]:
     return ["all" if given else "none"] if isinstance(given, bool) else several(text, True)(given)
 
 
-class Sweep(AtLevels):
+class Sweep(AtLevels, Decoding):
     """`pipeline.config` adds each stage's block, and its kinds of figure."""
 
     name: Text
@@ -184,6 +245,7 @@ class Sweep(AtLevels):
     symmetrise: Switch = False
     axis: Annotated[str | None, Read(choice("axis", ("noise", "ebn0")))] = None
     describe: Switch = False
+    target: Annotated[list[float] | None, Read(several(number(1e-12, 0.49)))] = None
     tolerance: Tolerance = None
     table: Annotated[str, Read(choice("table", ("thresholds", "comparison")))] = "thresholds"
     diagrams: Annotated[list[str], Read(_diagrams)] = ["auto"]
@@ -192,6 +254,10 @@ class Sweep(AtLevels):
     @property
     def blocks(self) -> list[Block]:
         return [value for _, value in self if isinstance(value, Block)]
+
+    @property
+    def asks_for_decoders(self) -> bool:
+        return any((self.decoder, self.schedule, self.iterations, self.target))
 
     def block(self, kind: type[OwnBlock]) -> OwnBlock | None:
         return next((block for block in self.blocks if isinstance(block, kind)), None)

@@ -11,12 +11,23 @@ from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from ldpcstat.codes.parity_check import MAX_EDGES
+from ldpcstat.decoders.rules import MIN_SUM, SUM_PRODUCT, chosen_rule, parse_decoder
 from ldpcstat.files.writing import write_text
-from ldpcstat.montecarlo.counts import ALGORITHMS, GROUP, MAX_ITERATIONS, Counts, rates
+from ldpcstat.montecarlo.counts import GROUP, Counts, rates
 from ldpcstat.montecarlo.layout import check_can_start, lay_out
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import Output, Product
-from ldpcstat.stages.settings import Experiment, Lifting, LiftingRule, Read, Seeds, Share
+from ldpcstat.stages.settings import (
+    Choice,
+    Decoding,
+    Experiment,
+    Lifting,
+    LiftingRule,
+    Read,
+    Seeds,
+    Share,
+    Sweep,
+)
 from ldpcstat.stages.stage import Cost, PairTask, Planned, Stage, Table, each_sweep
 from ldpcstat.stages.values import choice, number, whole, wholes
 
@@ -26,18 +37,19 @@ _FRAME_OVERHEAD = 10
 _DRAWN_EDGES_A_SECOND = 1e6
 _EDGES_A_MEGABYTE = 4000
 _CHECKPOINT_SECONDS = 5.0
+_DEFAULT_ITERATIONS = 200
 
 _TABLE = Product("simulations", "Simulated frame and bit error rates.", ("simulations",))
 _WATERFALL = Product(
     "waterfall",
     "Simulated error rates with 95% intervals. An arrow is the upper limit where no frame failed. "
-    "Dotted lines mark the thresholds.",
+    "Dotted lines mark the thresholds, and dashed upright ones those of the decoders.",
     ("simulations", "thresholds"),
 )
 Count = Annotated[int, Read(whole(1, 10**12))]
 
 
-class Settings(Experiment):
+class Settings(Experiment, Decoding):
     key, diagram_table = "simulate", "simulations"
 
     length: Annotated[list[int] | None, Read(wholes(1, MAX_EDGES))] = None
@@ -46,10 +58,24 @@ class Settings(Experiment):
     seed: Seeds = [0]
     max_frames: Count = 1000
     max_errors: Count = 100
-    iterations: Annotated[int, Read(whole(0, MAX_ITERATIONS))] = 200
-    algorithm: Annotated[str, Read(choice("algorithm", ALGORITHMS))] = "sum-product"
+    algorithm: Annotated[str, Read(choice("algorithm", (SUM_PRODUCT, MIN_SUM)))] = SUM_PRODUCT
     scale: Annotated[float, Read(number(0.01, 1))] = 0.8
     reveal: Share = 0.0
+
+    def choices(self, sweep: Sweep) -> list[Choice]:
+        named = (
+            Choice(
+                chosen_rule(name, self.algorithm, self.scale).name,
+                schedule,
+                _DEFAULT_ITERATIONS if limit is None else limit,
+            )
+            for name, schedule, limit in super().choices(sweep)
+        )
+        return list(dict.fromkeys(named))
+
+    def marks_decoders(self, sweep: Sweep) -> bool:
+        """Whether the waterfalls get each decoder's threshold."""
+        return bool(self.decoder or self.schedule or sweep.asks_for_decoders)
 
 
 class Tally(NamedTuple):
@@ -59,7 +85,9 @@ class Tally(NamedTuple):
     channel: str
     noise: float
     length: int
-    algorithm: str
+    decoder: str
+    schedule: str
+    max_iterations: int
     ebn0: float | None
     notes: str
     judged_bits: int
@@ -91,6 +119,9 @@ class Pooled(NamedTuple):
     mean_iterations: float
     ebn0: float | None
     notes: str
+    decoder: str | None
+    schedule: str
+    max_iterations: int | None
 
 
 @dataclass(frozen=True)
@@ -102,9 +133,9 @@ class Simulate(PairTask):
     lifting_rule: str | None
     max_frames: int
     max_errors: int
+    decoder: str
+    schedule: str
     iterations: int
-    algorithm: str
-    scale: float
     reveal: float
 
     def cost(self, edges: float) -> Cost:
@@ -118,15 +149,17 @@ class Simulate(PairTask):
 
     def run(self, folder: Path) -> Iterator[Tally]:
         """The counts are those that one run from the first frame would give."""
-        from ldpcstat.montecarlo import sampling, simulation
+        from ldpcstat.montecarlo import sampling
+        from ldpcstat.montecarlo.experiment import Experiment
 
         finite = sampling.sample(
             self.code.read(), self.length, self.seed, self.lifting, self.lifting_rule
         )
-        experiment = simulation.Experiment(
-            finite, self.seed, self.algorithm, self.scale, self.reveal
+        rule, channel = parse_decoder(self.decoder), self.channel.read()
+        experiment = Experiment(
+            finite, rule, self.schedule, channel, self.noise, self.seed, self.reveal
         )
-        channel, kept, passing = self.channel.read(), self.checkpoints(folder), None
+        kept, passing = self.checkpoints(folder), None
         counts, stretch = self._resume(kept), GROUP
         print(
             *self.names,
@@ -136,16 +169,17 @@ class Simulate(PairTask):
         while counts.frames < self.max_frames and counts.frame_errors < self.max_errors:
             frames = range(counts.frames, min(self.max_frames, counts.frames + stretch))
             left, start = self.max_errors - counts.frame_errors, time.monotonic()
-            counts = counts.plus(experiment.run(channel, self.noise, frames, self.iterations, left))
+            counts = counts.plus(experiment.run(frames, self.iterations, left))
             stretch *= 4 if time.monotonic() < start + _CHECKPOINT_SECONDS else 1
             latest = kept / f"{counts.frames}.json"
             write_text(latest, json.dumps([counts.frame_errors == self.max_errors, *counts]))
             if passing:
                 passing.unlink(missing_ok=True)
             passing = latest
-        about = *self.names, self.noise, self.length, self.algorithm, self.decibels(self.noise)
+        about = *self.names, self.noise, self.length, self.decoder, self.schedule, self.iterations
+        notes = " ".join(finite.notes)
         wide = counts._replace(half_error_squares=float(counts.half_error_squares))  # type: ignore[arg-type]
-        yield Tally._make([*about, " ".join(finite.notes), experiment.judged_bits, *wide])
+        yield Tally._make([*about, self.decibels(self.noise), notes, experiment.judged_bits, *wide])
 
     def _resume(self, folder: Path) -> Counts:
         """The furthest checkpoint that a run with these limits passes through."""
@@ -163,15 +197,18 @@ class Simulate(PairTask):
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if not (block := grid.sweep.block(Settings)):
         return
-    common = {key: value for key, value in block if key not in ("noise", "ebn0", "length", "seed")}
+    common = block.lifting, block.lifting_rule, block.max_frames, block.max_errors
+    choices = block.choices(grid.sweep)
     for pair in grid.pairs:
         check_can_start(pair.code, block.reveal)
         ensemble, wanted = pair.code.ensemble(), block.length or [None]  # type: ignore[list-item]
         lengths = [lay_out(pair.code, n, block.lifting, block.lifting_rule).length for n in wanted]
-        for length, noise in product(lengths, pair.noises(block.levels(grid.sweep))):
+        noises = pair.noises(block.levels(grid.sweep))
+        for (name, schedule, limit), length, noise in product(choices, lengths, noises):
+            settings = *common, name or SUM_PRODUCT, schedule, limit or 0, block.reveal
             edges = length * sum(ensemble.variable_edges) / ensemble.sent
             tasks = [
-                Simulate(*pair.references, noise, length, seed, **common)
+                Simulate(pair.references[0], pair.references[1], noise, length, seed, *settings)
                 for seed in sorted(block.seed)
             ]
             yield [(task, task.cost(edges)) for task in tasks]
@@ -180,20 +217,20 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
 def _add_counts(seeds: list[Tally]) -> Iterator[Pooled]:
     counts = reduce(Counts.plus, (Counts._make(tally[-len(Counts._fields) :]) for tally in seeds))
     first, found = seeds[0], rates(counts, seeds[0].judged_bits)
-    yield Pooled(
-        *(first.code, first.channel, first.noise, first.length, first.algorithm, len(seeds)),
-        *(found.frames, found.frame_errors, found.fer, *found.fer_interval),
-        *(found.ber, *found.ber_interval, found.overlap, *found.overlap_interval),
-        *(found.mean_iterations, first.ebn0, first.notes),
-    )
+    about = first.code, first.channel, first.noise, first.length, parse_decoder(first.decoder).kind
+    spread = [value for it in found for value in (it if isinstance(it, tuple) else [it])]
+    decoder = first.decoder, first.schedule, first.max_iterations
+    yield Pooled._make([*about, len(seeds), *spread, first.ebn0, first.notes, *decoder])
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:
     if block := grid.sweep.block(Settings):
         yield _TABLE.table(grid, "_simulations")
         axis = grid.sweep.axis or ("ebn0" if block.levels(grid.sweep).ebn0 else "noise")
+        beside = ("decoders",) * block.marks_decoders(grid.sweep)
         for output in _WATERFALL.for_pairs(grid, grid.chosen_pairs):
-            yield output._replace(subject=output.subject._replace(in_decibels=axis == "ebn0"))
+            subject = output.subject._replace(in_decibels=axis == "ebn0", beside=beside)
+            yield output._replace(subject=subject, reads=output.reads + beside)
 
 
 STAGE = Stage(
@@ -202,7 +239,7 @@ STAGE = Stage(
     Tally,
     (Table("simulations", Pooled, _add_counts),),
     each_sweep(Settings.key, _plan),
-    source=("montecarlo",),
+    source=("montecarlo", "decoders"),
     kernels=("montecarlo",),
     settings=Settings,
     outputs=_outputs,

@@ -3,13 +3,17 @@
 import sys
 
 from benchmarks.analysis import design, ensembles, hard, rates, released, solver
+from benchmarks.decoders import decoder_thresholds, fixed_point
 from benchmarks.finite_codes import decoder
 from benchmarks.matrices import matrices
 from benchmarks.workflows import paper, scale
 
 PARTS = {
     part.__name__: part
-    for part in (solver, ensembles, released, hard, rates, matrices, decoder, design, paper, scale)
+    for part in (
+        *(solver, ensembles, released, hard, rates, matrices),
+        *(decoder, fixed_point, decoder_thresholds, design, paper, scale),
+    )
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

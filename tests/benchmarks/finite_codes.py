@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix
 
 import ldpcstat
 from ldpcstat.kernels.jit import helper
-from ldpcstat.montecarlo import decoder as kernels
+from ldpcstat.montecarlo import floating_point as kernels
 
 _NOISE, _ITERATIONS = 0.12, 50  # above the threshold, so that every frame uses every iteration
 

@@ -190,3 +190,11 @@ def test_a_skewed_table_can_be_symmetrised(cli):
 def test_a_picture(cli, line):
     cli(f"describe {line} --plot code.png")
     assert Path("code.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("place", "byte"), [(176, 245), (176, 14), (145, 8), (180, 42)])
+def test_a_damaged_matlab_file_crashes_nothing(write, place, byte):
+    data = bytearray(Path("h.mat").read_bytes())
+    data[place] = byte
+    with pytest.raises(InputError, match="damaged"):
+        ldpcstat.parse_code(write("bad.mat", bytes(data)))

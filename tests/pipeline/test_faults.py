@@ -36,7 +36,7 @@ def test_only_the_mathematics_makes_a_failed_point(run, monkeypatch, fault):
 
 
 def test_a_full_disk_in_a_simulation_is_no_failed_point(run, monkeypatch):
-    write = Path.write_text
+    write = Path.write_bytes
 
     def full(path, *arguments, **options):
         if "checkpoints" in path.parts:
@@ -44,7 +44,7 @@ def test_a_full_disk_in_a_simulation_is_no_failed_point(run, monkeypatch):
         return write(path, *arguments, **options)
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match="No space left"):
-        patch.setattr(Path, "write_text", full)
+        patch.setattr(Path, "write_bytes", full)
         run(config(("a", "'gallager:3,6'", SIMULATE)))
     run(config(("a", "'gallager:3,6'", SIMULATE)))
     assert load_results().failures.empty and load_results().simulations.frames.tolist() == [20]

@@ -10,6 +10,7 @@ import ldpcstat
 from ldpcstat import InputError, load_results
 from ldpcstat.pipeline import batches
 from ldpcstat.solver.solutions import Landscape
+from ldpcstat.stages import solve
 from ldpcstat.stages.registry import tables
 
 FIRST = (
@@ -73,6 +74,7 @@ def test_batching_does_not_change_a_number(run, monkeypatch):
     config = sweeps("{name: a, codes: ['gallager:3,6', 'mn:2,4,2'], channel: bsc, figures: []}")
     run(config)
     monkeypatch.setattr("ldpcstat.stages.solve._TASK_SECONDS", 1e-3)
+    monkeypatch.setattr("ldpcstat.stages.solve._shares", solve._shares.__wrapped__)
     monkeypatch.setattr(batches, "_SHORTEST", 1e-3)
     assert run(config, results="split")["solve"] > 4
     assert_same("results", "split")
@@ -91,7 +93,7 @@ def test_large_sweeps_are_shared_out(plan):
 
 
 def test_a_failed_point_costs_only_itself(run, monkeypatch):
-    solve = Landscape.at
+    solve_at = Landscape.at
 
     def at(self, noise):
         if noise >= 0.4:
@@ -154,20 +156,25 @@ def test_the_format_version_is_checked(run):
 def test_the_format_keeps_its_columns():
     """Stored results must stay readable: a change here needs a new version and a migration."""
     pair = "code C K L channel"
-    solution = f"{pair} noise kind state overlap free_energy entropy branch"
+    solution = f"{pair} noise kind state overlap free_energy entropy branch ebn0"
     point = "sweep code channel noise"
     assert {name: " ".join(table.columns) for name, table in tables().items()} == {
         "points": solution,
         "thresholds": f"{pair} bias length width rate spinodal thermodynamic bifurcation "
-        "stability shannon error group gap_bits notes undetermined",
+        "stability shannon error group gap_bits notes undetermined ebn0",
         "failures": "stage code channel noise reason",
         "curves": f"sweep {solution}",
-        "evolution": f"{point} iteration error_probability error columns",
+        "evolution": f"{point} iteration error_probability error columns ebn0 decoder schedule",
         "simulations": f"{point} length algorithm seeds frames frame_errors fer fer_low fer_high "
-        "ber ber_low ber_high overlap overlap_low overlap_high mean_iterations",
-        "population": f"{point} seeds overlap overlap_error entropy entropy_error",
-        "densities": f"{point} density x value",
+        "ber ber_low ber_high overlap overlap_low overlap_high mean_iterations "
+        "ebn0 notes decoder schedule max_iterations",
+        "population": f"{point} seeds overlap overlap_error entropy entropy_error ebn0",
+        "densities": f"{point} density x value ebn0",
         "designs": "sweep channel rate max_degree spinodal shannon error gap gap_bits gap_db text",
+        "matrices": "sweep code rate length edges rank dimension true_rate girth four_cycles "
+        "six_cycles notes",
+        "decoders": "sweep code channel decoder schedule iterations target spinodal error ebn0 "
+        "sum_product loss loss_db floor bits notes",
     }
 
 

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from pandas.testing import assert_frame_equal
 from released import surface
@@ -70,7 +71,8 @@ def test_a_study_keeps_its_snakefile_its_keys_and_its_rule_names(release, tmp_pa
     snakemake()
     then, now = (ldpcstat.load_results(folder / "results") for folder in (release, study))
     for name in "points", "evolution", "simulations", "population", "densities", "designs":
-        columns = then[name].columns.difference(["error", "text"])
+        stored = pq.read_schema(release / "results" / f"{name}.parquet").names
+        columns = [column for column in stored if column not in ("error", "text")]
         assert_frame_equal(now[name][columns], then[name][columns], atol=1e-4)
     both = then.thresholds.merge(now.thresholds, on=["code", "channel"])
     assert len(both) == len(then.thresholds)

@@ -36,6 +36,8 @@ sweeps:
     channel: biawgn
     simulate: {noise: [0.3, 0.9], length: 300, max_frames: 20}
     population: {noise: 0.9, size: 2000, seed: [1, 2]}
+  - {name: chips, codes: "gallager:3,6", channel: bsc, noise: [], figures: loss,
+     decoder: [gallager-a, "min-sum:bits=3"]}
   - {name: best, channel: bec, design: {rate: 0.5, max_degree: [3, 4]}}
 """
 

@@ -104,3 +104,24 @@ rule describe_matrices:
         job=PLAN.job,
     shell:
         "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule analyse_decoders:
+    """The threshold of each decoder, schedule and limit on iterations."""
+    input:
+        manifest=ancient(PLAN.manifest("decoders")),
+        compiled=ancient(PLAN.compiled("decoders")),
+    output:
+        PLAN.batch("decoders"),
+    log:
+        PLAN.logs / "analyse_decoders" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"

@@ -1,21 +1,20 @@
 """NumPy's, SciPy's and MATLAB's files, and Radford Neal's pchk. A pickle is never loaded."""
 
 import io
-import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.formats import matlab
 from ldpcstat.codes.formats.arrays import from_array
 from ldpcstat.codes.formats.meaning import from_sparse
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.parity_check import Sparse, positions
-from ldpcstat.files.text import MAX_BYTES, check_unpacked_size
+from ldpcstat.files.text import check_unpacked_size
 
 Variables = dict[str, np.ndarray | Sparse]
 _PCHK, _NPY, _ZIP, _MAT = b"\x80P\0\0", b"\x93NUMPY", b"PK\3\4", b"MATLAB 5.0"
@@ -25,7 +24,6 @@ _REFUSED = {
     **dict.fromkeys((b"MATLAB 7.3", b"\x89HDF"), "HDF5 is not read. In MATLAB, save with '-v7'"),
     b"\xd0\xcf\x11\xe0": "this is a workbook. Save its sheet as CSV",
 }
-_MAT_HEADER, _MAT_COMPRESSED = 128, 15
 
 
 def recognises(source: Source) -> bool:
@@ -98,15 +96,7 @@ def _npz(data: bytes) -> Variables:
 def _mat(data: bytes) -> Variables:
     from scipy.io import loadmat
 
-    order, place, size = "<" if data[126:_MAT_HEADER] == b"IM" else ">", _MAT_HEADER, 0
-    while place < len(data):  # SciPy would unpack without a limit
-        kind, length = struct.unpack_from(f"{order}II", data, place)
-        body, place = data[place + 8 : place + 8 + length], place + 8 + length
-        if kind == _MAT_COMPRESSED:
-            unpacker = zlib.decompressobj()
-            check_unpacked_size(size := size + len(unpacker.decompress(body, MAX_BYTES + 1 - size)))
-        if len(body) < length or (kind == _MAT_COMPRESSED and not unpacker.eof):
-            raise EOFError("a variable is cut short")
+    matlab.check_structure(data)
     found = dict(pair for item in loadmat(io.BytesIO(data)).items() for pair in _fields(*item))
     # MATLAB stores a vector as a matrix of one row.
     matrices = {

@@ -1,0 +1,1 @@
+"""Thresholds and density evolution for any decoder, schedule and number of iterations."""

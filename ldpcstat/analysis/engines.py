@@ -1,0 +1,256 @@
+"""Run a decoder's density evolution at one resolution; and the resolutions that suit a decoder."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from ldpcstat.analysis import levels
+from ldpcstat.analysis.rounds import Round
+from ldpcstat.base.arrays import Floats
+from ldpcstat.channels.base import Atoms, atom_tails, error_probability
+from ldpcstat.codes.ensemble import Prior
+from ldpcstat.decoders.rules import SUM_PRODUCT, Rule, level_chances
+from ldpcstat.kernels.jit import kernel
+from ldpcstat.solver.basis import FLAT, FULL, Basis, basis
+from ldpcstat.solver.bit_errors import error_series
+from ldpcstat.solver.model import Model
+from ldpcstat.solver.moments import moment_basis
+from ldpcstat.solver.system import System, build_system
+from ldpcstat.solver.tape import BIAS, CHANNEL, STATE
+from ldpcstat.solver.update import edge_entropy, run, update
+from ldpcstat.solver.vectors import assign, dot
+
+_COARSEST_STEP = 0.4
+"""In L, for a channel whose typical ratio is 3 or more."""
+_REACHES = (26, 28, 30)
+"""The L at which each grid ends. They differ, so that any effect of that shows as an error."""
+_WITHIN_A_STEP = (np.arange(16) + 0.5) / 16
+
+
+class Engine(ABC):
+    def __init__(self, model: Model, round: Round, judged: Floats) -> None:
+        """`judged` is the weight of each variable type in the error rate."""
+        self.model, self.round, self.judged = model, round, judged
+
+    @abstractmethod
+    def start(self, coordinate: float) -> Floats:
+        """Forget all messages. Returns the error probability of each variable type."""
+
+    @abstractmethod
+    def advance(self, rates: Floats, goal: float, calm: float, stride: int = 1) -> int:
+        """Fill in the rate every `stride` rounds, up to `goal`. Their number is negated at rest."""
+
+    @abstractmethod
+    def errors(self) -> tuple[Floats, float]:
+        """Those of each variable type now, and what the rate may be off by on their account."""
+
+    @property
+    @abstractmethod
+    def work(self) -> int: ...
+
+    def _by_prior(self, channel: float, bias: float) -> Floats:
+        errors = {Prior.NOTHING: 0.5, Prior.CHANNEL: channel, Prior.BIAS: bias}
+        return np.array([errors[node.prior] for node in self.round.ensemble.variables])
+
+
+class _OnLevels(Engine):
+    _bank: levels.Registers
+    _erased = 0.0
+
+    @abstractmethod
+    def _prepare(self, noise: float) -> tuple[Floats, Floats]:
+        """The replies, and for each level the sizes of L that it starts from, in equal shares."""
+
+    def start(self, coordinate: float) -> Floats:
+        bank, channel = self._bank, self.model.channel
+        bank.replies[:], starts = self._prepare(noise := channel.noise(coordinate))
+        bias = Atoms(np.array([2 * self.round.ensemble.bias]), np.ones(1))
+        errors, priors = (
+            [],
+            {CHANNEL: partial(channel.tails, noise), BIAS: partial(atom_tails, bias)},
+        )
+        for register in (CHANNEL, BIAS) if self.round.ensemble.bias else (CHANNEL,):
+            tails = priors[register](starts.ravel()).reshape(2, *starts.shape).mean(axis=2)
+            chances = level_chances(tails * (1 - self._erased))
+            levels.put(bank, register, chances)
+            errors.append(chances[: len(starts)].sum() + chances[len(starts)] / 2)
+        state = slice(STATE, STATE + len(bank.outputs))
+        bank.low[state], bank.high[state], bank.values[bank.centres[state]] = 0, 0, 1
+        return self._by_prior(errors[0], errors[-1])
+
+    def advance(self, rates: Floats, goal: float, calm: float, stride: int = 1) -> int:
+        return levels.advance(self._bank, self.judged, rates, goal, calm, stride)
+
+    def errors(self) -> tuple[Floats, float]:
+        return self._bank.values[self._bank.centres[self._bank.posteriors]], 1e-15
+
+    @property
+    def work(self) -> int:
+        return int(self._bank.work[0])
+
+
+class FixedPoint(_OnLevels):
+    def __init__(self, model: Model, round: Round, judged: Floats, rule: Rule) -> None:
+        super().__init__(model, round, judged)
+        self.use(rule)
+        largest = max(rule.message_limit, int(rule.replies[-1]))
+        self._bank = levels.build_registers(round, rule.message_limit, rule.channel_limit, largest)
+
+    def use(self, rule: Rule) -> None:
+        """Any with the same limits."""
+        self._prepared = rule.replies, rule.boundaries[:, None]
+
+    def _prepare(self, noise: float) -> tuple[Floats, Floats]:
+        return self._prepared
+
+
+class Grid(_OnLevels):
+    """Min-sum in floating point, with a step in L that may depend on the noise."""
+
+    _erased = 1e-9
+    """On a lattice of odd multiples, min-sum has a fixed point that the least erasure undoes."""
+
+    def __init__(
+        self,
+        model: Model,
+        round: Round,
+        judged: Floats,
+        rule: Rule,
+        step: Callable[[float], float],
+        limit: int,
+    ) -> None:
+        super().__init__(model, round, judged)
+        self._rule, self._step = rule, step
+        self._bank = levels.build_registers(round, limit, limit, limit)
+
+    def _prepare(self, noise: float) -> tuple[Floats, Floats]:
+        rule, step, sizes = self._rule, self._step(noise), np.arange(self._bank.limit + 1)
+        replies = (rule.scale * sizes - rule.offset / rule.gain / step).clip(min=0).round(9)
+        return replies, step * (sizes[:-1, None] + _WITHIN_A_STEP)
+
+
+class OnBasis(Engine):
+    """Sum-product, whose densities are symmetric."""
+
+    def __init__(self, model: Model, round: Round, judged: Floats, onto: Basis) -> None:
+        super().__init__(model, round, judged)
+        tape, self._series = round.tape, error_series(onto)
+        if model.is_exact:
+            self._series = np.outer(np.arange(onto.size) == onto.size - 1, [0.5, 0])
+        self._weights = self._series[:, 0].copy()
+        self._system = build_system(
+            *(tape, model.table, onto, round.ensemble.bias),
+            *(np.ones(len(tape.outputs), bool), -math.inf, np.zeros(1, np.int64)),
+        )
+        self._point = np.zeros((len(tape.outputs) + 1, onto.size))
+
+    def start(self, coordinate: float) -> Floats:
+        self._point[:-1], self._point[:-1, -1], self._point[-1, 0] = 0, 1, coordinate
+        channel = self.model.channel
+        sizes, weights = channel.atoms(channel.noise(coordinate))
+        bias = error_probability(np.array(2 * self.round.ensemble.bias))
+        return self._by_prior(float(weights @ error_probability(sizes)), float(bias))
+
+    def advance(self, rates: Floats, goal: float, calm: float, stride: int = 1) -> int:
+        about = self.round.tape.posteriors, self.judged, self._weights
+        done = _advance(self._system, self._point.ravel(), *about, rates, goal, calm, stride)
+        if not abs(self._point[:-1]).max() < 3:
+            raise self.model.failure("density evolution lost its accuracy")
+        return done
+
+    def errors(self) -> tuple[Floats, float]:
+        sums = self._system.values[self.round.tape.posteriors] @ self._series
+        return sums[:, 0].clip(0, 0.5), float(self.judged @ abs(sums[:, 1:]).max(axis=1))
+
+    @property
+    def work(self) -> int:
+        return int(self._system.work[0])
+
+
+@kernel
+def _advance(
+    system: System,
+    point: Floats,
+    posteriors: np.ndarray,
+    judged: Floats,
+    series: Floats,
+    rates: Floats,
+    goal: float,
+    calm: float,
+    stride: int,
+) -> int:
+    n = system.nodes
+    for done in range(len(rates)):
+        for _ in range(stride - 1):
+            update(system, point)
+            for edge in range(len(system.outputs)):
+                assign(point, edge * n, 1.0, system.values, system.outputs[edge] * n, n)
+        update(system, point)
+        run(system, system.update_length, len(system.operations))
+        rate = movement = 0.0
+        for kind in range(len(judged)):
+            rate += judged[kind] * dot(system.values, posteriors[kind] * n, series, 0, n)
+        for edge in range(len(system.outputs)):
+            before = edge_entropy(system, point, edge)
+            assign(point, edge * n, 1.0, system.values, system.outputs[edge] * n, n)
+            movement = max(movement, abs(edge_entropy(system, point, edge) - before))
+        rates[done] = rate
+        if not rate > goal:
+            return done + 1
+        if movement < calm * rate + 1e-15:
+            return -done - 1
+    return len(rates)
+
+
+Ladder = list[Callable[[], Engine]]
+"""Ever finer engines. One alone is exact."""
+
+
+def ladders(model: Model, round: Round, judged: Floats, rule: Rule) -> Iterator[Ladder]:
+    """The most promising first."""
+    common = model, round, judged
+    if rule.is_whole:
+        yield [partial(FixedPoint, *common, rule)]
+    elif model.is_exact:  # every decoder only fills in erasures
+        yield [partial(OnBasis, *common, basis(8, FULL))]
+    elif rule.kind != SUM_PRODUCT:
+        yield [partial(Grid, *common, rule, *grid) for grid in _grids(model, rule)]
+    else:
+        for family in FLAT, FULL:
+            yield [partial(OnBasis, *common, basis(size, family)) for size in (24, 32, 48)]
+        yield [partial(OnBasis, *common, moment_basis(n, model.check_degree)) for n in (32, 48)]
+
+
+def _grids(model: Model, rule: Rule) -> Iterator[tuple[Callable[[float], float], int]]:
+    """Three, each with half the step of the last. They hit a heavy atom, or else the offset."""
+    channel, offset = model.channel, rule.offset / rule.gain
+    noise = channel.noise(model.shannon)
+    sizes, weights = channel.atoms(noise)
+    typical = float(weights @ sizes.clip(max=20))
+    step = _COARSEST_STEP * min(1.0, typical / 2)
+    weights = weights * np.isfinite(sizes) * (sizes > step)
+    if (heaviest := weights.max()) < 0.2:
+        step = offset / math.ceil(offset / step) if offset > step / 2 else step
+        for halved, reach in enumerate(_REACHES):
+            yield (
+                partial(_constant, step / 2**halved),
+                math.ceil(2**halved * (reach + offset) / step),
+            )
+        return
+    size = sizes[weights.argmax()]
+
+    def share_of_atom(parts: int, noise: float) -> float:
+        sizes, weights = channel.atoms(noise)
+        return float(sizes[(weights * np.isfinite(sizes) * (sizes > 0)).argmax()]) / parts
+
+    is_lattice = heaviest == 1 and rule.scale == 1 and not offset and not model.ensemble.bias
+    for halved, reach in enumerate(_REACHES):
+        parts = 1 if is_lattice else math.ceil(1.5 * size / step) << halved
+        yield partial(share_of_atom, parts), math.ceil(parts * reach / size) << 2 * is_lattice
+
+
+def _constant(value: float, noise: float) -> float:
+    return value

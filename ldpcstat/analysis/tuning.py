@@ -1,0 +1,107 @@
+"""The gain, scale and offset with which min-sum in fixed point has the highest threshold."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from ldpcstat.analysis.engines import FixedPoint
+from ldpcstat.analysis.question import Question
+from ldpcstat.analysis.search import Search
+from ldpcstat.analysis.thresholds import decoder_threshold
+from ldpcstat.base import progress
+from ldpcstat.base.errors import InputError
+from ldpcstat.channels import ChannelLike, parse_channel
+from ldpcstat.codes import CodeLike, parse_code
+from ldpcstat.decoders.rules import FLOODING, MIN_SUM, SCALE_STEPS, Rule
+from ldpcstat.solver.model import Model
+from ldpcstat.solver.records import Thresholds
+
+MAX_BITS = 10
+_TOLERANCE = 1e-4
+_FILLS = 2.0 ** np.arange(-4, 1.1, 0.25)
+"""The channel's typical value, as a share of its limit."""
+_OFFSETS = (0, 0.15, 0.3, 0.45, 0.6, 0.9)
+"""In L."""
+_SCALES = (32, 30, 28, 26, 24, 22, 19)
+_CONTENDERS, _NEAR = 4, 0.01
+"""How many of the grid's best are climbed from, if their coordinate is this near the best."""
+_HOPELESS = 3.0
+
+
+class _Contest:
+    def __init__(self, question: Question) -> None:
+        self._engine = FixedPoint(question.model, question.round, question.judged, question.rule)
+        self._search = Search(self._engine, question.iterations, question.target, _TOLERANCE)
+        self._start, self._tried = question.model.shannon, set[tuple[float, bytes]]()
+        self._base, self.scores = question.rule, dict[Rule, float]()
+
+    def enter(self, gain: float, steps: int, offset: int, bar: float) -> Rule | None:
+        """Its threshold is found only if it succeeds at `bar`."""
+        with suppress(InputError):
+            gain, scale = float(f"{gain:.3g}"), steps / SCALE_STEPS
+            self._engine.use(rule := replace(self._base, gain=gain, scale=scale, offset=offset))
+            if (key := (gain, rule.replies.tobytes())) in self._tried:
+                return None
+            self._tried.add(key)
+            with progress.listening(lambda _: None):
+                if self._search.rate(bar) <= self._search.target:
+                    self.scores[rule] = self._search.narrowed(self._search.near(bar, _NEAR)).low
+                    return rule
+        return None
+
+    def survey(self, gains: list[float]) -> None:
+        """Lower the bar until something passes it."""
+        for depth in np.geomspace(_HOPELESS / 8, _HOPELESS, 4):
+            self._tried.clear()
+            for gain, steps, offset in product(gains, _SCALES, _OFFSETS):
+                best = max(self.scores.values(), default=self._start - depth)
+                progress.report(f"gain {gain:.3g}, with {len(self.scores)} contenders")
+                self.enter(gain, steps, round(offset * gain), best - _NEAR)
+            if self.scores:
+                return
+
+    def climb(self, rule: Rule) -> None:
+        stretch = 2 ** (1 / 8)
+        while stretch > 1.004:
+            steps, offset = round(rule.scale * SCALE_STEPS), int(rule.offset)
+            for power, more, higher in product((0, -1, 1), repeat=3):
+                neighbour = rule.gain * stretch**power, steps + more, offset + higher
+                if better := self.enter(*neighbour, self.scores[rule] + 2 * _TOLERANCE):
+                    progress.report(f"at {(rule := better).name}")
+                    break
+            else:
+                stretch = math.sqrt(stretch)
+
+
+def tune(
+    code: CodeLike,
+    channel: ChannelLike,
+    bits: int,
+    iterations: int | None = None,
+    schedule: str = FLOODING,
+    target: float | None = None,
+    channel_bits: int | None = None,
+    posterior_bits: int | None = None,
+) -> Thresholds:
+    """The threshold of the best decoder that the search finds, whose name is in `decoder`."""
+    if bits not in range(2, MAX_BITS + 1):
+        raise InputError(f"bits is {bits}, but for tuning it must be 2 to {MAX_BITS}")
+    model = Model(parse_code(code), parse_channel(channel))
+    rule = Rule(MIN_SUM, bits, channel_bits=channel_bits, posterior_bits=posterior_bits)
+    question = Question(model, rule, schedule, iterations, target)
+    sizes, weights = model.channel.atoms(model.channel.noise(model.shannon))
+    unit = min(rule.channel_limit, 2 * rule.message_limit) / (weights @ sizes.clip(max=10))
+    contest = _Contest(question)
+    contest.survey((unit * _FILLS[abs(np.log2(_FILLS) + 2).argsort()]).tolist())
+    if not (scores := contest.scores):
+        raise InputError(
+            f"no decoder with {bits} bits reaches an error rate of {question.target:g} anywhere "
+            "near this code's threshold. Allow more bits or iterations, or a higher --target"
+        )
+    for contender in sorted(scores, key=scores.__getitem__)[: -_CONTENDERS - 1 : -1]:
+        contest.climb(contender)
+    best = max(scores, key=scores.__getitem__)
+    return decoder_threshold(Question(model, best, schedule, iterations, target))

@@ -1,0 +1,1 @@
+"""The one description of a decoder, which drives both density evolution and finite decoding."""
