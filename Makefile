@@ -2,7 +2,8 @@
 # make CONFIG=FILE   another config; CORES=4 and FLAGS='--dry-run' go to Snakemake too
 # make resume        finish a run that was killed
 # make report        report.html, with every table and figure
-# make test          also: lint, test-wheel, test-slurm, test-oldest, test-random, bench
+# make test          also: lint, test-wheel, test-slurm, test-oldest, test-random,
+#                    test-waterfalls, bench
 
 PYTHON ?= python3
 CORES ?= all
@@ -15,7 +16,7 @@ export CONFIG DE_SIM CODES XDSOPL PEG
 RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
-.PHONY: all resume report test lint test-wheel test-slurm test-oldest test-random bench
+.PHONY: all resume report test lint test-wheel test-slurm test-oldest test-random test-waterfalls bench
 
 all: .venv/base
 	@$(SNAKEMAKE)
@@ -28,7 +29,7 @@ report: all
 	@$(SNAKEMAKE) --report report.html --report-stylesheet workflow/report.css
 
 test: .venv/dev
-	$(BIN)/python -m ldpcstat.pipeline.job compile solver particles analysis montecarlo
+	$(BIN)/python -m ldpcstat.pipeline.job compile solver particles analysis lengths montecarlo
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/dev
@@ -49,6 +50,9 @@ test-oldest: .venv/base
 
 test-random: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m crosscheck $(FLAGS)
+
+test-waterfalls: .venv/dev
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m waterfalls
 
 bench: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)

@@ -89,13 +89,14 @@ sweeps:
     title: Theory against Monte Carlo
     codes: "gallager:3,6"
     channel: biawgn
-    figures: [overlap, waterfall, densities]
+    figures: [overlap, waterfall, scaling, densities]
     simulate:
       noise: {start: 0.66, stop: 0.86, points: 6}
       length: [1000, 10000]
       max_frames: 320
       max_errors: 48
       iterations: 100
+    predict: {fer: 1e-2} # at the lengths and iterations of the simulation
     population:
       noise: [0.8, 0.9, 1.0]
       size: 20000

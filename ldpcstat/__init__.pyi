@@ -35,6 +35,8 @@ from ldpcstat.codes.finite import FiniteCode as FiniteCode
 from ldpcstat.codes.parity_check import ParityCheck as ParityCheck
 from ldpcstat.graphs.description import Description as Description
 from ldpcstat.graphs.description import describe as describe
+from ldpcstat.lengths.prediction import Prediction as Prediction
+from ldpcstat.lengths.prediction import predict as predict
 from ldpcstat.montecarlo.decoder import Decoder as Decoder
 from ldpcstat.montecarlo.encoders import GallagerEncoder as GallagerEncoder
 from ldpcstat.montecarlo.encoders import MacKayNealEncoder as MacKayNealEncoder

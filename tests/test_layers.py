@@ -9,7 +9,7 @@ from ldpcstat.stages.registry import stages
 
 LAYERS = [
     *("base", "kernels", "files", "channels", "codes", "decoders", "graphs"),
-    *("solver", "analysis", "montecarlo", "optimiser"),
+    *("solver", "analysis", "lengths", "montecarlo", "optimiser", "construction"),
     *("report", "stages", "pipeline", "cli"),
 ]
 

@@ -7,7 +7,7 @@ import typer
 
 import ldpcstat
 from ldpcstat.base.errors import ConvergenceError, LdpcstatError
-from ldpcstat.cli import analysis, experiments, matrices, studies
+from ldpcstat.cli import analysis, experiments, lengths, matrices, studies
 from ldpcstat.cli.options import reading_inputs
 from ldpcstat.cli.output import showing_progress
 
@@ -22,6 +22,7 @@ for command in (
     *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.tune),
     *(matrices.describe, matrices.convert, matrices.sample),
     *(experiments.simulate, experiments.population),
+    *(lengths.predict,),
     *(studies.design, studies.init, studies.prune),
 ):
     app.command()(reading_inputs(command))

@@ -23,6 +23,8 @@ class Protograph(Code):
     Shortened columns are known, so they are dropped too.
     """
 
+    is_chain = False
+
     def __init__(
         self,
         base: ArrayLike,
@@ -109,7 +111,9 @@ def protograph_chain(
         [t * width + column for t in range(length) for column in columns]
         for columns in (punctured, shortened)
     )
-    return Protograph(base[base.any(axis=1)], unsent, name=name, shortened=known)
+    chain = Protograph(base[base.any(axis=1)], unsent, name=name, shortened=known)
+    chain.is_chain = length > len(parts) > 1
+    return chain
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,10 @@ def _analysis() -> None:
         ldpcstat.evolve("gallager:3,6", "biawgn", 0.5, 1, decoder=decoder)
 
 
+def _lengths() -> None:
+    ldpcstat.predict("gallager:3,6", "bec", 1000, 50)
+
+
 def _montecarlo() -> None:
     ldpcstat.simulate("gallager:3,6", "bsc", 0.01, length=100, max_frames=1)
     ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
@@ -39,6 +43,7 @@ KERNELS = {
     "solver": Kernels("solver", _solver),
     "particles": Kernels("solver", _particles),
     "analysis": Kernels("analysis", _analysis),
+    "lengths": Kernels("lengths", _lengths),
     "montecarlo": Kernels("montecarlo", _montecarlo),
     "graphs": Kernels("graphs", _graphs),
 }

@@ -17,6 +17,7 @@ _WORDS = {
     "schedule": "{}",
     "iterations": "{} iterations",
     "max_iterations": "{} iterations",
+    "fer": "FER {:g}",
     "target": "to {:g}",
 }
 

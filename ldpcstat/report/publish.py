@@ -22,7 +22,7 @@ def write_table(data: Data, subject: Subject, files: Sequence[Path], folder: Pat
 
 
 def draw_figure(data: Data, subject: Subject, files: Sequence[Path], look: Look) -> None:
-    from ldpcstat.report import decoders, decoding, densities, diagrams, overviews
+    from ldpcstat.report import decoders, decoding, densities, diagrams, overviews, waterfalls
     from ldpcstat.report.style import drawing
 
     painters = {
@@ -30,7 +30,8 @@ def draw_figure(data: Data, subject: Subject, files: Sequence[Path], look: Look)
         for painter in (
             *(diagrams.overlap, diagrams.free_energy, densities.fields, densities.densities),
             *(overviews.thresholds, overviews.gap, overviews.design),
-            *(decoding.waterfall, decoding.evolution, decoding.wave, decoders.loss),
+            *(waterfalls.waterfall, waterfalls.scaling),
+            *(decoding.evolution, decoding.wave, decoders.loss),
         )
     }
     with drawing(

@@ -27,8 +27,8 @@ class Subject(NamedTuple):
     """The channel, rate, maximum degree and file of each."""
     in_decibels: bool = False
     """Whether to draw against Eb/N0."""
-    beside: tuple[str, ...] = ()
-    """Further tables whose rows it shows."""
+    shows: tuple[str, ...] = ()
+    """The tables whose rows it draws, where that varies."""
 
     @property
     def axis(self) -> Axis:

@@ -119,6 +119,21 @@ def decoders(data: Data, subject: Subject) -> Table:
     return Table(subject.title, rows, cells, note)
 
 
+def predictions(data: Data, subject: Subject) -> Table:
+    rows = data.about("predictions", subject)
+    rows = rows[rows.given.isin(["noise", "fer"])].sort_values([*_KEYS, "length"], kind="stable")
+    cells = {key: _cells(rows[key]) for key in (*_KEYS, "length", "iterations")}
+    cells |= {"noise": _cells(rows.noise, ".4g"), "FER": _cells(rows.fer, ".2g")}
+    cells |= {"alpha": _cells(rows.alpha, ".5g"), "limit": _cells(rows.limit_noise, ".4g")}
+    if rows.ebn0.notna().any():
+        cells |= {"Eb/N0 (dB)": _cells(rows.ebn0, ".2f"), "gap (dB)": _cells(rows.gap_db, ".2f")}
+    note = (
+        "The predicted waterfall of sum-product, without any error floor. The limit is the noise "
+        "up to which the best code of that length has that frame error rate."
+    )
+    return Table(subject.title, rows, cells, note)
+
+
 def population(data: Data, subject: Subject) -> Table:
     rows = data.about("population", subject)
     cells = {key: _cells(rows[key]) for key in _KEYS} | _levels(rows)
@@ -153,5 +168,14 @@ def matrices(data: Data, subject: Subject) -> Table:
 
 TABLES: dict[str, Callable[[Data, Subject], Table]] = {
     table.__name__: table
-    for table in (thresholds, comparison, decoders, simulations, population, designs, matrices)
+    for table in (
+        thresholds,
+        comparison,
+        decoders,
+        simulations,
+        predictions,
+        population,
+        designs,
+        matrices,
+    )
 }

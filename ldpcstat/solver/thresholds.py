@@ -29,7 +29,7 @@ def thresholds_of(model: Model) -> Thresholds:
             "The MAP threshold is not computed."
         )
     elif model.has_ferromagnet:
-        spinodal, thermodynamic, why_not = transitions(model)
+        spinodal, thermodynamic, why_not, _ = transitions(model)
         notes += _about_spinodal(model, spinodal.coordinate)
         notes += [f"The MAP threshold {why_not}."] * bool(why_not)
     else:

@@ -26,9 +26,11 @@ class Transitions(NamedTuple):
     thermodynamic: Estimate | None
     why_not: str = ""
     """Why the thermodynamic threshold is None."""
+    decoding: Decoding | None = None
+    """What confirmed the spinodal, if that alone was wanted."""
 
 
-def transitions(model: Model) -> Transitions:
+def transitions(model: Model, wants_map: bool = True) -> Transitions:
     spinodal, failure = None, None
     brackets: dict[Basis, Bracket] = {}
     for onto in _bases(model, brackets):
@@ -39,6 +41,8 @@ def transitions(model: Model) -> Transitions:
             spinodal = spinodal or _spinodal(
                 decoding, brackets.get(onto.coarser()) if brackets else None
             )
+            if not wants_map:
+                return Transitions(spinodal, None, decoding=decoding)
             if model.never_certain:
                 return Transitions(
                     spinodal, None, "is not computed: some bits never become certain"

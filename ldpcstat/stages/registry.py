@@ -12,6 +12,7 @@ _MODULES = (
     "decoders",
     "evolve",
     "simulate",
+    "predict",
     "population",
     "design",
     "describe",

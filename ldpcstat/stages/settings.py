@@ -151,6 +151,9 @@ def _limits(given: object) -> list[int | None]:
     return [*(wholes(0, MAX_ITERATIONS) if isinstance(given, dict) else several(_limit))(given)]
 
 
+Limits = Annotated[list[int | None] | None, Read(_limits)]
+
+
 class Choice(NamedTuple):
     """Of a decoder. None leaves that part to the stage."""
 
@@ -164,7 +167,7 @@ class Decoding(Section):
 
     decoder: Annotated[list[str] | None, Read(_decoders)] = None
     schedule: Annotated[list[str] | None, Read(several(choice("schedule", SCHEDULES)))] = None
-    iterations: Annotated[list[int | None] | None, Read(_limits)] = None
+    iterations: Limits = None
 
     def choices(self, sweep: "Sweep") -> list[Choice]:
         names: list[str | None] = [*(self.decoder or sweep.decoder or [])] or [None]

@@ -43,7 +43,8 @@ _TABLE = Product("simulations", "Simulated frame and bit error rates.", ("simula
 _WATERFALL = Product(
     "waterfall",
     "Simulated error rates with 95% intervals. An arrow is the upper limit where no frame failed. "
-    "Dotted lines mark the thresholds, and dashed upright ones those of the decoders.",
+    "Dotted lines mark the thresholds, and dashed ones those of the decoders. "
+    "Thin curves are predictions, and dash-dotted ones the limit for any code of that length.",
     ("simulations", "thresholds"),
 )
 Count = Annotated[int, Read(whole(1, 10**12))]
@@ -226,11 +227,16 @@ def _add_counts(seeds: list[Tally]) -> Iterator[Pooled]:
 def _outputs(grid: Grid) -> Iterator[Output]:
     if block := grid.sweep.block(Settings):
         yield _TABLE.table(grid, "_simulations")
-        axis = grid.sweep.axis or ("ebn0" if block.levels(grid.sweep).ebn0 else "noise")
-        beside = ("decoders",) * block.marks_decoders(grid.sweep)
-        for output in _WATERFALL.for_pairs(grid, grid.chosen_pairs):
-            subject = output.subject._replace(in_decibels=axis == "ebn0", beside=beside)
-            yield output._replace(subject=subject, reads=output.reads + beside)
+        reads = _WATERFALL.reads + ("decoders",) * block.marks_decoders(grid.sweep)
+        is_predicted = any(it.key == "predict" for it in grid.sweep.blocks)
+        yield from waterfalls(grid, block, reads + ("predictions",) * is_predicted)
+
+
+def waterfalls(grid: Grid, block: Experiment, reads: tuple[str, ...]) -> Iterator[Output]:
+    axis = grid.sweep.axis or ("ebn0" if block.levels(grid.sweep).ebn0 else "noise")
+    for output in _WATERFALL._replace(reads=reads).for_pairs(grid, grid.chosen_pairs):
+        subject = output.subject._replace(in_decibels=axis == "ebn0", shows=reads)
+        yield output._replace(subject=subject)
 
 
 STAGE = Stage(

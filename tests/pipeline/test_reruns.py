@@ -98,7 +98,7 @@ def test_a_failed_point_costs_only_itself(run, monkeypatch):
     def at(self, noise):
         if noise >= 0.4:
             raise self.model.failure("no luck")
-        return solve(self, noise)
+        return solve_at(self, noise)
 
     monkeypatch.setattr(Landscape, "at", at)
     run(
@@ -173,6 +173,8 @@ def test_the_format_keeps_its_columns():
         "designs": "sweep channel rate max_degree spinodal shannon error gap gap_bits gap_db text",
         "matrices": "sweep code rate length edges rank dimension true_rate girth four_cycles "
         "six_cycles notes",
+        "predictions": "sweep code channel length iterations noise ebn0 fer spinodal alpha "
+        "limit_noise limit_ebn0 limit_fer gap_db given notes",
         "decoders": "sweep code channel decoder schedule iterations target spinodal error ebn0 "
         "sum_product loss loss_db floor bits notes",
     }

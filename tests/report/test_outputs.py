@@ -35,6 +35,7 @@ sweeps:
     codes: "mn:1,2,3"
     channel: biawgn
     simulate: {noise: [0.3, 0.9], length: 300, max_frames: 20}
+    predict: {}
     population: {noise: 0.9, size: 2000, seed: [1, 2]}
   - {name: chips, codes: "gallager:3,6", channel: bsc, noise: [], figures: loss,
      decoder: [gallager-a, "min-sum:bits=3"]}

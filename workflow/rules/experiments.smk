@@ -125,3 +125,24 @@ rule analyse_decoders:
         job=PLAN.job,
     shell:
         "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule predict_waterfalls:
+    """Frame error rates at finite lengths, from the folds."""
+    input:
+        manifest=ancient(PLAN.manifest("predict")),
+        compiled=ancient(PLAN.compiled("predict")),
+    output:
+        PLAN.batch("predict"),
+    log:
+        PLAN.logs / "predict_waterfalls" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"

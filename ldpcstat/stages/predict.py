@@ -1,0 +1,155 @@
+"""Waterfalls from the scaling law: at noise levels, and at frame error rates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from ldpcstat.base.errors import InputError
+from ldpcstat.codes.finite import own_length
+from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.stages import simulate
+from ldpcstat.stages.grid import Grid, Pair
+from ldpcstat.stages.outputs import Output, Product
+from ldpcstat.stages.settings import Experiment, Limits, Read, Sweep
+from ldpcstat.stages.stage import (
+    Cost,
+    Failure,
+    PairTask,
+    Planned,
+    Row,
+    Stage,
+    Table,
+    each_sweep,
+    guarded,
+)
+from ldpcstat.stages.values import number, several, wholes
+
+_CURVE_RATES = (0.999, 0.99, 0.95, 0.85, 0.7, 0.5, 0.3, *np.geomspace(0.15, 1e-7, 16).tolist())
+_CURVE_LENGTHS = (400, 1_000_000, 12)
+_READS = ("predictions",)
+_TABLE = Product("predictions", "Predicted waterfalls, beside the finite-length limit.", _READS)
+_SCALING = Product(
+    "scaling",
+    "The noise at which the predicted frame error rate is reached, against the length.",
+    _READS,
+)
+
+
+class Settings(Experiment):
+    key = "predict"
+
+    length: Annotated[list[int] | None, Read(wholes(1, 10**8))] = None
+    iterations: Limits = None
+    fer: Annotated[list[float], Read(several(number(1e-30, 0.999)))] = [1e-2]
+
+    def check(self, sweep: Sweep) -> None:
+        """It needs no noise levels."""
+
+    def repeats(self, sweep: Sweep) -> int:
+        return len(self.length or [0]) * len(self.iterations or [0]) * len(self.fer)
+
+
+class Predicted(NamedTuple):
+    code: str
+    channel: str
+    length: int
+    iterations: int | None
+    noise: float
+    ebn0: float | None
+    fer: float
+    spinodal: float
+    alpha: float
+    limit_noise: float | None
+    limit_ebn0: float | None
+    limit_fer: float
+    gap_db: float | None
+    given: str
+    """`noise` or `fer` where the config asked for it; `waterfall` or `scaling` for a figure."""
+    notes: str
+
+
+@dataclass(frozen=True)
+class Predict(PairTask):
+    lengths: tuple[int, ...]
+    iterations: int | None
+    noises: tuple[float, ...]
+    rates: tuple[float, ...]
+
+    def run(self, folder: Path) -> Iterator[Row]:
+        from ldpcstat.lengths.law import Waterfall
+        from ldpcstat.lengths.prediction import prediction
+        from ldpcstat.solver.model import Model
+
+        waterfall = Waterfall(Model(self.code.read(), self.channel.read(), 1e-6))
+
+        def row(given: str, length: int, fer: float | None, noise: float | None) -> Iterator[Row]:
+            found = prediction(waterfall, length, self.iterations, fer, noise)
+            facts = [getattr(found, name) for name in Predicted._fields[:-2]]
+            yield Predicted._make([*facts, given, " ".join(found.notes)])
+
+        for length, noise in product(self.lengths, self.noises):
+            yield from guarded(
+                row("noise", length, None, noise), partial(Failure, *self.names, noise)
+            )
+        for length, fer in product(self.lengths, self.rates):
+            yield from guarded(row("fer", length, fer, None), self.failure)
+        lengths = np.geomspace(*_CURVE_LENGTHS).round().astype(int).tolist()
+        for given, points in (
+            ("waterfall", product(self.lengths, _CURVE_RATES)),
+            ("scaling", product(lengths, self.rates)),
+        ):
+            for length, fer in points:  # a curve ends where the law does
+                rows = guarded(row(given, length, fer, None), self.failure)
+                yield from (it for it in rows if not isinstance(it, Failure))
+
+
+def _lengths(pair: Pair, block: Settings, simulated: simulate.Settings | None) -> list[int]:
+    if lengths := block.length or (simulated and simulated.length):
+        return lengths
+    whole, share = without_share(pair.code)
+    if (own := own_length(whole, simulated.lifting if simulated else None)) is None:
+        raise InputError(f"{pair.code} needs the key length")
+    return [left_to_send(own, share)]
+
+
+def _plan(grid: Grid) -> Iterator[list[Planned]]:
+    sweep = grid.sweep
+    if not (block := sweep.block(Settings)):
+        return
+    simulated = sweep.block(simulate.Settings)
+    others = [it.iterations for it in simulated.choices(sweep)] if simulated else sweep.iterations
+    for pair, limit in product(grid.pairs, dict.fromkeys(block.iterations or others or [None])):
+        lengths, noises = _lengths(pair, block, simulated), pair.noises(block.levels(sweep))
+        code, channel = pair.references
+        task = Predict(code, channel, tuple(lengths), limit, tuple(noises), tuple(block.fer))
+        points = len(lengths) * (len(noises) + len(block.fer) + len(_CURVE_RATES))
+        yield [(task, Cost(0.2 + 0.03 * pair.code.ports + 3e-3 * points))]
+
+
+def _outputs(grid: Grid) -> Iterator[Output]:
+    if block := grid.sweep.block(Settings):
+        yield _TABLE.table(grid, "_predictions")
+        in_decibels = (grid.sweep.axis or "ebn0" * bool(block.levels(grid.sweep).ebn0)) == "ebn0"
+        for output in _SCALING.for_pairs(grid, grid.chosen_pairs):
+            yield output._replace(subject=output.subject._replace(in_decibels=in_decibels))
+        if not grid.sweep.block(simulate.Settings):
+            yield from simulate.waterfalls(grid, block, ("thresholds", *_READS))
+
+
+STAGE = Stage(
+    "predict",
+    Predict,
+    Predicted,
+    (Table("predictions", Predicted),),
+    each_sweep(Settings.key, _plan),
+    source=("solver", "analysis", "lengths"),
+    kernels=("solver", "lengths"),
+    settings=Settings,
+    outputs=_outputs,
+    figures=(_SCALING.kind,),
+)
