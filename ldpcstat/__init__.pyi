@@ -33,6 +33,10 @@ from ldpcstat.codes import protograph_chain as protograph_chain
 from ldpcstat.codes.conversion import convert as convert
 from ldpcstat.codes.finite import FiniteCode as FiniteCode
 from ldpcstat.codes.parity_check import ParityCheck as ParityCheck
+from ldpcstat.construction.construction import Construction as Construction
+from ldpcstat.construction.construction import construct as construct
+from ldpcstat.construction.lifting import Lifted as Lifted
+from ldpcstat.construction.lifting import lift as lift
 from ldpcstat.graphs.description import Description as Description
 from ldpcstat.graphs.description import describe as describe
 from ldpcstat.lengths.prediction import Prediction as Prediction

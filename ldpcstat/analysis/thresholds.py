@@ -11,6 +11,7 @@ from ldpcstat.analysis.question import Question
 from ldpcstat.analysis.search import NO_FLOOR, Bracket, Search
 from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.channels import ChannelLike, parse_channel
+from ldpcstat.channels.base import decibels
 from ldpcstat.codes import CodeLike, parse_code
 from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT, DecoderLike
 from ldpcstat.solver.model import Model
@@ -97,9 +98,7 @@ def decoder_threshold(question: Question, tolerance: float | None = None) -> Thr
         target=question.target,
         sum_product=best,
         loss=best - spinodal if best and spinodal else None,
-        loss_db=10 * math.log10(best / spinodal)
-        if best and spinodal and channel.noise_is_variance
-        else None,
+        loss_db=decibels(best, spinodal, channel),
         floor=floor,
     )
 

@@ -214,3 +214,10 @@ def gauss_rule(edges: Floats, order: int = 16) -> tuple[Floats, Floats]:
 def noise_in_decibels(variance: float, rate: float) -> float:
     """Eb/N0 in dB of unit-energy signalling at this noise variance and code rate."""
     return -10 * math.log10(2 * rate * variance) if variance else math.inf
+
+
+def decibels(higher: float | None, lower: float | None, channel: Channel) -> float | None:
+    """Between two noise levels, if both exist and are variances."""
+    if not (higher and lower and channel.noise_is_variance):
+        return None
+    return 10 * math.log10(higher / lower)

@@ -22,7 +22,7 @@ for command in (
     *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.tune),
     *(matrices.describe, matrices.convert, matrices.sample),
     *(experiments.simulate, experiments.population),
-    *(lengths.predict,),
+    *(lengths.predict, lengths.lift, lengths.construct),
     *(studies.design, studies.init, studies.prune),
 ):
     app.command()(reading_inputs(command))

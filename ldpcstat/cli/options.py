@@ -50,6 +50,9 @@ Target = Annotated[
     float | None, Option(help="The bit error rate that counts as success; for a decoder, 1e-10.")
 ]
 Jobs = Annotated[int, Option(help="The number of cores to use. It does not change the result.")]
+AllJobs = Annotated[
+    int | None, Option(help="The cores to use, by default all; any number gives the same.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 
 

@@ -19,7 +19,11 @@ from ldpcstat.base.digest import PACKAGE, digest, source_digest
 from ldpcstat.kernels.compiler import LeanCompiler, LeanDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_CALLS_INTO = {"analysis": ["solver"], "construction": ["montecarlo/random.py"]}
+_CALLS_INTO = {
+    "analysis": ["solver"],
+    "optimiser": ["solver", "montecarlo/random.py"],
+    "construction": ["montecarlo/random.py"],
+}
 
 
 @cache

@@ -11,12 +11,21 @@ from ldpcstat.codes.ensemble import Prior, biased_bit_entropy
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.formats.arrays import MatrixLike, parity_check
 from ldpcstat.codes.parity_check import ParityCheck
+from ldpcstat.codes.shifts import circulant_size
 from ldpcstat.kernels.jit import inlined, kernel
+from ldpcstat.montecarlo.staircase import Staircase
 
 Words = NDArray[np.uint64]
 
 MAX_MATRIX_BITS = 4 * 10**9
 _BLOCK = 64
+
+
+def _message(message: ArrayLike, length: int) -> Bits:
+    bits = np.asarray(message)
+    if bits.shape[-1:] != (length,) or not np.isin(bits, (0, 1)).all():
+        raise InputError(f"a message must be {length} bits, each 0 or 1")
+    return bits
 
 
 class _Echelon:
@@ -40,9 +49,7 @@ class _Echelon:
 
     def complete(self, message: ArrayLike, positions: Integers, order: Integers) -> Bits:
         """Put messages at their positions, and fill in the pivots of the rows in `order`."""
-        bits = np.asarray(message)
-        if bits.shape[-1:] != positions.shape or not np.isin(bits, (0, 1)).all():
-            raise InputError(f"a message must be {len(positions)} bits, each 0 or 1")
+        bits = _message(message, len(positions))
         words = np.zeros((math.prod(bits.shape[:-1]), self.rows.shape[1] * 64), np.uint8)
         words[:, positions] = bits.reshape(len(words), -1)
         packed = np.packbits(words, axis=1, bitorder="little")
@@ -60,15 +67,30 @@ class GallagerEncoder:
 
     def __init__(self, code: FiniteCode | MatrixLike) -> None:
         self.matrix = code.matrix if isinstance(code, FiniteCode) else parity_check(code)
-        self._echelon = _Echelon(self.matrix, 0)
-        self._order = np.flatnonzero(self._echelon.pivots >= 0)[::-1].copy()
-        self.rank, width = len(self._order), self.matrix.shape[1]
-        self.message_positions = np.setdiff1d(np.arange(width), self._echelon.pivots)
+        shifts, (height, width) = (
+            code.shifts if isinstance(code, FiniteCode) else None,
+            self.matrix.shape,
+        )
+        size = shifts.lifting if shifts else circulant_size(self.matrix)
+        tries = (Staircase(self.matrix, block) for block in (0, size or 0) if height < width)
+        self._staircase = next((it for it in tries if it.fits), None)
+        self.is_linear = self._staircase is not None
+        """Whether it takes a time in proportion to the number of edges."""
+        pivots: Integers = np.arange(width - height, width)
+        if not self.is_linear:
+            self._echelon = _Echelon(self.matrix, 0)
+            self._order = np.flatnonzero(self._echelon.pivots >= 0)[::-1].copy()
+            pivots = self._echelon.pivots[self._order]
+        self.rank, self.message_positions = len(pivots), np.setdiff1d(np.arange(width), pivots)
         self.message_length = len(self.message_positions)
         self.rate = self.message_length / (code.length if isinstance(code, FiniteCode) else width)
 
     def encode(self, message: ArrayLike) -> Bits:
         """The codeword of a message, or of each row of messages."""
+        if self._staircase:
+            bits = _message(message, self.message_length)
+            words = self._staircase.complete(bits.reshape(-1, self.message_length))
+            return words.reshape(*bits.shape[:-1], self.matrix.shape[1])
         return self._echelon.complete(message, self.message_positions, self._order)
 
 

@@ -6,17 +6,15 @@ as half an error and fails its frame, so that this word gives the decoder no adv
 
 import math
 import threading
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ldpcstat.base import progress
 from ldpcstat.base.arrays import Floats, Integers
+from ldpcstat.base.threads import in_order
 from ldpcstat.channels import Channel
 from ldpcstat.channels.base import error_probability
 from ldpcstat.codes.ensemble import Prior
@@ -90,9 +88,9 @@ class Experiment:
         counts, parts = Counts(), self._parts(frames, jobs, is_open_ended=bool(max_errors))
 
         def decode(part: range) -> Batch:
-            return self._batch(part, iterations, bool(keep))
+            return self.batch(part, iterations, bool(keep))
 
-        with closing(_in_order(decode, parts, jobs)) as batches:
+        with closing(in_order(decode, parts, jobs)) as batches:
             for batch in batches:
                 failed, stop = np.flatnonzero(batch.halves), len(batch.halves)
                 if max_errors and counts.frame_errors + len(failed) >= max_errors:
@@ -119,7 +117,7 @@ class Experiment:
             yield range(first, first := min(frames.stop, first + size))
             size = min(largest, 2 * size)
 
-    def _batch(self, frames: range, limit: int, wants_vectors: bool) -> Batch:
+    def batch(self, frames: range, limit: int, wants_vectors: bool = False) -> Batch:
         decoder = self._decoder
         if not isinstance(engine := decoder.engine, FixedPoint):
             decoded = decoder.decode(ratios := self._ratios(frames), limit)
@@ -163,21 +161,3 @@ class Experiment:
         ratios[:, biased] = np.where(unlikely, -2 * code.bias, 2 * code.bias)
         ratios[:, self._revealed] = math.inf
         return ratios
-
-
-def _in_order(
-    decode: Callable[[range], Batch], parts: Iterator[range], jobs: int
-) -> Generator[Batch, None, None]:
-    if jobs == 1:
-        yield from map(decode, parts)
-        return
-    pool = ThreadPoolExecutor(jobs)
-    try:
-        waiting: deque[Future[Batch]] = deque(
-            pool.submit(decode, it) for it in islice(parts, 2 * jobs)
-        )
-        while waiting:
-            yield waiting.popleft().result()
-            waiting.extend(pool.submit(decode, part) for part in islice(parts, 1))
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -7,7 +7,7 @@ from ldpcstat.base.errors import InputError
 from ldpcstat.kernels.jit import inlined
 
 State = NDArray[np.uint64]
-MATRIX, NOISE, POPULATION, WORDS = range(4)
+MATRIX, NOISE, POPULATION, WORDS, SEARCH = range(5)
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -40,3 +40,9 @@ def pick(state: State, count: int) -> int:
     """A random index below `count`. The high bits need no last step."""
     state[0] += STRIDE
     return int(np.int64(_stirred(state[0]) >> np.uint64(11)) * 2.0**-53 * count)
+
+
+@inlined
+def uniform(state: State) -> float:
+    """Above 0, and at most 1."""
+    return (pick(state, 2**52) + 1) * 2.0**-52

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ldpcstat.base.errors import InputError
+from ldpcstat.base.threads import check_jobs
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_finite
 from ldpcstat.decoders.rules import (
@@ -19,8 +20,6 @@ from ldpcstat.montecarlo.experiment import Experiment
 from ldpcstat.montecarlo.layout import check_can_start
 from ldpcstat.montecarlo.sampling import sample
 from ldpcstat.montecarlo.vectors import Vectors
-
-MAX_JOBS = 1024
 
 
 @dataclass(frozen=True)
@@ -79,8 +78,7 @@ def simulate(
     check_can_start(parsed, reveal)
     if max_frames < 1 or (max_errors is not None and max_errors < 1):
         raise InputError("the limits on frames and on errors must be at least 1")
-    if jobs not in range(1, MAX_JOBS + 1):
-        raise InputError(f"jobs is {jobs}, but it must be 1 to {MAX_JOBS:,}")
+    jobs = check_jobs(jobs)
     rule, limit = chosen_rule(decoder, algorithm, scale), check_iterations(iterations)
     schedule = check_schedule(schedule, rule)
     finite = sample(parsed, length, seed, lifting, lifting_rule)

@@ -1,6 +1,7 @@
 """What a designed code must satisfy, and a first code that does. Nothing here needs numba."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -93,3 +94,58 @@ class Constraints:
 
 def _nodes_per_edge(shares: Shares) -> float:
     return sum(share / degree for degree, share in shares.items())
+
+
+MAX_SIDE, MAX_ENTRY, DEFAULT_ENTRY = 64, 30, 8
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a protograph may be."""
+
+    rows: int
+    columns: int
+    unsent: int = 0
+    max_entry: int = DEFAULT_ENTRY
+    max_edges: int | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 < self.rows < self.columns <= MAX_SIDE:
+            raise InputError(
+                f"the shape is {self.rows}x{self.columns}, but it needs a row, more columns than "
+                f"rows, and at most {MAX_SIDE} columns"
+            )
+        if self.unsent not in range(self.rows):
+            raise InputError(
+                f"unsent is {self.unsent}, but for a rate below 1 it must be 0 to {self.rows - 1}"
+            )
+        if self.max_entry not in range(1, MAX_ENTRY + 1):
+            raise InputError(
+                f"the largest entry is {self.max_entry}, but it must be 1 to {MAX_ENTRY}"
+            )
+        fewest = 2 * self.columns - self.rows + 1
+        if self.edges < fewest:
+            raise InputError(
+                f"{self.edges} edges are too few for a threshold: {self} needs {fewest} or more"
+            )
+
+    @classmethod
+    def of(
+        cls, shape: str | Sequence[int], unsent: int, max_entry: int, max_edges: int | None
+    ) -> "Shape":
+        text = shape if isinstance(shape, str) else "x".join(map(str, shape))
+        if not (sides := re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×,*]\s*([0-9]{1,9})\s*", text)):
+            raise InputError(f"the shape must be rows x columns, as in 4x7, not {text!r}")
+        return cls(int(sides[1]), int(sides[2]), unsent, max_entry, max_edges)
+
+    @property
+    def edges(self) -> int:
+        most = self.rows * self.columns * self.max_entry
+        return most if self.max_edges is None else min(most, self.max_edges)
+
+    @property
+    def rate(self) -> float:
+        return (self.columns - self.rows) / (self.columns - self.unsent)
+
+    def __str__(self) -> str:
+        return f"{self.rows}x{self.columns}" + f" with {self.unsent} unsent" * bool(self.unsent)

@@ -1,0 +1,1 @@
+"""From an ensemble, or a wish, to one good matrix."""

@@ -1,0 +1,109 @@
+"""The protograph of a shape with the highest BP threshold: annealed roughly, and ranked exactly."""
+
+import math
+from contextlib import suppress
+from itertools import islice, product
+
+import numpy as np
+
+from ldpcstat.base import progress
+from ldpcstat.base.arrays import Integers
+from ldpcstat.base.errors import InputError, LdpcstatError
+from ldpcstat.base.threads import in_order
+from ldpcstat.channels import Channel
+from ldpcstat.codes import Protograph
+from ldpcstat.montecarlo.random import SEARCH, stream
+from ldpcstat.optimiser.annealing import Aim, Space, Visited, anneal
+from ldpcstat.optimiser.constraints import Shape
+from ldpcstat.optimiser.reciprocal import erases_only
+from ldpcstat.solver.model import Model
+from ldpcstat.solver.transitions import transitions
+
+_RUNS, _MOVES, _USUAL_CELLS = 48, 12_000, 32
+_ITERATIONS, _TARGET = 800, 1e-7
+_EXACT_CELLS = 50_000
+"""The exact solver ranks matrices with about this many cells in all."""
+_CLIMBED = 3
+
+
+class _Ranking:
+    def __init__(self, shape: Shape, channel: Channel, budget: int) -> None:
+        self._shape, self._channel, self.budget = shape, channel, budget
+        self.scores: dict[tuple[tuple[int, ...], ...], float] = {}
+
+    def score(self, base: Integers) -> float:
+        """The threshold's coordinate."""
+        key = tuple(map(tuple, _tidy(base, self._shape.unsent).tolist()))
+        if key not in self.scores and len(self.scores) < self.budget:
+            self.scores[key] = -math.inf
+            progress.report(f"ranking protograph {len(self.scores)} of at most {self.budget}")
+            with suppress(LdpcstatError), progress.listening(lambda _: None):
+                model = Model(Protograph(key, range(self._shape.unsent)), self._channel, 1e-5)
+                if model.has_ferromagnet and not model.blank:
+                    found = transitions(model, wants_map=False).spinodal.coordinate
+                    self.scores[key] = found if found < model.shannon else -math.inf
+        return self.scores.get(key, -math.inf)
+
+    def climb(self, base: Integers) -> None:
+        """By one edge more, fewer or elsewhere in its row or column."""
+        cells = [None, *np.ndindex(base.shape)]
+        while True:
+            best, start = self.score(base), base
+            for fewer, more in product(cells, cells):
+                if fewer and more and (fewer[0] == more[0]) == (fewer[1] == more[1]):
+                    continue
+                other = base.copy()
+                for cell, by in (fewer, -1), (more, 1):
+                    other[cell or ()] += by * bool(cell)
+                fits = other.min() >= 0 and other.max() <= self._shape.max_entry
+                if fits and other.sum() <= self._shape.edges and self.score(other) > best:
+                    best, base = self.score(other), other
+            if base is start:
+                return
+
+
+def _tidy(base: Integers, unsent: int) -> Integers:
+    """Heavy columns and rows first, which also makes most equivalent matrices equal."""
+    for _ in range(2):
+        base = base[np.lexsort((*base.T[::-1], base.sum(axis=1)))[::-1]]
+        is_unsent = np.arange(base.shape[1]) < unsent
+        base = base[:, np.lexsort((*base[::-1], base.sum(axis=0), is_unsent))[::-1]]
+    return base
+
+
+def best_protograph(shape: Shape, channel: Channel, seed: int, jobs: int) -> Protograph:
+    size = shape.rows, shape.columns
+    least = np.ones((2, shape.columns), np.int64)
+    is_sent = (np.arange(shape.columns) >= shape.unsent).astype(float)
+    space = Space(
+        shape.edges,
+        shape.rows,
+        np.zeros(size, np.int64),
+        np.full(size, shape.max_entry),
+        least,
+        is_sent,
+    )
+    aim = Aim(erases_only(channel), _ITERATIONS, _TARGET)
+    larger = max(1, math.prod(size) / _USUAL_CELLS)
+    runs = max(4, round(_RUNS / larger**1.3))
+
+    def run(number: int) -> list[Visited]:
+        return anneal(space, aim, round(_MOVES * math.sqrt(larger)), stream(seed, SEARCH, number))
+
+    visited: list[Visited] = []
+    for number, found in enumerate(in_order(run, range(runs), jobs)):
+        progress.report(f"annealing run {number + 1} of {runs}")
+        visited += found
+    ranking = _Ranking(shape, channel, max(20, int(_EXACT_CELLS / _USUAL_CELLS / larger**1.5)))
+    for _, base in sorted(visited, key=lambda it: it.cost):
+        if len(ranking.scores) < ranking.budget // 3:
+            ranking.score(base)
+    scores = ranking.scores
+    if max(scores.values(), default=-math.inf) == -math.inf:
+        raise InputError(
+            f"no protograph with a threshold was found for {shape}. Allow more edges or larger "
+            "entries, or fewer unsent columns"
+        )
+    for key in islice(sorted(scores, key=scores.__getitem__, reverse=True), _CLIMBED):
+        ranking.climb(np.array(key))
+    return Protograph(max(scores, key=scores.__getitem__), range(shape.unsent))
