@@ -85,6 +85,7 @@ def search(frames: list[Frame], wish: Wish) -> list[Candidate]:
         rounds,
         max(_LOWEST_TARGET, _ERRORS_LEFT * min(wish.fer, 1e-3) / wish.length),
         _PRICE,
+        least_judged=2,
     )
     Run = tuple[Frame, int, Integers | None]
 

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from itertools import islice, product
+from itertools import product
 
 import numpy as np
 
@@ -19,11 +19,10 @@ from ldpcstat.optimiser.reciprocal import erases_only
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.transitions import transitions
 
-_RUNS, _MOVES, _USUAL_CELLS = 48, 12_000, 32
+_RUNS, _MOVES, _USUAL_CELLS = 32, 12_000, 32
 _ITERATIONS, _TARGET = 800, 1e-7
-_EXACT_CELLS = 50_000
+_EXACT_CELLS = 10_000
 """The exact solver ranks matrices with about this many cells in all."""
-_CLIMBED = 3
 
 
 class _Ranking:
@@ -31,8 +30,8 @@ class _Ranking:
         self._shape, self._channel, self.budget = shape, channel, budget
         self.scores: dict[tuple[tuple[int, ...], ...], float] = {}
 
-    def score(self, base: Integers) -> float:
-        """The threshold's coordinate."""
+    def score(self, base: Integers) -> None:
+        """By the threshold's coordinate."""
         key = tuple(map(tuple, _tidy(base, self._shape.unsent).tolist()))
         if key not in self.scores and len(self.scores) < self.budget:
             self.scores[key] = -math.inf
@@ -42,24 +41,25 @@ class _Ranking:
                 if model.has_ferromagnet and not model.blank:
                     found = transitions(model, wants_map=False).spinodal.coordinate
                     self.scores[key] = found if found < model.shannon else -math.inf
-        return self.scores.get(key, -math.inf)
 
-    def climb(self, base: Integers) -> None:
-        """By one edge more, fewer or elsewhere in its row or column."""
-        cells = [None, *np.ndindex(base.shape)]
-        while True:
-            best, start = self.score(base), base
+    def explore(self) -> None:
+        """Around the best so far: one edge more, fewer, or elsewhere in its row or column."""
+        explored: set[tuple[tuple[int, ...], ...]] = set()
+        while len(explored) < len(self.scores) < self.budget:
+            key = max((it for it in self.scores if it not in explored), key=self.scores.__getitem__)
+            explored.add(key)
+            cells = [None, *np.ndindex(self._shape.rows, self._shape.columns)]
             for fewer, more in product(cells, cells):
                 if fewer and more and (fewer[0] == more[0]) == (fewer[1] == more[1]):
                     continue
-                other = base.copy()
+                other = np.array(key)
                 for cell, by in (fewer, -1), (more, 1):
                     other[cell or ()] += by * bool(cell)
                 fits = other.min() >= 0 and other.max() <= self._shape.max_entry
-                if fits and other.sum() <= self._shape.edges and self.score(other) > best:
-                    best, base = self.score(other), other
-            if base is start:
-                return
+                if fits and other.sum() <= self._shape.edges:
+                    self.score(other)
+                if len(self.scores) == self.budget:
+                    return
 
 
 def _tidy(base: Integers, unsent: int) -> Integers:
@@ -96,7 +96,7 @@ def best_protograph(shape: Shape, channel: Channel, seed: int, jobs: int) -> Pro
         visited += found
     ranking = _Ranking(shape, channel, max(20, int(_EXACT_CELLS / _USUAL_CELLS / larger**1.5)))
     for _, base in sorted(visited, key=lambda it: it.cost):
-        if len(ranking.scores) < ranking.budget // 3:
+        if len(ranking.scores) < ranking.budget // 2:
             ranking.score(base)
     scores = ranking.scores
     if max(scores.values(), default=-math.inf) == -math.inf:
@@ -104,6 +104,5 @@ def best_protograph(shape: Shape, channel: Channel, seed: int, jobs: int) -> Pro
             f"no protograph with a threshold was found for {shape}. Allow more edges or larger "
             "entries, or fewer unsent columns"
         )
-    for key in islice(sorted(scores, key=scores.__getitem__, reverse=True), _CLIMBED):
-        ranking.climb(np.array(key))
+    ranking.explore()
     return Protograph(max(scores, key=scores.__getitem__), range(shape.unsent))

@@ -35,6 +35,10 @@ def _montecarlo() -> None:
     ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
 
 
+def _construction() -> None:
+    ldpcstat.construct("bec", 0.5, 240, 10, effort=0.01, jobs=1)
+
+
 def _graphs() -> None:
     ldpcstat.describe(ldpcstat.parse_code("[[0, 0, 0], [0, 1, 3]]", entries="shifts", lifting=7))
 
@@ -45,5 +49,6 @@ KERNELS = {
     "analysis": Kernels("analysis", _analysis),
     "lengths": Kernels("lengths", _lengths),
     "montecarlo": Kernels("montecarlo", _montecarlo),
+    "construction": Kernels("construction", _construction),
     "graphs": Kernels("graphs", _graphs),
 }

@@ -7,7 +7,7 @@ from ldpcstat.files.writing import write_text
 from ldpcstat.report.data import Data
 from ldpcstat.report.markup import WRITERS
 from ldpcstat.report.subject import Look, Subject
-from ldpcstat.report.tables import TABLES
+from ldpcstat.report.tables import FILE_KEYS, TABLES
 
 
 def write_table(data: Data, subject: Subject, files: Sequence[Path], folder: Path) -> None:
@@ -15,7 +15,7 @@ def write_table(data: Data, subject: Subject, files: Sequence[Path], folder: Pat
     for file in files:
         write_text(file, WRITERS[file.suffix](table))
     if subject.designs:
-        rows = data.about("designs", subject).set_index(["channel", "rate", "max_degree"])
+        rows = data.about(subject.kind, subject).set_index(FILE_KEYS[subject.kind])
         for *key, name in subject.designs:
             text = rows.text.get(tuple(key), "# This design failed; see failures.parquet.\n")
             write_text(folder / name, text)
@@ -30,7 +30,7 @@ def draw_figure(data: Data, subject: Subject, files: Sequence[Path], look: Look)
         for painter in (
             *(diagrams.overlap, diagrams.free_energy, densities.fields, densities.densities),
             *(overviews.thresholds, overviews.gap, overviews.design),
-            *(waterfalls.waterfall, waterfalls.scaling),
+            *(waterfalls.waterfall, waterfalls.scaling, waterfalls.construction),
             *(decoding.evolution, decoding.wave, decoders.loss),
         )
     }

@@ -23,8 +23,8 @@ class Subject(NamedTuple):
     title: str
     codes: list[str]
     channels: dict[str, Axis]
-    designs: tuple[tuple[str, float, int, str], ...] = ()
-    """The channel, rate, maximum degree and file of each."""
+    designs: tuple[tuple[str, float, int | str, str], ...] = ()
+    """The channel, rate, maximum degree (or length, or shape) and file of each."""
     in_decibels: bool = False
     """Whether to draw against Eb/N0."""
     shows: tuple[str, ...] = ()

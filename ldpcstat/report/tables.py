@@ -15,6 +15,12 @@ from ldpcstat.solver.records import NAMES
 _NONE, _UNKNOWN = "–", "unknown"
 _KEYS = ["code", "channel"]
 _DECODER = ["decoder", "schedule", "max_iterations"]
+FILE_KEYS = {
+    "designs": ["channel", "rate", "max_degree"],
+    "protographs": ["channel", "rate", "shape"],
+    "constructions": ["channel", "wanted_rate", "length"],
+}
+"""What tells the code files of a table apart."""
 _PRINTED = ("spinodal", "thermodynamic", "bifurcation", "shannon")
 
 
@@ -145,11 +151,34 @@ def population(data: Data, subject: Subject) -> Table:
     return Table(subject.title, rows, cells, note)
 
 
+def _with_files(data: Data, subject: Subject) -> pd.DataFrame:
+    wanted = pd.DataFrame(subject.designs, columns=[*FILE_KEYS[subject.kind], "file"])
+    return wanted.merge(data.about(subject.kind, subject).drop(columns="text"), how="left")
+
+
+def constructions(data: Data, subject: Subject) -> Table:
+    rows = _with_files(data, subject)
+    rows = rows.drop(columns=["noises", "ebn0s", "fers", "fers_low", "fers_high", "predicted_fers"])
+    cells = {key: _cells(rows[key]) for key in ("channel", "length")}
+    cells["rate"] = _cells(rows.rate.fillna(rows.wanted_rate), ".4g")
+    cells["dimension"] = ["failed" if it == _NONE else it for it in _cells(rows.dimension, ".0f")]
+    cells |= {key: _cells(rows[key], ".0f") for key in ("edges", "girth")}
+    cells |= {
+        key.partition("_")[0]: _cells(rows[key], ".4g")
+        for key in ("spinodal", "predicted_noise", "limit_noise")
+    }
+    cells |= {"gap (dB)": _cells(rows.gap_db, ".2f"), "floor": _cells(rows.floor, ".0e")}
+    note = (
+        "The predicted noise at the wanted frame error rate, and the limit for any code of that "
+        "length. A dash under floor means only that the short simulation showed none."
+    )
+    return Table(subject.title, rows, cells, note)
+
+
 def designs(data: Data, subject: Subject) -> Table:
-    wanted = pd.DataFrame(subject.designs, columns=["channel", "rate", "max_degree", "file"])
-    rows = wanted.merge(data.about("designs", subject).drop(columns="text"), how="left")
+    rows, key = _with_files(data, subject), FILE_KEYS[subject.kind][-1]
     cells = {"channel": list(rows.channel), "rate": _cells(rows.rate, ".6g")}
-    cells["max. degree"] = _cells(rows.max_degree)
+    cells[key.replace("_", ". ")] = _cells(rows[key])
     cells |= {name: _known(rows, name, rows.error) for name in ("spinodal", "shannon")}
     cells |= {"gap (bits)": _cells(rows.gap_bits, ".6f"), "gap (dB)": _cells(rows.gap_db, ".5f")}
     note = "The BP threshold of each design, and its gap to capacity."
@@ -176,6 +205,7 @@ TABLES: dict[str, Callable[[Data, Subject], Table]] = {
         predictions,
         population,
         designs,
+        constructions,
         matrices,
     )
-}
+} | {"protographs": designs}

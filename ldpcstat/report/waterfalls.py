@@ -114,7 +114,7 @@ def _draw_rates(
     has_curve: bool,
 ) -> None:
     seen, clean = points[points.frame_errors > 0], points[points.frame_errors == 0]
-    for axes, name in zip(all_axes, ("fer", "ber"), strict=True):
+    for axes, name in zip(all_axes, ("fer", "ber"), strict=False):
         reach = np.abs([seen[name] - seen[f"{name}_low"], seen[f"{name}_high"] - seen[name]])
         line = "" if has_curve and name == "fer" else "-"
         axes.errorbar(
@@ -147,3 +147,21 @@ def scaling(figure: Figure, data: Data, subject: Subject) -> None:
     axes.axhline(placed(rows.spinodal).iloc[0], color="0.45", linestyle=":", label="BP threshold")
     axes.set(xscale="log", xlabel="length", ylabel=_axis_label(subject))
     legend(figure, axes, columns_for(axes.get_legend_handles_labels()[1]))
+
+
+def construction(figure: Figure, data: Data, subject: Subject) -> None:
+    axes, rows = figure.subplots(), data.about("constructions", subject)
+    if rows.empty:
+        return say_empty(axes)
+    subject = subject._replace(in_decibels=subject.axis.is_variance)
+    for row, colour, marker in zip(rows.itertuples(), cycle(COLOURS), cycle(MARKERS)):
+        points = pd.DataFrame(
+            {"noise": row.ebn0s if subject.in_decibels else row.noises, "fer": row.fers}
+        )
+        points = points.assign(fer_low=row.fers_low, fer_high=row.fers_high, frame_errors=row.fers)
+        _draw_rates(
+            [axes], points, f"rate {row.rate:.3g}, N = {row.length:,}", colour, marker, True
+        )
+        axes.plot(points.noise, row.predicted_fers, color=colour, linewidth=0.7)
+    axes.set(yscale="log", xlabel=_axis_label(subject), ylabel="frame error rate")
+    legend(figure, axes, 2)

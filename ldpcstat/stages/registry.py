@@ -15,6 +15,8 @@ _MODULES = (
     "predict",
     "population",
     "design",
+    "protograph",
+    "construct",
     "describe",
 )
 

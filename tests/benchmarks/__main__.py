@@ -5,6 +5,7 @@ import sys
 from benchmarks.analysis import design, ensembles, hard, rates, released, solver
 from benchmarks.decoders import decoder_thresholds, fixed_point
 from benchmarks.finite_codes import decoder
+from benchmarks.lengths import construct, floors, lifts, predict, protographs
 from benchmarks.matrices import matrices
 from benchmarks.workflows import paper, scale
 
@@ -12,7 +13,8 @@ PARTS = {
     part.__name__: part
     for part in (
         *(solver, ensembles, released, hard, rates, matrices),
-        *(decoder, fixed_point, decoder_thresholds, design, paper, scale),
+        *(decoder, fixed_point, decoder_thresholds, predict, design, protographs, lifts),
+        *(construct, floors, paper, scale),
     )
 }
 

@@ -175,6 +175,10 @@ def test_the_format_keeps_its_columns():
         "six_cycles notes",
         "predictions": "sweep code channel length iterations noise ebn0 fer spinodal alpha "
         "limit_noise limit_ebn0 limit_fer gap_db given notes",
+        "protographs": "sweep channel shape rate spinodal shannon error gap_bits gap_db text",
+        "constructions": "sweep channel length dimension rate edges girth iterations decoder "
+        "schedule fer spinodal predicted_noise predicted_ebn0 limit_noise gap_db floor wanted_rate "
+        "noises ebn0s fers fers_low fers_high predicted_fers notes text",
         "decoders": "sweep code channel decoder schedule iterations target spinodal error ebn0 "
         "sum_product loss loss_db floor bits notes",
     }

@@ -146,3 +146,45 @@ rule predict_waterfalls:
         job=PLAN.job,
     shell:
         "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule design_protographs:
+    """Find the protographs with the highest BP threshold."""
+    input:
+        manifest=ancient(PLAN.manifest("protograph")),
+        compiled=ancient(PLAN.compiled("protograph")),
+    output:
+        PLAN.batch("protograph"),
+    log:
+        PLAN.logs / "design_protographs" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+rule construct_codes:
+    """Search, lift and simulate a code for each rate and length."""
+    input:
+        manifest=ancient(PLAN.manifest("construct")),
+        compiled=ancient(PLAN.compiled("construct")),
+    output:
+        PLAN.batch("construct"),
+    log:
+        PLAN.logs / "construct_codes" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"

@@ -1,0 +1,164 @@
+"""A quasi-cyclic code for each channel, rate and length."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import ldpcstat
+from ldpcstat.base.errors import InputError
+from ldpcstat.codes.formats.writers import shifts_text
+from ldpcstat.construction.frames import FEWEST_ITERATIONS, LENGTHS, RATES, RATES_OF_FAILURE, frames
+from ldpcstat.decoders.rules import (
+    FLOODING,
+    MAX_ITERATIONS,
+    SCHEDULES,
+    SUM_PRODUCT,
+    check_schedule,
+    parse_decoder,
+)
+from ldpcstat.stages.grid import Grid
+from ldpcstat.stages.outputs import Output, Product, slug, slug_in
+from ldpcstat.stages.references import ChannelRef
+from ldpcstat.stages.settings import Block, Read, Sweep
+from ldpcstat.stages.stage import Cost, Failure, Planned, Stage, Table, Task, each_sweep
+from ldpcstat.stages.values import choice, number, several, text, whole, wholes
+
+_SECONDS = 150
+_READS = ("constructions",)
+_TABLE = Product("constructions", "The constructed codes, and their waterfalls.", _READS)
+_FIGURE = Product(
+    "construction",
+    "The simulated frame error rates of the constructed codes, with 95% intervals. Lines are "
+    "predictions for sum-product.",
+    _READS,
+)
+
+
+class Settings(Block):
+    key, needs_codes = "construct", False
+
+    rate: Annotated[list[float], Read(several(number(*RATES)))]
+    length: Annotated[list[int], Read(wholes(*LENGTHS))]
+    iterations: Annotated[int, Read(whole(FEWEST_ITERATIONS, MAX_ITERATIONS))] = 50
+    fer: Annotated[float, Read(number(*RATES_OF_FAILURE))] = 1e-3
+    decoder: Annotated[str, Read(lambda given: parse_decoder(text(given)).name)] = SUM_PRODUCT
+    schedule: Annotated[str, Read(choice("schedule", SCHEDULES))] = FLOODING
+    max_edges: Annotated[int | None, Read(whole(1, 10**8))] = None
+    effort: Annotated[float, Read(number(0.01, 1000))] = 1.0
+    seed: Annotated[int, Read(whole(0, 10**15))] = 0
+
+    def check(self, sweep: Sweep) -> None:
+        if sweep.asks_for_decoders:
+            raise InputError("give its decoder, schedule and iterations inside this block")
+        check_schedule(self.schedule, parse_decoder(self.decoder))
+
+    def repeats(self, sweep: Sweep) -> int:
+        return len(self.rate) * len(self.length)
+
+
+class Built(NamedTuple):
+    channel: str
+    length: int
+    dimension: int
+    rate: float
+    edges: int
+    girth: int | None
+    iterations: int
+    decoder: str
+    schedule: str
+    fer: float
+    spinodal: float | None
+    predicted_noise: float | None
+    predicted_ebn0: float | None
+    limit_noise: float | None
+    gap_db: float | None
+    floor: float | None
+    wanted_rate: float
+    noises: list[float]
+    ebn0s: list[float]
+    fers: list[float]
+    fers_low: list[float]
+    fers_high: list[float]
+    predicted_fers: list[float]
+    notes: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Construct(Task):
+    channel: ChannelRef
+    rate: float
+    length: int
+    iterations: int
+    fer: float
+    decoder: str
+    schedule: str
+    max_edges: int | None
+    effort: float
+    seed: int
+
+    def run(self, folder: Path) -> Iterator[Built]:
+        wish = dict(vars(self))
+        found = ldpcstat.construct(wish.pop("channel").read(), **wish, jobs=1)
+        facts = [
+            getattr(found, name) for name in Built._fields[: Built._fields.index("wanted_rate")]
+        ]
+        points = [
+            (it.noise, it.ebn0, it.fer, *it.fer_interval, it.predicted_fer)
+            for it in found.waterfall
+        ]
+        assert found.protograph.shifts
+        file = shifts_text(found.protograph.shifts, list(found.punctured))
+        yield Built._make(
+            [*facts, self.rate, *map(list, zip(*points, strict=True)), " ".join(found.notes), file]
+        )
+
+    def failure(self, reason: str) -> Failure:
+        return Failure(
+            f"rate {self.rate:g}, length {self.length}", self.channel.read().name, None, reason
+        )
+
+
+def _plan(grid: Grid) -> Iterator[list[Planned]]:
+    if block := grid.sweep.block(Settings):
+        rest = block.model_dump(exclude={"rate", "length"})
+        for (_, channel), rate, length in product(grid.channels.values(), block.rate, block.length):
+            frames(length, rate, block.max_edges)  # it refuses what cannot be built
+            seconds = 30 + _SECONDS * block.effort * max(1, block.iterations / 100, length / 30_000)
+            yield [(Construct(channel, rate, length, **rest), Cost(seconds))]
+
+
+def _outputs(grid: Grid) -> Iterator[Output]:
+    if block := grid.sweep.block(Settings):
+        table, stem = _TABLE.table(grid, "_constructions"), slug(grid.sweep.name)
+        files = tuple(
+            (name, rate, n, f"codes/{stem}_{slug_in(grid, name)}_rate-{slug(str(rate))}_{n}.qc")
+            for name, rate, n in product(grid.channels, block.rate, block.length)
+        )
+        yield table._replace(subject=table.subject._replace(designs=files))
+        yield from _FIGURE.for_each_channel(grid)
+
+
+STAGE = Stage(
+    "construct",
+    Construct,
+    Built,
+    (Table("constructions", Built),),
+    each_sweep(Settings.key, _plan),
+    source=(
+        "decoders",
+        "graphs",
+        "solver",
+        "analysis",
+        "lengths",
+        "montecarlo",
+        "optimiser",
+        "construction",
+    ),
+    kernels=("solver", "lengths", "montecarlo", "construction"),
+    settings=Settings,
+    outputs=_outputs,
+    figures=(_FIGURE.kind,),
+)

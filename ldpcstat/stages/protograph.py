@@ -1,0 +1,94 @@
+"""Protographs of chosen shapes with the highest BP threshold."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from itertools import product
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import ldpcstat
+from ldpcstat.optimiser.constraints import DEFAULT_ENTRY, MAX_ENTRY, MAX_SIDE, Shape
+from ldpcstat.stages.grid import Grid
+from ldpcstat.stages.outputs import Output, Product, slug, slug_in
+from ldpcstat.stages.references import ChannelRef
+from ldpcstat.stages.settings import Block, Read, Sweep
+from ldpcstat.stages.stage import Cost, Failure, Planned, Stage, Table, Task, each_sweep
+from ldpcstat.stages.values import several, text, whole, wholes
+
+_SECONDS = 60
+_TABLE = Product("protographs", "The designed protographs and their thresholds.", ("protographs",))
+
+
+class Settings(Block):
+    key, needs_codes = "protograph", False
+
+    shape: Annotated[list[str], Read(several(text))]
+    unsent: Annotated[list[int], Read(wholes(0, MAX_SIDE))] = [0]
+    max_entry: Annotated[int, Read(whole(1, MAX_ENTRY))] = DEFAULT_ENTRY
+    max_edges: Annotated[int | None, Read(whole(1, 10**6))] = None
+    seed: Annotated[int, Read(whole(0, 10**15))] = 0
+
+    def shapes(self) -> list[Shape]:
+        pairs = product(self.shape, self.unsent)
+        return list(dict.fromkeys(Shape.of(*it, self.max_entry, self.max_edges) for it in pairs))
+
+    def repeats(self, sweep: Sweep) -> int:
+        return len(self.shape) * len(self.unsent)
+
+
+class Designed(NamedTuple):
+    channel: str
+    shape: str
+    rate: float
+    spinodal: float
+    shannon: float
+    error: float
+    gap_bits: float
+    gap_db: float | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Design(Task):
+    channel: ChannelRef
+    shape: Shape
+    seed: int
+
+    def run(self, folder: Path) -> Iterator[Designed]:
+        limits = asdict(self.shape)
+        sides = limits.pop("rows"), limits.pop("columns")
+        found = ldpcstat.design(self.channel.read(), shape=sides, seed=self.seed, jobs=1, **limits)
+        facts = [getattr(found, name) for name in Designed._fields[3:]]
+        yield Designed._make([found.channel, str(self.shape), self.shape.rate, *facts])
+
+    def failure(self, reason: str) -> Failure:
+        return Failure(str(self.shape), self.channel.read().name, None, reason)
+
+
+def _plan(grid: Grid) -> Iterator[list[Planned]]:
+    if block := grid.sweep.block(Settings):
+        for (_, channel), shape in product(grid.channels.values(), block.shapes()):
+            yield [(Design(channel, shape, block.seed), Cost(_SECONDS))]
+
+
+def _outputs(grid: Grid) -> Iterator[Output]:
+    if block := grid.sweep.block(Settings):
+        table, stem = _TABLE.table(grid, "_protographs"), slug(grid.sweep.name)
+        files = tuple(
+            (name, it.rate, str(it), f"codes/{stem}_{slug_in(grid, name)}_{slug(str(it))}.yaml")
+            for name, it in product(grid.channels, block.shapes())
+        )
+        yield table._replace(subject=table.subject._replace(designs=files))
+
+
+STAGE = Stage(
+    "protograph",
+    Design,
+    Designed,
+    (Table("protographs", Designed),),
+    each_sweep(Settings.key, _plan),
+    source=("solver", "optimiser"),
+    kernels=("solver",),
+    settings=Settings,
+    outputs=_outputs,
+)

@@ -1,0 +1,112 @@
+from contextlib import suppress
+from itertools import combinations_with_replacement
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ldpcstat
+from ldpcstat import GallagerEncoder, InputError, construct
+from ldpcstat.construction.frames import frames
+
+
+@pytest.fixture(scope="module")
+def built():
+    return construct("biawgn", 0.5, 648, 30, 1e-2, effort=0.03, jobs=1)
+
+
+def test_the_file_is_what_was_promised(built, cli):
+    assert built.write("code.qc") == ()
+    read = cli("describe code.qc --json")
+    assert (read["length"], read["dimension"], read["true_rate"]) == (648, 324, 0.5)
+    assert (read["edges"], read["girth"]) == (built.edges, built.girth) and built.girth >= 6
+    assert cli("thresholds code.qc --channel biawgn --json")["spinodal"] == built.spinodal
+    assert "floor" in built.notes[-1] and built.edges <= 4.2 * 648
+
+
+def test_it_beats_a_regular_code_and_keeps_to_its_prediction(built):
+    run = {"noise": built.predicted_noise, "iterations": 30, "max_frames": 5000, "seed": 7}
+    ours = ldpcstat.simulate(built.protograph, "biawgn", **run).fer
+    assert (
+        0.003 < ours < 0.03
+        and 3 * ours < ldpcstat.simulate("gallager:3,6", "biawgn", length=648, **run).fer
+    )
+
+
+def test_messages_come_back_through_the_linear_encoder(built):
+    code, generator = built.code, np.random.default_rng(1)
+    encoder = GallagerEncoder(code)
+    messages = generator.integers(2, size=(70, built.dimension))
+    words = encoder.encode(messages)
+    assert encoder.is_linear and not (code.matrix.to_scipy() @ words.T % 2).any()
+    ratios = ldpcstat.Gaussian().sample(0.4, words.size, generator).reshape(words.shape)
+    ratios[:, code.punctured] = 0
+    bits = ldpcstat.Decoder(code).decode(ratios * (1 - 2.0 * words), 50).bits
+    assert (bits[:, encoder.message_positions] == messages).all()
+
+
+def test_the_command_gives_the_same_code_on_more_cores(built, cli):
+    line = "construct --channel biawgn --rate 0.5 --length 648 --iterations 30 --fer 1e-2"
+    assert "95% interval" in cli(f"{line} --effort 0.03 --jobs 3 --output again.qc")
+    built.write("first.qc")
+    assert Path("again.qc").read_text() == Path("first.qc").read_text()
+
+
+def test_another_channel_rate_and_decoder(cli):
+    line = "construct --channel bsc --rate 0.8 --length 1000 --iterations 10 --schedule layered"
+    found = cli(
+        f"{line} --decoder min-sum:bits=6,gain=2,offset=1 --effort 0.01 --output H.qc --json"
+    )
+    assert (
+        found["dimension"] == 800 and found["waterfall"][0]["fer"] > found["waterfall"][-1]["fer"]
+    )
+
+
+@given(length=st.integers(-5, 120_000), rate=st.floats(0.1, 0.95))
+def test_a_wish_is_met_or_the_nearest_is(length, rate):
+    try:
+        found = frames(length, rate)
+    except InputError as error:
+        length = int(str(error).split()[-1])
+        found = frames(length, rate)
+    assert found and all(
+        length % it.sent == 0 and it.message / it.sent > rate - 1e-9 for it in found
+    )
+
+
+@given(seed=st.integers(0, 10**6), size=st.integers(2, 9), is_triangular=st.booleans())
+def test_any_matrix_gets_a_right_encoder(seed, size, is_triangular):
+    generator = np.random.default_rng(seed)
+    matrix = (generator.random((size, 2 * size)) < 0.4) | np.eye(size, 2 * size, size, bool)
+    if is_triangular:
+        matrix = np.tril(matrix, size)
+    encoder = GallagerEncoder(matrix.astype(int))
+    words = encoder.encode(np.eye(encoder.message_length, dtype=int))
+    assert not (matrix @ words.T.astype(int) % 2).any() and encoder.is_linear >= is_triangular
+
+
+def test_a_protograph_design_is_the_best_of_a_small_shape(cli):
+    found = cli("design --channel bec --shape 2x4 --max-entry 2 --output code.yaml --json")
+    assert cli("thresholds code.yaml --channel bec --json")["spinodal"] == found["spinodal"]
+    kinds = [(0, 1), (1, 0), (1, 1), (0, 2), (2, 0), (1, 2), (2, 1), (2, 2)]
+    for columns in combinations_with_replacement(kinds, 4):
+        with suppress(ldpcstat.LdpcstatError):
+            rival = ldpcstat.thresholds(ldpcstat.Protograph(np.transpose(columns)), "bec").spinodal
+            assert (rival or 0) < found["spinodal"] + 1e-5 or rival > 0.5
+
+
+def test_sweeps_write_their_codes(run):
+    run(
+        """sweeps: [{name: s, channel: bec, figures: [], protograph: {shape: 2x4, unsent: 1,
+        max_edges: 9}, construct: {rate: 0.5, length: 240, effort: 0.01}}]""",
+        publish=True,
+    )
+    results = ldpcstat.load_results()
+    small = ldpcstat.parse_code("results/codes/s_bec_2x4-with-1-unsent.yaml")
+    assert small.base.sum() <= 9 and small.rate == results.protographs.rate[0] == 2 / 3
+    assert (
+        ldpcstat.describe("results/codes/s_bec_rate-0-5_240.qc").edges
+        == results.constructions.edges[0]
+    )
