@@ -1,4 +1,4 @@
-# Codes for chosen lengths and rates, into results/construct/codes/. Each takes two minutes of a core.
+# Codes for chosen lengths and rates, into results/construct/codes/. Each takes minutes.
 
 results: results/construct
 sweeps:

@@ -1,4 +1,5 @@
-# How many bits and iterations does a code of Wi-Fi's size need? `ldpcstat tune` gave the decoders.
+# How many bits and iterations does a code of Wi-Fi's size need?
+# `ldpcstat construct` gave the code, and `ldpcstat tune` the decoders.
 
 results: results/decoders
 sweeps:
@@ -8,10 +9,10 @@ sweeps:
     channel: biawgn
     noise: []
     decoder:
-      - min-sum:bits=3,gain=0.6
-      - min-sum:bits=4,gain=1
-      - min-sum:bits=5,gain=2,offset=1
-      - min-sum:bits=6,gain=2.5,offset=1
+      - min-sum:bits=3,gain=0.605
+      - min-sum:bits=4,gain=1.22
+      - min-sum:bits=5,gain=2.39,offset=1
+      - min-sum:bits=6,gain=3.21,offset=1
       - sum-product
     schedule: layered
     iterations: [5, 10, 20, 50]

@@ -155,7 +155,7 @@ def _about_floor(last: Point, has_floor: bool) -> Iterator[str]:
         )
     else:
         yield (
-            f"Warning: nothing is known below a frame error rate of {last.fer_interval[1]:.0e}. "
+            f"Warning: frame error rates below {max(last.fer, 1 / last.frames):.0e} were not tried. "
             "These codes are built for their waterfall, and at 1e-5 or below a floor can leave "
             "them far behind a standard's. Simulate at the rate that you need."
         )
