@@ -154,8 +154,9 @@ def _about_floor(last: Point, has_floor: bool) -> Iterator[str]:
             "some of the waterfall for a lower floor."
         )
     else:
+        lowest = max(last.fer, 1 / last.frames)
         yield (
-            f"Warning: frame error rates below {max(last.fer, 1 / last.frames):.0e} were not tried. "
+            f"Warning: frame error rates below {lowest:.0e} were not tried. "
             "These codes are built for their waterfall, and at 1e-5 or below a floor can leave "
             "them far behind a standard's. Simulate at the rate that you need."
         )
