@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ldpcstat.base.errors import FileError, InputError, located
 
 MAX_BYTES = 256 * 2**20
+_SNIFFED = 4096
 _GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -66,8 +67,11 @@ def check_unpacked_size(size: int) -> None:
 
 def decoded(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if encoding == "utf-8" and 0 in (head := data[:_SNIFFED]):
+        # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if abs(even - odd) >= len(head) / 8:
+            encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -75,8 +79,8 @@ def decoded(data: bytes) -> str:
         text = data.replace(b"\xa0", b" ").decode("ascii", errors="replace")
     if "\0" in text:
         raise InputError("this is not a text file")
-    for odd, plain in _LOOKALIKES.items():
-        text = text.replace(odd, plain)
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
     return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from Markdown
 
 

@@ -1,6 +1,7 @@
 """The whole config: its top-level keys, and sweeps with a block for each stage."""
 
 import os
+import warnings
 from typing import Annotated, Any
 
 from pydantic import create_model
@@ -19,7 +20,9 @@ def _with_stages() -> type[Sweep]:
     figures = Annotated[list[str], Read(several(choice("figure", kinds), may_be_empty=True))]
     fields: dict[str, Any] = {"figures": (figures, usual)}
     fields |= {s.settings.key: (s.settings | None, None) for s in stages() if s.settings}
-    return create_model("Sweep", __base__=Sweep, **fields)
+    with warnings.catch_warnings():  # the key hides a deprecated method of pydantic's
+        warnings.filterwarnings("ignore", 'Field name "construct"')
+        return create_model("Sweep", __base__=Sweep, **fields)
 
 
 FullSweep = _with_stages()

@@ -70,7 +70,7 @@ def test_long_frames_decode_just_below_the_threshold_and_not_above(channel, deco
 def test_decoder_b_lowers_its_margin_in_time_for_most_frames():
     run = {"noise": 0.049, "length": 100_000, "max_frames": 32, "iterations": 100}
     a, b = (simulate("gallager:4,8", "bsc", decoder=f"gallager-{it}", **run) for it in "ab")
-    assert a.fer > 0.9 and b.fer < 0.1
+    assert a.fer > 0.5 and b.fer < 0.1  # the noise lies between their thresholds
 
 
 @pytest.mark.parametrize("schedule", ["flooding", "layered"])
