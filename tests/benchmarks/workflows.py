@@ -46,7 +46,7 @@ def _has_ended(run):
     return False
 
 
-def _compile(kernels="solver particles montecarlo", **environment):
+def _compile(kernels="solver particles lengths montecarlo", **environment):
     job = [sys.executable, "-m", "ldpcstat.pipeline.job", "compile", *kernels.split()]
     subprocess.run(job, check=True, env=os.environ | environment)
 
@@ -63,6 +63,11 @@ def paper():
     with tempfile.TemporaryDirectory() as folder:
         added += once(partial(_compile, "montecarlo", NUMBA_CACHE_DIR=folder))[0]
     show("what the Monte Carlo cross-check adds, with its compilation", added, "s", 20)
+    check = sweeps[-1]
+    del check["predict"]
+    check["figures"].remove("scaling")
+    show("what its prediction adds, with a warm cache", warm - _run(sweeps)[0], "s", 3)
+    show("  with a cold one", taken - _run(sweeps, cold=True)[0], "s", 3)
 
 
 def _grid(channel, start, stop, degrees):
