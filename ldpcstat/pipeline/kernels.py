@@ -9,6 +9,8 @@ import ldpcstat
 class Kernels(NamedTuple):
     package: str
     warm_up: Callable[[], None]
+    needs: tuple[str, ...] = ()
+    """Others that it calls. It waits for them, or it would compile them a second time."""
 
 
 def _solver() -> None:
@@ -47,8 +49,8 @@ KERNELS = {
     "solver": Kernels("solver", _solver),
     "particles": Kernels("solver", _particles),
     "analysis": Kernels("analysis", _analysis),
-    "lengths": Kernels("lengths", _lengths),
+    "lengths": Kernels("lengths", _lengths, ("solver",)),
     "montecarlo": Kernels("montecarlo", _montecarlo),
-    "construction": Kernels("construction", _construction),
+    "construction": Kernels("construction", _construction, ("lengths", "montecarlo")),
     "graphs": Kernels("graphs", _graphs),
 }

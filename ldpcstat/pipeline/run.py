@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from ldpcstat.base.digest import PACKAGE
 from ldpcstat.base.errors import LdpcstatError
 from ldpcstat.pipeline.batches import Batch, total_cost
+from ldpcstat.pipeline.kernels import KERNELS
 from ldpcstat.pipeline.plan import Plan
 from ldpcstat.pipeline.records import Request, dumps
 from ldpcstat.pipeline.request import plain_copy, request_of
@@ -83,6 +84,9 @@ class Run:
 
     def compiled(self, stage: str) -> list[str]:
         return [str(self.plan.compiled(kernels)) for kernels in registry.stage(stage).kernels]
+
+    def compiled_before(self, wildcards: "Wildcards") -> list[str]:
+        return [str(self.plan.compiled(it)) for it in KERNELS[wildcards["kernels"]].needs]
 
     def gatherings(self, table: str) -> list[str]:
         return [str(work.spec) for work in self.plan.sources(table)]

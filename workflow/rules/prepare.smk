@@ -33,6 +33,8 @@ rule plan_jobs:
 
 rule compile_kernels:
     """Fill numba's cache once, before parallel jobs share it."""
+    input:
+        ancient(PLAN.compiled_before),
     output:
         touch(PLAN.work / "compiled" / "{kernels,[a-z]+}-{source}"),
     log:
