@@ -9,8 +9,8 @@ sweeps:
     channel: biawgn
     noise: []
     decoder:
-      - min-sum:bits=3,gain=0.605
-      - min-sum:bits=4,gain=1.22
+      - min-sum:bits=3,gain=0.648
+      - min-sum:bits=4,gain=1.27
       - min-sum:bits=5,gain=2.39,offset=1
       - min-sum:bits=6,gain=3.21,offset=1
       - sum-product

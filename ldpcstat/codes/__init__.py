@@ -7,6 +7,7 @@ import numpy as np
 from ldpcstat.base.errors import InputError, located, unknown
 from ldpcstat.codes.columns import Columns, parse_columns
 from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.formats import read_code
 from ldpcstat.codes.formats.arrays import MatrixLike, from_array
 from ldpcstat.codes.formats.options import Options
@@ -33,7 +34,7 @@ __all__ = [
     "protograph_chain",
 ]
 
-CodeLike = str | os.PathLike[str] | Code | MatrixLike
+CodeLike = str | os.PathLike[str] | Code | FiniteCode | MatrixLike
 
 FAMILIES: dict[str, tuple[type[Code], int, str]] = {
     "gallager": (Gallager, 2, "gallager:C,K"),
@@ -79,6 +80,8 @@ def parse_code(
 
 
 def with_options(code: CodeLike, options: Options) -> Code:
+    if isinstance(code, FiniteCode):
+        code = code.as_code()
     if isinstance(code, Code):
         return _named(code, options)
     options = options.checked()
@@ -86,6 +89,8 @@ def with_options(code: CodeLike, options: Options) -> Code:
         array = np.asarray(code) if hasattr(code, "to_numpy") else code
         if isinstance(array, MatrixLike):
             return _read(Source("matrix", b"", options), array)
+        if hasattr(code, "code"):
+            raise InputError(f"a {type(code).__name__} is a result, not a code: give its `.code`")
     text = str(code).strip()
     if text.startswith(("[[", "{")):
         return _read(Source(text, text.encode(errors="replace"), options))

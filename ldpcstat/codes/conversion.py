@@ -22,7 +22,7 @@ def form_of(output: str | Path, allowed: tuple[str, ...] = MATRIX_FORMS + ENSEMB
     return form
 
 
-def convert(code: CodeLike | FiniteCode, output: str | Path) -> tuple[str, ...]:
+def convert(code: CodeLike, output: str | Path) -> tuple[str, ...]:
     """Write the form that the file's ending names. Returns notes on what the file lacks."""
     if isinstance(code, FiniteCode):
         return write_matrix(code, output, form_of(output, MATRIX_FORMS))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ldpcstat.base.arrays import Flags, Integers
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes.ensemble import Code, Prior
+from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code, Prior
 from ldpcstat.codes.formats.alist import alist_text
 from ldpcstat.codes.irregular import Irregular
 from ldpcstat.codes.matrix import Matrix
@@ -52,6 +52,19 @@ class FiniteCode:
         """The stretches of columns that are not sent."""
         edges = np.flatnonzero(np.diff(self.priors != Prior.CHANNEL, prepend=False, append=False))
         return [range(*ends) for ends in edges.reshape(-1, 2)]
+
+    def as_code(self) -> Code:
+        """What a file of it would be read as, with its punctured columns."""
+        if (self.judged != (self.priors == Prior.CHANNEL)).any():
+            raise InputError(
+                "a drawn MN code, or one with a punctured share, is more than its matrix: give its "
+                "ensemble, with the same length and seed"
+            )
+        if (shifts := self.shifts) and (size := shifts.lifting):
+            blocks = sorted({column // size for column in self.punctured})
+            if np.count_nonzero(shifts.base) <= MAX_EDGE_TYPES:
+                return Protograph(shifts.base, blocks, name="matrix", shifts=shifts)
+        return Matrix(self.matrix, self.punctured)
 
     def write_alist(self, path: str | Path) -> None:
         write_text(path, alist_text(self.matrix))

@@ -103,6 +103,8 @@ def construct(
         raise InputError("fer is {:g}, but it must be {:g} to {:g}".format(fer, *RATES_OF_FAILURE))
     if rule.is_gallagers:
         raise InputError(f"{rule.name} cannot decode these codes: use sum-product or min-sum")
+    if not rule.mends_lone_bits:
+        shapes = [it for it in shapes if it.core == it.rows]
     edges = int(EDGES_A_BIT * length) if max_edges is None else max_edges
     wish = Wish(medium, length, iterations, fer, edges, seed, effort, check_jobs(jobs))
     flooded = iterations * (2 if schedule == LAYERED else 1)  # a layered one does the work of two

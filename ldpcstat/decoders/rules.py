@@ -19,6 +19,8 @@ MAX_ITERATIONS = 1_000_000
 SCALE_STEPS = 32
 DECISION_MARGIN = 2
 """Gallager's decoders decide by the majority of checks and received bit; a tie goes to the bit."""
+_NEVER_WRONG = 14
+"""The channel gives a ratio this large the wrong sign for under one bit in a million."""
 _WHOLE = {"bits": (2, 16), "limit": (1, 32767), "channel_bits": (2, 16), "posterior_bits": (2, 30)}
 
 
@@ -113,6 +115,13 @@ class Rule:
         if self.is_gallagers:
             return np.array([math.ulp(0)])
         return (np.arange(self.channel_limit) + 0.5) / self.gain
+
+    @property
+    def mends_lone_bits(self) -> bool:
+        """Whether one check can overrule the channel, as a bit of degree 1 needs."""
+        return not self.is_fixed or bool(
+            self.replies[-1] > min(self.channel_limit, _NEVER_WRONG * self.gain)
+        )
 
     def largest_sum(self, degree: int) -> int:
         """Of the channel's value and the messages at a variable."""

@@ -88,7 +88,14 @@ def simulate(
     if kept:
         kept.write(seed)
     found = rates(counts, experiment.judged_bits)
+    notes = [*finite.notes, *medium.notes]
+    if not rule.mends_lone_bits and (finite.matrix.column_degrees == 1).sum() > 1:
+        notes.append(
+            "With this clipping, one check cannot overrule a large channel value. Bits of degree 1 "
+            "then stay wrong, and count as frame errors. More bits than "
+            "channel_bits avoids that."
+        )
     return Simulation(
         *(parsed.name, medium.name, noise, finite.length, seed, *found),
-        *(medium.ebn0(noise, parsed.rate), (*finite.notes, *medium.notes), rule.name, schedule),
+        *(medium.ebn0(noise, parsed.rate), tuple(notes), rule.name, schedule),
     )

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ldpcstat
-from ldpcstat import GallagerEncoder, InputError, construct
+from ldpcstat import GallagerEncoder, InputError, construct, simulate
 from ldpcstat.construction.frames import frames
 
 
@@ -64,6 +64,18 @@ def test_another_channel_rate_and_decoder(cli):
     )
 
 
+def test_a_clipping_decoder_gets_no_bits_that_it_cannot_mend():
+    chip = {"decoder": "min-sum:bits=4,gain=1.5", "iterations": 20}
+    usual, own = (
+        construct("biawgn", 1 / 3, 480, effort=0.01, **it) for it in ({"iterations": 20}, chip)
+    )
+    harmed, spared = (
+        simulate(it.code, "biawgn", ebn0=3.5, max_frames=1000, **chip) for it in (usual, own)
+    )
+    assert harmed.fer > 10 * spared.fer and "degree 1" in harmed.notes[-1]
+    assert own.protograph.base.sum(axis=0).min() == 2 and not spared.notes
+
+
 @given(length=st.integers(-5, 120_000), rate=st.floats(0.1, 0.95))
 def test_a_wish_is_met_or_the_nearest_is(length, rate):
     try:
@@ -110,3 +122,21 @@ def test_sweeps_write_their_codes(run):
         ldpcstat.describe("results/codes/s_bec_rate-0-5_240.qc").edges
         == results.constructions.edges[0]
     )
+
+
+@pytest.mark.parametrize(
+    "ensemble", ["gallager:3,6", ldpcstat.Protograph([[3, 2, 1], [1, 1, 3]], [0])]
+)
+def test_a_built_code_works_where_its_file_does(ensemble, tmp_path):
+    lifted = ldpcstat.lift(ensemble, 240)
+    lifted.write(path := tmp_path / ("H.qc" if lifted.code.shifts else "H.alist"))
+    own, read = (simulate(it, "bsc", 0.07, max_frames=64) for it in (lifted.code, path))
+    assert 0 < own.ber == read.ber
+    assert ldpcstat.describe(lifted.code).girth == lifted.girth
+    with pytest.raises(InputError, match="is a result, not a code"):
+        simulate(lifted, "bsc", 0.07)
+
+
+def test_a_drawn_mn_code_is_not_taken_for_its_matrix():
+    with pytest.raises(InputError, match="more than its matrix"):
+        simulate(ldpcstat.sample("mn:2,3,2", 300), "bsc", 0.01)
