@@ -13,7 +13,6 @@ from ldpcstat.decoders.rules import (
     FLOODING,
     LAYERED,
     MIN_SUM,
-    SUM_PRODUCT,
     DecoderLike,
     Rule,
     check_iterations,
@@ -35,7 +34,7 @@ class Question:
         iterations: int | None,
         target: float | None,
     ) -> None:
-        self.model, self.rule = model, parse_decoder(SUM_PRODUCT if decoder is None else decoder)
+        self.model, self.rule = model, parse_decoder(decoder)
         self.schedule = check_schedule(schedule, self.rule)
         self.iterations = None if iterations is None else check_iterations(iterations)
         self.target = check_target(DEFAULT_TARGET if target is None else target)

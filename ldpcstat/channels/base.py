@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat.base.arrays import Floats, Integers
 from ldpcstat.base.errors import InputError
 
 MAX_DECIBELS = 200
@@ -156,11 +156,16 @@ def error_probability(magnitudes: Floats) -> Floats:
     return odds / (1 + odds)
 
 
+def _beyond(reached: Integers, masses: Floats, count: int) -> Floats:
+    """For each row, the mass that reaches each of `count` sizes."""
+    bins = np.array([np.bincount(reached, side, count + 1) for side in masses], float)
+    return bins[:, ::-1].cumsum(axis=1)[:, -2::-1]
+
+
 def atom_tails(atoms: Atoms, sizes: Floats) -> Floats:
     reached = sizes.searchsorted(atoms.magnitudes, side="right")
     wrong = atoms.weights * error_probability(atoms.magnitudes)
-    masses = [np.bincount(reached, it, len(sizes) + 1) for it in (atoms.weights - wrong, wrong)]
-    return np.cumsum(np.array(masses, float)[:, ::-1], axis=1)[:, -2::-1]
+    return _beyond(reached, np.array([atoms.weights - wrong, wrong]), len(sizes))
 
 
 def cell_tails(ends: Floats, masses: Floats, sizes: Floats) -> Floats:
@@ -170,9 +175,8 @@ def cell_tails(ends: Floats, masses: Floats, sizes: Floats) -> Floats:
     cells = np.repeat(np.arange(len(low)), stop - first)
     crossed = first[cells] + np.arange(len(cells)) - cells.searchsorted(cells)
     shares = (high[cells] - sizes[crossed]) / (high - low)[cells]
-    whole = np.array([np.bincount(first, side, len(sizes) + 1) for side in masses])
     partly = np.array([np.bincount(crossed, side[cells] * shares, len(sizes)) for side in masses])
-    return (whole[:, ::-1].cumsum(axis=1)[:, -2::-1] + partly) / masses.sum()
+    return (_beyond(first, masses, len(sizes)) + partly) / masses.sum()
 
 
 def with_signs(magnitudes: Floats, generator: np.random.Generator) -> Floats:

@@ -9,10 +9,12 @@ from ldpcstat.base.arrays import Flags, Integers
 from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code, Prior
 from ldpcstat.codes.formats.alist import alist_text
+from ldpcstat.codes.formats.meaning import whole_blocks
 from ldpcstat.codes.irregular import Irregular
 from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.protograph import Protograph
+from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.shifts import Shifts
 from ldpcstat.files.writing import write_text
 
@@ -60,10 +62,10 @@ class FiniteCode:
                 "a drawn MN code, or one with a punctured share, is more than its matrix: give its "
                 "ensemble, with the same length and seed"
             )
-        if (shifts := self.shifts) and (size := shifts.lifting):
-            blocks = sorted({column // size for column in self.punctured})
-            if np.count_nonzero(shifts.base) <= MAX_EDGE_TYPES:
-                return Protograph(shifts.base, blocks, name="matrix", shifts=shifts)
+        shifts = self.shifts
+        if shifts and shifts.lifting and np.count_nonzero(shifts.base) <= MAX_EDGE_TYPES:
+            blocks = whole_blocks(self.punctured, shifts.lifting)
+            return Protograph(shifts.base, blocks, name="matrix", shifts=shifts)
         return Matrix(self.matrix, self.punctured)
 
     def write_alist(self, path: str | Path) -> None:
@@ -84,6 +86,13 @@ def own_length(code: Code, lifting: int | None = None) -> int | None:
     if isinstance(code, Irregular) and code.matrix:
         return code.matrix.shape[1] - (len(code.punctured) if isinstance(code, Matrix) else 0)
     return None
+
+
+def sent_length(code: Code, lifting: int | None = None) -> int | None:
+    """As `own_length`, less any punctured share."""
+    whole, share = without_share(code)
+    own = own_length(whole, lifting)
+    return None if own is None else left_to_send(own, share)
 
 
 def own_matrix(code: Code, shifts: Shifts | None = None) -> FiniteCode:

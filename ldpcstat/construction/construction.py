@@ -1,6 +1,5 @@
 """From a wish to a quasi-cyclic matrix, with the evidence for it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +17,6 @@ from ldpcstat.construction.trials import Point, Trials
 from ldpcstat.decoders.rules import (
     FLOODING,
     LAYERED,
-    SUM_PRODUCT,
     DecoderLike,
     check_iterations,
     check_schedule,
@@ -89,10 +87,7 @@ def construct(
 
     Its time is in proportion to `effort`. `jobs`, by default every core, does not change the code.
     """
-    medium, rule = (
-        parse_channel(channel),
-        parse_decoder(SUM_PRODUCT if decoder is None else decoder),
-    )
+    medium, rule = parse_channel(channel), parse_decoder(decoder)
     schedule, shapes = check_schedule(schedule, rule), frames(length, rate, max_edges)
     check_effort(effort)
     if check_iterations(iterations) < FEWEST_ITERATIONS:
@@ -143,22 +138,21 @@ def construct(
         gap_db=decibels(limit, predicted, medium),
         waterfall=tuple(points),
         floor=last.small_errors / last.frames if has_floor else None,
-        notes=(*notes, *_about_floor(last, has_floor)),
+        notes=(*notes, _about_floor(last, has_floor)),
     )  # fmt: skip
 
 
-def _about_floor(last: Point, has_floor: bool) -> Iterator[str]:
+def _about_floor(last: Point, has_floor: bool) -> str:
     if has_floor:
-        yield (
+        return (
             f"Warning: an error floor sets in at about {last.small_errors / last.frames:.0e}: "
             f"{last.small_errors} of the {last.frame_errors} failures at the lowest noise have few "
             "wrong bits. Below that, a standard's code may do far better. A lower --fer trades "
             "some of the waterfall for a lower floor."
         )
-    else:
-        lowest = max(last.fer, 1 / last.frames)
-        yield (
-            f"Warning: frame error rates below {lowest:.0e} were not tried. "
-            "These codes are built for their waterfall, and at 1e-5 or below a floor can leave "
-            "them far behind a standard's. Simulate at the rate that you need."
-        )
+    lowest = max(last.fer, 1 / last.frames)
+    return (
+        f"Warning: frame error rates below {lowest:.0e} were not tried. "
+        "These codes are built for their waterfall, and at 1e-5 or below a floor can leave "
+        "them far behind a standard's. Simulate at the rate that you need."
+    )

@@ -74,16 +74,16 @@ class Trials:
         decibels = wish.channel.ebn0(noise, code.rate)
         return Point(noise, decibels, None, found.fer, found.fer_interval, done, failed, small)
 
-    def _towards(self, at: float, seen: Point, fer: float) -> float:
-        found = min(max(seen.frame_errors, 0.5) / seen.frames, 0.999)
-        return at + self._step * float(ndtri(fer) - ndtri(found))
+    def _moved(self, at: float, seen: float, wanted: float) -> float:
+        """From a coordinate with one frame error rate to where the other should be."""
+        return at + self._step * float(ndtri(wanted) - ndtri(seen))
 
     def locate(self, code: Protograph, at: float, fer: float) -> float:
         """The coordinate at which it fails about that often."""
         for _ in range(12):
             frames = round(2 * _ENOUGH_ERRORS / fer)
             seen = self._run(code, at, frames, _ENOUGH_ERRORS, "step 4 of 5: finding the waterfall")
-            at = self._towards(at, seen, fer)
+            at = self._moved(at, min(max(seen.frame_errors, 0.5) / seen.frames, 0.999), fer)
             if abs(math.log(max(seen.fer, 1e-9) / fer)) < 1.5:
                 break
         return at
@@ -104,19 +104,19 @@ class Trials:
                     codes.append(twin := build(origins[code], wish, len(scores)))
                     scores[twin] = scores[code]
             wanted = min(0.1, max(wish.fer, _ENOUGH_ERRORS / frames))
-            at, aimed = at + self._step * float(ndtri(wanted) - ndtri(aimed)), wanted
+            at, aimed = self._moved(at, aimed, wanted), wanted
             for place, code in enumerate(codes):
                 doing = f"step 4 of 5: round {number + 1}, code {place + 1} of {len(codes)}"
                 seen = self._run(code, at, frames, 10 * _ENOUGH_ERRORS, doing)
                 failures = seen.frame_errors + (_FLOOR_WEIGHT - 1) * seen.small_errors
                 scores[code] += failures * frames / seen.frames
-        return min(codes, key=scores.__getitem__), at - self._step * float(ndtri(aimed))
+        return min(codes, key=scores.__getitem__), self._moved(at, aimed, 0.5)
 
     def measure(self, code: Protograph, middle: float) -> list[Point]:
         """Around the wanted rate, as far down as the frames can see. `middle` has a rate of 1/2."""
         lowest = _ENOUGH_ERRORS / self._frames(_MEASURED_FRAMES[1])
         fer, points = min(0.02, max(self._wish.fer, lowest)), list[Point]()
         for aimed, frames in zip(np.array([10, 1, 0.02]) * fer, _MEASURED_FRAMES, strict=True):
-            at = middle + self._step * float(ndtri(aimed))
+            at = self._moved(middle, 0.5, aimed)
             points.append(self._run(code, at, self._frames(frames), 100, "step 5 of 5: measuring"))
         return points

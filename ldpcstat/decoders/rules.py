@@ -134,12 +134,14 @@ class Rule:
 DecoderLike = str | Rule
 
 
-def parse_decoder(decoder: DecoderLike) -> Rule:
-    """From its name, in any letter case.
+def parse_decoder(decoder: DecoderLike | None) -> Rule:
+    """From its name, in any letter case. None is sum-product.
 
     >>> parse_decoder("Min-Sum: offset=1, bits=6, scale=3/4").name
     'min-sum:bits=6,scale=0.75,offset=1'
     """
+    if decoder is None:
+        return Rule()
     if isinstance(decoder, Rule):
         return decoder
     name, _, settings = "".join(str(decoder).lower().split()).partition(":")

@@ -93,21 +93,21 @@ def spread(_: Any, array: Any, offset: Any) -> Any:
     )
 
 
-@intrinsic
-def load(_: Any, array: Any, offset: Any) -> Any:
-    vector = Vector(array.dtype)
+def _loading(array: Any, vector: Vector) -> Any:
     return emit(
         vector, [array, types.intp], lambda b, x, i: b.load(_pointer(b, x, i, vector), align=1)
     )
 
 
 @intrinsic
+def load(_: Any, array: Any, offset: Any) -> Any:
+    return _loading(array, Vector(array.dtype))
+
+
+@intrinsic
 def load_wide(_: Any, doubles: Any, offset: Any) -> Any:
     """16 doubles."""
-    vector = Vector(doubles.dtype, FLOAT_LANES)
-    return emit(
-        vector, [doubles, types.intp], lambda b, x, i: b.load(_pointer(b, x, i, vector), align=1)
-    )
+    return _loading(doubles, Vector(doubles.dtype, FLOAT_LANES))
 
 
 @intrinsic

@@ -8,8 +8,7 @@ from ldpcstat.base.errors import InputError
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.channels.base import decibels
 from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.codes.finite import own_length
-from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.codes.finite import sent_length
 from ldpcstat.decoders.rules import check_iterations
 from ldpcstat.lengths.folds import no_law
 from ldpcstat.lengths.law import MAX_LENGTH, Waterfall
@@ -18,7 +17,7 @@ from ldpcstat.solver.model import Model
 
 DEFAULT_FER = 1e-2
 _TOLERANCE = 1e-6
-_TESTED_LENGTHS, _TESTED_ITERATIONS, _TESTED_FER = (1200, 16_000), 15, 1e-3
+_TESTED_LENGTH, _TESTED_ITERATIONS, _TESTED_FER = 1200, 15, 1e-3
 _SLOW_TAIL = 0.45
 _SHORT_AND_FEW = 2000, 30
 _SCOPE = (
@@ -76,10 +75,9 @@ def predict(
     if None not in (length, noise, fer):
         raise InputError("give only two of the length, the noise level and the frame error rate")
     if length is None and None in (noise, fer):
-        whole, share = without_share(model.code)
-        if (own := own_length(whole)) is None:
+        length = sent_length(model.code)
+        if length is None:
             raise InputError(f"{model.code} needs a --length, or both a noise level and --fer")
-        length = left_to_send(own, share)
     if length is not None and length not in range(1, MAX_LENGTH + 1):
         raise InputError(f"length is {length}, but it must be a whole number, 1 to {MAX_LENGTH:,}")
     limit = None if iterations is None else check_iterations(iterations)
@@ -119,7 +117,7 @@ def _cautions(
 ) -> Iterator[str]:
     yield _SCOPE
     limit = math.inf if iterations is None else iterations
-    if length < _TESTED_LENGTHS[0] or limit < _TESTED_ITERATIONS:
+    if length < _TESTED_LENGTH or limit < _TESTED_ITERATIONS:
         yield "This is outside that range, and may be off by 0.1 dB or more."
     elif waterfall.shape(length, iterations).tail > _SLOW_TAIL:
         yield "With so few iterations its last errors fade slowly: it may be off by 0.1 dB."

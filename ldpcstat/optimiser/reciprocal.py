@@ -16,6 +16,7 @@ from ldpcstat.channels import Channel, Gaussian
 from ldpcstat.channels.base import entropy, error_probability
 from ldpcstat.kernels.jit import helper, inlined
 from ldpcstat.kernels.references import by_reference
+from ldpcstat.solver.channel_table import channel_table
 
 _LOWEST_OCTAVE, _HIGHEST_OCTAVE, _PARTS = -36, 6, 5
 """Tables have 2⁵ straight pieces an octave, so that a number's leading bits are its place."""
@@ -59,8 +60,6 @@ def level_at_capacity(rate: float, only_erases: bool) -> float:
 
 
 def erases_only(channel: Channel) -> bool:
-    from ldpcstat.solver.channel_table import channel_table
-
     return channel_table(channel).only_erases
 
 

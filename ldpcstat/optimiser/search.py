@@ -92,9 +92,9 @@ def design(
     best = _search(medium, constraints)
     label = f"Designed by ldpcstat for rate {rate:g} on {medium.name}. Edge shares by node degree."
     text = degree_distribution_text(best.code, label)
-    code = read_code(Source("the design", text.encode(), Options()))
+    found = _judged(text, medium)
+    code = found.code
     assert isinstance(code, Irregular)
-    found = _judged(code, text, medium)
     bhattacharyya = channel_table(medium).mean(BHATTACHARYYA, medium.coordinate(found.spinodal))
     if (margin := 1 - math.prod(growth(code)) * bhattacharyya) < stability_margin - 1e-8:
         raise InputError(
@@ -111,12 +111,12 @@ def _protograph(
         raise InputError(f"{shape} has the rate {shape.rate:.6g}, not {rate:g}")
     best = best_protograph(shape, medium, seed, check_jobs(jobs))
     text = f"# Designed by ldpcstat for {' '.join(medium.name.split())}.\n{ensemble_text(best)}"
+    return _judged(text, medium)
+
+
+def _judged(text: str, medium: Channel) -> Design:
     code = read_code(Source("the design", text.encode(), Options()))
-    assert isinstance(code, Protograph)
-    return _judged(code, text, medium)
-
-
-def _judged(code: Irregular | Protograph, text: str, medium: Channel) -> Design:
+    assert isinstance(code, Irregular | Protograph)
     found = thresholds(code, medium)
     if found.spinodal is None or found.shannon is None:
         raise InputError(f"no design can be judged on {medium.name}. {found.notes[-1]}")

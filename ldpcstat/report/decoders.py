@@ -10,7 +10,6 @@ from ldpcstat.report.data import Data
 from ldpcstat.report.style import COLOURS, MARKERS, say_empty
 from ldpcstat.report.subject import Subject
 
-DECODER = ["decoder", "schedule", "max_iterations"]
 _WORDS = {
     "length": "N = {:,}",
     "decoder": "{}",

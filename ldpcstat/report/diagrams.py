@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ldpcstat.report.data import Data
-from ldpcstat.report.decoders import DECODER, columns_for, series
+from ldpcstat.report.data import DECODER, Data
+from ldpcstat.report.decoders import columns_for, series
 from ldpcstat.report.style import COLOURS, MARKERS, legend, mark_thresholds, noise_label, panels
 from ldpcstat.report.subject import Subject
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ldpcstat.report.data import Data
+from ldpcstat.decoders.rules import SUM_PRODUCT
+from ldpcstat.report.data import DECODER, Data
 from ldpcstat.report.digits import interval, rounded
 from ldpcstat.report.markup import Table
 from ldpcstat.report.subject import Subject
@@ -14,7 +15,6 @@ from ldpcstat.solver.records import NAMES
 
 _NONE, _UNKNOWN = "–", "unknown"
 _KEYS = ["code", "channel"]
-_DECODER = ["decoder", "schedule", "max_iterations"]
 FILE_KEYS = {
     "designs": ["channel", "rate", "max_degree"],
     "protographs": ["channel", "rate", "shape"],
@@ -96,8 +96,8 @@ def comparison(data: Data, subject: Subject) -> Table:
 def simulations(data: Data, subject: Subject) -> Table:
     rows = data.about("simulations", subject)
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")}
-    if (rows.decoder != "sum-product").any() or len(rows[_DECODER].drop_duplicates()) > 1:
-        cells |= {key.replace("_", ". "): _cells(rows[key]) for key in _DECODER}
+    if (rows.decoder != SUM_PRODUCT).any() or len(rows[DECODER].drop_duplicates()) > 1:
+        cells |= {key.replace("_", ". "): _cells(rows[key]) for key in DECODER}
     cells |= _levels(rows)
     cells["frames"] = _cells(rows.frames)
     for name in "fer", "ber":

@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ldpcstat.report.data import Data
-from ldpcstat.report.decoders import DECODER, columns_for, series
+from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
+from ldpcstat.report.data import DECODER, Data
+from ldpcstat.report.decoders import columns_for, series
 from ldpcstat.report.style import (
     COLOURS,
     MARKERS,
@@ -48,9 +49,7 @@ def _runs(data: Data, subject: Subject) -> pd.DataFrame:
     parts = [data.about("simulations", subject)] if "simulations" in subject.shows else []
     if "predictions" in subject.shows:
         rows = data.about("predictions", subject).rename(columns={"iterations": DECODER[-1]})
-        parts.append(
-            rows[rows.given == "waterfall"].assign(decoder="sum-product", schedule="flooding")
-        )
+        parts.append(rows[rows.given == "waterfall"].assign(decoder=SUM_PRODUCT, schedule=FLOODING))
     rows = pd.concat([part for part in parts if len(part)] or parts)
     return rows.reindex(columns=rows.columns.union(["given"])).sort_values("length", kind="stable")
 

@@ -73,7 +73,7 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
     targets: list[float | None] = [*(grid.sweep.target or [])] or [None]
     choices = _choices(grid.sweep)
     for pair, choice, target in product(grid.pairs if choices else (), choices, targets):
-        rule = parse_decoder(choice.decoder or SUM_PRODUCT)
+        rule = parse_decoder(choice.decoder)
         slowdown = _FLOATING_POINT_SLOWDOWN if rule.kind == MIN_SUM and not rule.is_fixed else 1
         seconds = 2e-4 * slowdown * pair.code.ports * min(choice.iterations or 300, 1000)
         yield [

@@ -10,8 +10,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes.finite import own_length
-from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.codes.finite import sent_length
 from ldpcstat.stages import simulate
 from ldpcstat.stages.grid import Grid, Pair
 from ldpcstat.stages.outputs import Output, Product
@@ -111,10 +110,9 @@ class Predict(PairTask):
 def _lengths(pair: Pair, block: Settings, simulated: simulate.Settings | None) -> list[int]:
     if lengths := block.length or (simulated and simulated.length):
         return lengths
-    whole, share = without_share(pair.code)
-    if (own := own_length(whole, simulated.lifting if simulated else None)) is None:
+    if (own := sent_length(pair.code, simulated.lifting if simulated else None)) is None:
         raise InputError(f"{pair.code} needs the key length")
-    return [left_to_send(own, share)]
+    return [own]
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
@@ -134,7 +132,7 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
 def _outputs(grid: Grid) -> Iterator[Output]:
     if block := grid.sweep.block(Settings):
         yield _TABLE.table(grid, "_predictions")
-        in_decibels = (grid.sweep.axis or "ebn0" * bool(block.levels(grid.sweep).ebn0)) == "ebn0"
+        in_decibels = block.in_decibels(grid.sweep)
         for output in _SCALING.for_pairs(grid, grid.chosen_pairs):
             yield output._replace(subject=output.subject._replace(in_decibels=in_decibels))
         if not grid.sweep.block(simulate.Settings):

@@ -17,7 +17,6 @@ from ldpcstat.decoders.rules import (
     FLOODING,
     MAX_ITERATIONS,
     SCHEDULES,
-    SUM_PRODUCT,
     check_schedule,
     parse_decoder,
 )
@@ -121,6 +120,10 @@ class Experiment(Block, AtLevels):
         """Its own, or else the sweep's."""
         return self if self.given_levels else sweep
 
+    def in_decibels(self, sweep: "Sweep") -> bool:
+        """Whether its figures are drawn against Eb/N0."""
+        return sweep.axis == "ebn0" if sweep.axis else bool(self.levels(sweep).ebn0)
+
     def check(self, sweep: "Sweep") -> None:
         if not self.levels(sweep).given_levels:
             raise InputError("this needs noise levels, its own or the sweep's")
@@ -177,7 +180,7 @@ class Decoding(Section):
             raise InputError(f"its decoders multiply out to more than the limit of {MAX_VALUES:,}")
         found = []
         for name in names:
-            rule = parse_decoder(name or SUM_PRODUCT)
+            rule = parse_decoder(name)
             own = [FLOODING] if rule.is_gallagers and FLOODING in schedules else schedules
             for schedule, limit in product(own, limits):
                 found.append(Choice(name, check_schedule(schedule, rule), limit))

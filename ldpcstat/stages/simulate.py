@@ -233,9 +233,8 @@ def _outputs(grid: Grid) -> Iterator[Output]:
 
 
 def waterfalls(grid: Grid, block: Experiment, reads: tuple[str, ...]) -> Iterator[Output]:
-    axis = grid.sweep.axis or ("ebn0" if block.levels(grid.sweep).ebn0 else "noise")
     for output in _WATERFALL._replace(reads=reads).for_pairs(grid, grid.chosen_pairs):
-        subject = output.subject._replace(in_decibels=axis == "ebn0", shows=reads)
+        subject = output.subject._replace(in_decibels=block.in_decibels(grid.sweep), shows=reads)
         yield output._replace(subject=subject)
 
 

@@ -1,17 +1,15 @@
 """Predicting a waterfall, and building codes."""
 
-import json
 import math
 import os
 import re
 import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from benchmarks.measure import once, seconds, show
+from benchmarks.measure import command, once, seconds, show
 from scipy.special import ndtri
 
 import ldpcstat
@@ -50,22 +48,10 @@ def predict():
         show("  a simulation's time over that", simulated / taken, "times")
 
 
-def _command(line):
-    """Its JSON, its seconds and its peak memory in MB."""
-    with tempfile.TemporaryFile() as file:
-        words = [sys.executable, "-m", "ldpcstat", *line.split(), "--json"]
-        start = partial(os.posix_spawn, words[0], words, os.environ)
-        actions = [(os.POSIX_SPAWN_DUP2, file.fileno(), 1)]
-        taken, (_, status, usage) = once(lambda: os.wait4(start(file_actions=actions), 0))
-        assert not status
-        file.seek(0)
-        return json.load(file), taken, usage.ru_maxrss / 1024
-
-
 def protographs():
     ldpcstat.design("biawgn", shape="1x2")
     for shape, most in ("4x7 --unsent 1", 0.37), ("4x8", 0.5366):
-        found, taken, _ = _command(f"design --channel biawgn --shape {shape}")
+        found, taken, _ = command(*f"design --channel biawgn --shape {shape}".split())
         show(f"{shape}: {found['base']}", -10 * math.log10(found["spinodal"]), "dB", most, digits=4)
         show("  its time", taken, "s", 60)
 
@@ -100,7 +86,7 @@ def _contests(count=None):
         standard = ldpcstat.parse_code(f"{codes}/{name}", **options)
         with tempfile.TemporaryDirectory() as folder:
             wish = f"--rate {standard.rate!r} --length {length} --output {folder}/H.qc"
-            built = _command(f"construct --channel biawgn {wish}")
+            built = command(*f"construct --channel biawgn {wish}".split())
             yield name, standard, ldpcstat.parse_code(f"{folder}/H.qc"), levels, built
 
 

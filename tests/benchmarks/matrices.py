@@ -1,25 +1,15 @@
 """`describe` on matrices of the sizes that standards have."""
 
 import os
-import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import once, show
+from benchmarks.measure import command, show
 
 import ldpcstat
 
 LIKE_DVB = "{variable_nodes: {2: 0.4, 3: 0.4, 12: 0.2}, check_nodes: {11: 1}}"
 """The degrees of DVB-S2 at rate 3/5, which has the most edges."""
-
-
-def _command(*arguments):
-    """Its peak memory, in MB."""
-    quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
-    line = [sys.executable, "-m", "ldpcstat", *map(str, arguments)]
-    _, status, usage = os.wait4(os.posix_spawn(line[0], line, os.environ, file_actions=quiet), 0)
-    assert not status
-    return usage.ru_maxrss / 1024
 
 
 def matrices():
@@ -30,8 +20,8 @@ def matrices():
             ldpcstat.sample(code, 64_800).write_alist(path)
         if codes := os.environ.get("CODES"):
             cases["5G base graph 1, Z = 384"] = [Path(codes, "5G_bg1.csv"), "--lifting", 384]
-        _command("describe", path)
+        command("describe", path)
         for name, arguments in cases.items():
-            taken, memory = once(lambda arguments=arguments: _command("describe", *arguments))
+            _, taken, memory = command("describe", *arguments)
             show(f"describe: {name}", taken, "s", 10)
             show("  its peak memory", memory, "MB", 1000)

@@ -1,6 +1,11 @@
+import json
 import math
+import os
 import statistics
+import sys
+import tempfile
 import time
+from functools import partial
 
 
 def seconds(call, repeats=5):
@@ -13,6 +18,18 @@ def once(call):
     start = time.perf_counter()
     result = call()
     return time.perf_counter() - start, result
+
+
+def command(*arguments):
+    """Its JSON, its seconds and its peak memory in MB."""
+    with tempfile.TemporaryFile() as file:
+        words = [sys.executable, "-m", "ldpcstat", *map(str, arguments), "--json"]
+        start = partial(os.posix_spawn, words[0], words, os.environ)
+        actions = [(os.POSIX_SPAWN_DUP2, file.fileno(), 1)]
+        taken, (_, status, usage) = once(lambda: os.wait4(start(file_actions=actions), 0))
+        assert not status
+        file.seek(0)
+        return json.load(file), taken, usage.ru_maxrss / 1024
 
 
 def show(what, value, unit, most=math.inf, least=-math.inf, digits=3):
