@@ -8,8 +8,8 @@ from ldpcstat.base import progress
 from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.decoders.rules import FLOODING, DecoderLike
-from ldpcstat.solver.evolution import Evolution, check_rounds, evolve_model
+from ldpcstat.decoders.rules import FLOODING, DecoderLike, Rule, check_iterations, check_schedule
+from ldpcstat.solver.evolution import Evolution, check_rounds, check_target, evolve_model
 from ldpcstat.solver.model import Model
 
 
@@ -27,9 +27,10 @@ def evolve(
     """Decode from the channel alone until the target is met, nothing changes, or `iterations`."""
     model = Model(parse_code(code), parse_channel(channel))
     level = model.channel.level(noise, ebn0, model.rate)
-    question = Question(model, decoder, schedule, check_rounds(model, iterations), target)
-    if decoder is None and question.schedule == FLOODING:
-        return evolve_model(model, level, iterations, target)
+    limit = check_iterations(check_rounds(model, iterations))
+    if decoder is None and check_schedule(schedule, Rule()) == FLOODING:
+        return evolve_model(model, level, limit, check_target(target))
+    question = Question(model, decoder, schedule, limit, target)
     for ladder in ladders(model, question.round, question.judged, question.rule):
         try:
             return _evolve(question, ladder, level)

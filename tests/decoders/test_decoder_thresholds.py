@@ -86,6 +86,12 @@ def test_evolution_is_the_error_rate_of_a_long_code(channel, decoder, schedule):
     assert seen == pytest.approx(predicted, rel=0.04)
 
 
+def test_plain_evolution_needs_no_variable_of_degree_two():
+    lost = 0.3 * (1 - 0.7**2)  # a bit of one parity check is erased, and so is another
+    found = evolve("[[1, 1, 1]]", "bec", 0.3, 3)
+    assert found.error_probability[-1] == pytest.approx(lost / 2)
+
+
 def test_a_floor_is_reported(cli):
     line = "thresholds [[1,1,1,1,0,1],[1,1,1,0,1,1],[1,1,0,1,1,0]] --channel biawgn"
     said = cli(f"{line} --decoder min-sum:bits=3,gain=2")
