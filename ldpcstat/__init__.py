@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ldpcstat.base import errors, progress
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each name is imported on first use: numba, pandas and SciPy take a second each, and a pipeline
 # job or a command needs few of them. The stub says where each one lives.

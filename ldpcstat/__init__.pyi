@@ -6,6 +6,7 @@ from ldpcstat.analysis.tuning import tune as tune
 from ldpcstat.base.errors import ConvergenceError as ConvergenceError
 from ldpcstat.base.errors import InputError as InputError
 from ldpcstat.base.errors import LdpcstatError as LdpcstatError
+from ldpcstat.base.notes import LdpcstatWarning as LdpcstatWarning
 from ldpcstat.channels import QAM as QAM
 from ldpcstat.channels import Additive as Additive
 from ldpcstat.channels import BinaryErasure as BinaryErasure

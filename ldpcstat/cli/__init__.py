@@ -1,12 +1,14 @@
 """The `ldpcstat` command: arguments in, text or JSON out."""
 
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 import ldpcstat
 from ldpcstat.base.errors import ConvergenceError, LdpcstatError
+from ldpcstat.base.notes import LdpcstatWarning
 from ldpcstat.cli import analysis, experiments, lengths, matrices, studies
 from ldpcstat.cli.options import reading_inputs
 from ldpcstat.cli.output import showing_progress
@@ -49,7 +51,8 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # not every terminal has σ
     try:
-        with showing_progress():
+        with showing_progress(), warnings.catch_warnings():
+            warnings.simplefilter("ignore", LdpcstatWarning)  # each is printed among the notes
             app(arguments, prog_name="ldpcstat")
     except LdpcstatError as error:
         stalled = isinstance(error, ConvergenceError)
