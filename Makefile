@@ -29,7 +29,7 @@ report: all
 	@$(SNAKEMAKE) --report report.html --report-stylesheet workflow/report.css
 
 test: .venv/dev
-	$(BIN)/python -m ldpcstat.pipeline.job compile solver particles analysis lengths montecarlo construction graphs
+	$(BIN)/python -m ldpcstat.pipeline.job compile
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/dev

@@ -1,18 +1,16 @@
 """How much noise can an LDPC code family survive on a given channel?"""
 
-import re
 import sys
 from importlib import import_module
-from pathlib import Path
 
 from ldpcstat.base import errors, progress
+from ldpcstat.base.sources import public_names
 
 __version__ = "0.2.0"
 
 # Each name is imported on first use: numba, pandas and SciPy take a second each, and a pipeline
 # job or a command needs few of them. The stub says where each one lives.
-_STUB = Path(__file__).with_suffix(".pyi").read_text()
-_MODULES = {name: module for module, name in re.findall(r"from (\S+) import (\w+) as", _STUB)}
+_MODULES = public_names()
 __all__ = sorted(_MODULES)
 
 # Programs import these two from here.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ldpcstat.analysis.rounds import RANDOM_LAYERS, record_round
+from ldpcstat.analysis.rounds import record_round
 from ldpcstat.base.errors import InputError
 from ldpcstat.channels import BinarySymmetric
 from ldpcstat.codes import Coupled, Gallager, Protograph
@@ -77,4 +77,4 @@ class Question:
         if isinstance(whole, Protograph) and whole.base.max() > 1:
             yield "A layer is updated at once here; a finite decoder gains on parallel edges."
         elif not isinstance(whole, Protograph | Gallager | Coupled):
-            yield f"It has no base matrix, so its checks are dealt into {RANDOM_LAYERS} layers."
+            yield f"It has no base matrix, so its checks are dealt into  layers."

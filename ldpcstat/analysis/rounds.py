@@ -3,17 +3,16 @@
 The state is the density of the checks' latest replies: one for each layer and each edge type in it.
 """
 
-import math
 from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ldpcstat.analysis.layers import FINENESS, Layer, layers_of
 from ldpcstat.base.arrays import Floats
-from ldpcstat.codes import Code, Coupled, Gallager, Protograph
+from ldpcstat.codes import Code
 from ldpcstat.codes.ensemble import Ensemble, Node, Prior
-from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.symmetry import merge_equivalent
 from ldpcstat.decoders.rules import DECISION_MARGIN, GALLAGER_A, GALLAGER_B, LAYERED, SUM_PRODUCT
 from ldpcstat.solver.tape import (
@@ -32,10 +31,6 @@ SEND, REPLY, WEIGH, JUDGE = range(NORMALISE + 1, NORMALISE + 5)
 """Add two densities and clip them for a check; scale a check's result; weigh a received bit by the
 margin in the row's fourth place; and find the error probability of the sum of two densities."""
 BEST_MARGIN = 0
-RANDOM_LAYERS = 16
-"""Where there is no base matrix, the checks are dealt into about this many layers."""
-
-Layers = list[tuple[Node, ...]]
 
 
 class Round(NamedTuple):
@@ -45,45 +40,36 @@ class Round(NamedTuple):
     """For each of the code's own."""
     edge_shares: Floats
     """Of each density in the state."""
+    is_sliced: bool
+    """Whether rows that follow one another are taken in slices, which leaves a small error."""
 
 
-def record_round(code: Code, kind: str, schedule: str) -> Round:
-    ensemble, (whole, _) = code.ensemble(), without_share(code)
+def record_round(code: Code, kind: str, schedule: str, fineness: int = FINENESS) -> Round:
+    """`fineness` is as in `layers_of`."""
     if schedule != LAYERED:
-        return _flooding(ensemble, kind)
-    if isinstance(whole, Gallager):
-        ports = tuple((layer, 1) for layer in range(whole.C))
-        ensemble = Ensemble(
-            tuple(node._replace(ports=ports) for node in ensemble.variables),
-            tuple(Node(1 / whole.K, ((layer, whole.K),)) for layer in range(whole.C)),
-        )
-    return _layered(ensemble, kind, isinstance(whole, Gallager | Protograph | Coupled))
+        return _flooding(code.ensemble(), kind)
+    return _layered(*layers_of(code, fineness), kind)
 
 
 @lru_cache(maxsize=8)
 def _flooding(given: Ensemble, kind: str) -> Round:
     ensemble, types = merge_equivalent(given)
-    return _RoundRecorder(ensemble, [ensemble.checks], kind).record(types)
+    return _RoundRecorder(ensemble, (Layer(ensemble.checks),), kind).record(types)
 
 
 @lru_cache(maxsize=8)
-def _layered(ensemble: Ensemble, kind: str, has_rows: bool) -> Round:
-    layers: Layers = []
-    total = sum(node.share for node in ensemble.checks)
-    for node in ensemble.checks:
-        parts = 1 if has_rows else math.ceil(RANDOM_LAYERS * node.share / total)
-        layers += [(node._replace(share=node.share / parts),)] * parts
+def _layered(ensemble: Ensemble, layers: tuple[Layer, ...], kind: str) -> Round:
     return _RoundRecorder(ensemble, layers, kind).record(list(range(len(ensemble.variables))))
 
 
 class _RoundRecorder(Recorder):
-    def __init__(self, ensemble: Ensemble, layers: Layers, kind: str) -> None:
+    def __init__(self, ensemble: Ensemble, layers: tuple[Layer, ...], kind: str) -> None:
         self._ensemble, self._layers, self._kind = ensemble, layers, kind
         self._sockets: dict[tuple[int, int], float] = defaultdict(float)
-        for layer, nodes in enumerate(layers):
-            for node in nodes:
+        for number, layer in enumerate(layers):
+            for node in layer.checks:
                 for edge, degree in node.ports:
-                    self._sockets[layer, edge] += node.share * degree
+                    self._sockets[number, edge] += node.share * degree
         super().__init__(len(self._sockets))
         self._state = {key: STATE + place for place, key in enumerate(self._sockets)}
         self._known: dict[object, int] = {}
@@ -99,15 +85,15 @@ class _RoundRecorder(Recorder):
             self._far[link.check_end].append(link)
 
     def record(self, variable_types: list[int]) -> Round:
-        for layer, nodes in enumerate(self._layers):
-            edges = sorted({edge for node in nodes for edge, _ in node.ports})
-            local = {edge: place for place, edge in enumerate(edges)}
-            renamed = (n._replace(ports=tuple((local[e], d) for e, d in n.ports)) for n in nodes)
-            results = self.replies(CHECK, tuple(renamed), list(map(self._to_check, edges)))
-            for edge, result in zip(edges, results, strict=True):
-                self._state[layer, edge] = self._special(REPLY, result, USELESS)
-                for link in self._far[edge]:
-                    self._heard.pop(link.variable_end, None)
+        for number, layer in enumerate(self._layers):
+            replies = self._replies_of(layer)
+            if layer.is_serial:
+                # The midpoint rule: a typical row of the layer hears half of its new replies.
+                old = {edge: self._state[number, edge] for edge in replies}
+                halfway = {e: self.mix({old[e]: 0.5, new: 0.5}) for e, new in replies.items()}
+                self._keep(number, halfway)
+                replies = self._replies_of(layer)
+            self._keep(number, replies)
         update_length = len(self.rows)
         posteriors = [self._posterior(node) for node in self._ensemble.variables]
         rows, outputs = np.array(self.rows), np.array(list(self._state.values()))
@@ -115,7 +101,30 @@ class _RoundRecorder(Recorder):
             *(rows, np.array(self.shares), update_length, len(rows), outputs),
             *(np.zeros(self.registers), np.array(posteriors), [], [], len(self.matrices)),
         )
-        return Round(tape, self._ensemble, variable_types, np.array([*self._sockets.values()]))
+        return Round(
+            tape=tape,
+            ensemble=self._ensemble,
+            variable_types=variable_types,
+            edge_shares=np.array([*self._sockets.values()]),
+            is_sliced=any(layer.is_serial for layer in self._layers),
+        )
+
+    def _replies_of(self, layer: Layer) -> dict[int, int]:
+        """The register of what its checks send, for each edge type."""
+        edges = sorted({edge for node in layer.checks for edge, _ in node.ports})
+        local = {edge: place for place, edge in enumerate(edges)}
+        renamed = (n._replace(ports=tuple((local[e], d) for e, d in n.ports)) for n in layer.checks)
+        results = self.replies(CHECK, tuple(renamed), list(map(self._to_check, edges)))
+        return {
+            edge: self._special(REPLY, result, USELESS)
+            for edge, result in zip(edges, results, strict=True)
+        }
+
+    def _keep(self, layer: int, replies: dict[int, int]) -> None:
+        for edge, register in replies.items():
+            self._state[layer, edge] = register
+            for link in self._far[edge]:
+                self._heard.pop(link.variable_end, None)
 
     def _special(self, operation: int, first: int, second: int) -> int:
         if self._kind == SUM_PRODUCT:

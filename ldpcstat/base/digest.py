@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from functools import cache
 from pathlib import Path
 
 from ldpcstat.base.errors import FileError
@@ -25,14 +24,3 @@ def content_hash(path: str) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]
     except OSError as error:
         raise FileError(f"{path}: {error.strerror}") from None
-
-
-@cache
-def source_digest(*parts: str) -> str:
-    """A hash of the named files and folders of this package."""
-    total = hashlib.sha256()
-    for part in parts:
-        path = PACKAGE / part
-        for file in sorted(path.rglob("*.py")) if path.is_dir() else [path]:
-            total.update(file.read_bytes())
-    return total.hexdigest()[:16]

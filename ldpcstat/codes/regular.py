@@ -36,6 +36,14 @@ class Gallager(Code):
             (Node(1.0, ((0, self.C),), Prior.CHANNEL),), (Node(self.C / self.K, ((0, self.K),)),)
         )
 
+    def in_layers(self, ensemble: Ensemble) -> Ensemble:
+        """Its ensemble as Gallager built it: C layers of checks, each meeting every bit once."""
+        ports = tuple((layer, 1) for layer in range(self.C))
+        return Ensemble(
+            tuple(node._replace(ports=ports) for node in ensemble.variables),
+            tuple(Node(1 / self.K, ((layer, self.K),)) for layer in range(self.C)),
+        )
+
 
 @dataclass(frozen=True)
 class MacKayNeal(Code):

@@ -1,18 +1,22 @@
 """numba's compiler, without the work that these kernels have no use for.
 
-By default numba optimises a helper again in each of its callers, three times over. It also turns
-every helper into machine code that nothing calls, and compiles it anew for each constant that it is
-passed. Here each function is optimised once, and only kernels become machine code.
+By default numba optimises a helper again in each of its callers, three times over, and turns every
+helper into machine code that nothing calls. Here each function is optimised once, and only kernels
+become machine code.
+
+This is the only module that uses numba's private parts, and `jit` imports it only for the versions
+that the tests have run. It changes how hard code is optimised, and never which code is called:
+typing and dispatch are numba's own, and a kernel's helpers are private to it.
 """
 
-import gc
+from collections.abc import Callable
 from typing import Any
 
+import numba
 from llvmlite import binding as llvm
-from numba import types
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.registry import CPUDispatcher
 
 
 class _Library(JITCodeLibrary):
@@ -39,8 +43,12 @@ class _Library(JITCodeLibrary):
     def _finalize_final_module(self) -> None:
         if self.is_helper:
             self._finalized = True
-        else:
-            super()._finalize_final_module()
+            return
+        # Otherwise a function of the same name that was loaded earlier would take its place.
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = llvm.Linkage.internal
+        super()._finalize_final_module()
 
     def as_key(self, *_: object) -> object:
         """numba wants a built-in function for each helper, but only looks the helper up by it."""
@@ -48,7 +56,7 @@ class _Library(JITCodeLibrary):
         return [self].copy
 
 
-class LeanCompiler(Compiler):
+class _LeanCompiler(Compiler):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         flags, context = self.state.flags, self.state.targetctx
@@ -59,16 +67,29 @@ class LeanCompiler(Compiler):
             context.get_executable = library.as_key  # the context is this function's own copy
 
 
-class LeanDispatcher(CPUDispatcher):
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+def lean_dispatcher(function: Callable[..., Any], is_helper: bool, **options: bool) -> Any:
+    """Without numba's runtime: the function cannot allocate, and counts no references."""
+    return numba.njit(
+        function,
+        pipeline_class=_LeanCompiler,
+        error_model="numpy",
+        no_cfunc_wrapper=True,
+        no_cpython_wrapper=is_helper,
+        _nrt=False,
+        **options,
+    )
 
-    def compile(self, signature: Any) -> Any:
-        """The compiler makes millions of objects, and looking for garbage among them is slow."""
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return super().compile(signature)
-        finally:
-            if was_collecting:
-                gc.enable()
+
+class _QuickCache(FunctionCache):
+    """Loads a kernel without first importing numba's whole library, which takes half a second.
+
+    That library is needed to compile. A finished kernel without the runtime calls none of it.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        compiled = self._load_overload(signature, context)
+        return super().load_overload(signature, context) if compiled is None else compiled
+
+
+def enable_quick_caching(dispatcher: Any) -> None:
+    dispatcher._cache = _QuickCache(dispatcher.py_func)

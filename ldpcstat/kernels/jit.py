@@ -1,92 +1,103 @@
-"""The decorators that compile every numba kernel, and the place of their cache."""
+"""The decorators that compile every numba kernel.
 
-import os
-import pickle
-import tempfile
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+On a numba that the tests have run, `compiler` shortens the compilation. Any other version gets
+numba as it comes, which gives the same results and takes longer to start.
+"""
+
+import gc
+import shutil
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
-from llvmlite.binding import get_host_cpu_name
-from numba.core.caching import FunctionCache
-from numba.core.codegen import get_host_cpu_features
 
 from ldpcstat.base import progress
-from ldpcstat.base.digest import PACKAGE, digest, source_digest
-from ldpcstat.kernels.compiler import LeanCompiler, LeanDispatcher
+from ldpcstat.kernels.cache import cache_entry, is_filled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_CALLS_INTO = {
-    "analysis": ["solver"],
-    "optimiser": ["solver", "montecarlo/random.py"],
-    "construction": ["montecarlo/random.py"],
-}
+
+TESTED_VERSIONS = (("0.68.1", "0.50.0"),)
+"""Of numba and llvmlite. Add a pair only once `make test` has passed with it."""
+IS_LEAN = (numba.__version__, llvmlite.__version__) in TESTED_VERSIONS
+
+_TRIES = 3
+"""One may meet a damaged file, and the next a full disk. The kernel is then already in memory."""
+_compiling = threading.RLock()
 
 
-@cache
-def cache_folder(subpackage: str) -> str:
-    """A writable folder named after the source of a subpackage, and the processor.
-
-    numba only watches the file that defines a kernel, so it would serve stale code after an edit
-    to a kernel that this one calls. And unlike nodes of a cluster would race to write one index.
-    """
-    machine = digest([numba.__version__, get_host_cpu_name(), get_host_cpu_features()])
-    source = source_digest("kernels", subpackage, *_CALLS_INTO.get(subpackage, ()))
-    name = f"{subpackage}-{source}-{machine[:8]}"
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    roots = [PACKAGE / "__pycache__", Path(user_cache, "ldpcstat")]
-    for root in [Path(chosen), *roots] if chosen else roots:
-        folder = Path(root, name)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return str(folder)
-    return tempfile.mkdtemp(prefix="ldpcstat-")
+@contextmanager
+def _numba_setting(name: str, value: object) -> Iterator[None]:
+    before = getattr(numba.config, name)
+    setattr(numba.config, name, value)
+    try:
+        yield
+    finally:
+        setattr(numba.config, name, before)
 
 
-class _Cache(FunctionCache):
-    """Loads a kernel without first importing numba's whole library, which takes half a second."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # A damaged file fails in any of pickle's many ways, and another numba may work differently.
-        with suppress(Exception):
-            if (compiled := self._load_overload(signature, context)) is not None:
-                return compiled
-        progress.report("compiling the kernels, which happens once")
-        try:
-            return super().load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # it only saves time
-            super().save_overload(signature, compiled)
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, and looking for garbage among them is slow."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
-def _compile(function: Function, **options: Any) -> Any:
-    """Without numba's runtime: the function cannot allocate, and counts no references."""
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False, "nopython": True}
-    return LeanDispatcher(function, targetoptions=options, pipeline_class=LeanCompiler)
+def _dispatcher(function: Function, is_helper: bool, **options: bool) -> Any:
+    # Kernels use vector instructions that have no form in Python, so they are always compiled.
+    with _numba_setting("DISABLE_JIT", False):
+        if not IS_LEAN:
+            return numba.njit(function, error_model="numpy", **options)
+        from ldpcstat.kernels.compiler import lean_dispatcher
+
+        return lean_dispatcher(function, is_helper, **options)
+
+
+def _cache_in(dispatcher: Any, folder: Path) -> None:
+    with _numba_setting("CACHE_DIR", str(folder)):
+        if IS_LEAN:
+            from ldpcstat.kernels.compiler import enable_quick_caching
+
+            enable_quick_caching(dispatcher)
+        else:
+            dispatcher.enable_caching()
 
 
 def kernel(function: Function, **options: bool) -> Function:
     """A function that Python calls. Always pass it the same types, or it is compiled again."""
-    config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, cache_folder(function.__module__.split(".")[1])
-    try:
-        compiled = _compile(function, **options)
-        compiled._cache = _Cache(function)
-    finally:
-        config.CACHE_DIR = previous
-    return cast(Function, compiled)
+    dispatcher = _dispatcher(function, is_helper=False, **options)
+    load_or_compile = dispatcher.compile
+
+    def compile_with_own_cache(signature: tuple[Any, ...]) -> object:
+        if signature in dispatcher.signatures:
+            return load_or_compile(signature)
+        with (
+            _compiling,
+            _without_collection(),
+            _numba_setting("DISABLE_JIT", False),
+            cache_entry(function, signature, IS_LEAN) as folder,
+        ):
+            if not is_filled(folder):
+                progress.report("compiling the kernels, which happens once")
+            for _ in range(_TRIES):
+                try:
+                    _cache_in(dispatcher, folder)
+                    return load_or_compile(signature)
+                except Exception as error:  # a damaged file fails in any of pickle's many ways
+                    shutil.rmtree(folder, ignore_errors=True)
+                    failure = error
+            raise failure
+
+    dispatcher.compile = compile_with_own_cache
+    return cast(Function, dispatcher)
 
 
 def long_kernel(function: Function) -> Function:
@@ -96,9 +107,9 @@ def long_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call. It is cached as part of them."""
-    return cast(Function, _compile(function, no_cpython_wrapper=True))
+    return cast(Function, _dispatcher(function, is_helper=True))
 
 
 def inlined(function: Function) -> Function:
     """A helper that is small enough to be copied into its callers."""
-    return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, _dispatcher(function, is_helper=True, forceinline=True))

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from numba import typeof, types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -19,17 +20,18 @@ from numba.extending import (
     unbox,
 )
 
+from ldpcstat.base.digest import digest
+
 Kind = TypeVar("Kind", bound=type)
 
 
 class _Reference(types.Type):
     def __init__(self, kind: Any, members: list[Any]) -> None:
         self.fields, self.content = kind._fields, types.Tuple(members)
-        super().__init__(name=f"{kind.__name__}&{self.content}")
-
-    @property
-    def mangling_args(self) -> tuple[str, tuple[()]]:
-        return self.name.partition("&")[0], ()
+        # The name goes into the symbol of each function that takes it, so it must tell apart
+        # every set of members. A hash does that, and keeps the symbols short.
+        members_digest = digest([kind.__module__, self.fields, str(self.content)])
+        super().__init__(name=f"{kind.__name__}_{members_digest}")
 
 
 def by_reference(kind: Kind) -> Kind:
@@ -55,7 +57,9 @@ class _Fields(AttributeTemplate):
 
 @lower_getattr_generic(_Reference)
 def _field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
-    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, reference.fields.index(name)))
+    place = reference.fields.index(name)
+    value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, place))
+    return impl_ret_borrowed(context, builder, reference.content[place], value)
 
 
 @unbox(_Reference)

@@ -195,10 +195,15 @@ def _define(symbol: Callable[..., Any], instruction: str) -> None:
     def operation(_: Any, first: Any, second: Any) -> Any:
         return emit(first, [first] * 2, lambda b, x, y: getattr(b, instruction)(x, y))
 
+    def apply(first, second):  # type: ignore[no-untyped-def]  # numba compares signatures
+        return operation(first, second)
+
+    apply.__qualname__ = f"vector_{instruction}"  # or the four operations would share a symbol
+
     @overload(symbol, jit_options={"forceinline": True})
-    def implement(first, second):  # type: ignore[no-untyped-def]  # numba compares signatures
+    def implement(first, second):  # type: ignore[no-untyped-def]
         if isinstance(first, Vector) and first == second:
-            return lambda first, second: operation(first, second)
+            return apply
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():

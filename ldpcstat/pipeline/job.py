@@ -29,7 +29,7 @@ def _plan(request: str, *expected: str) -> None:
 def _compile(*names: str) -> None:
     from ldpcstat.pipeline.kernels import KERNELS
 
-    for name in names:
+    for name in names or KERNELS:
         KERNELS[name].warm_up()
 
 

@@ -1,16 +1,18 @@
-"""Fill numba's cache by solving something small, so that parallel jobs need not compile."""
+"""Fill numba's cache by solving something small, so that parallel jobs need not compile.
+
+A stage gets each set of kernels whose module it imports, however indirectly.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import ldpcstat
+from ldpcstat.base.sources import dependencies
 
 
 class Kernels(NamedTuple):
-    package: str
+    module: str
     warm_up: Callable[[], None]
-    needs: tuple[str, ...] = ()
-    """Others that it calls. It waits for them, or it would compile them a second time."""
 
 
 def _solver() -> None:
@@ -25,7 +27,7 @@ def _particles() -> None:
 
 def _analysis() -> None:
     for decoder in "min-sum:bits=4", "sum-product":
-        ldpcstat.evolve("gallager:3,6", "biawgn", 0.5, 1, decoder=decoder)
+        ldpcstat.evolve("gallager:3,6", "biawgn", 0.5, 1, decoder=decoder, schedule="layered")
 
 
 def _lengths() -> None:
@@ -33,8 +35,19 @@ def _lengths() -> None:
 
 
 def _montecarlo() -> None:
-    ldpcstat.simulate("gallager:3,6", "bsc", 0.01, length=100, max_frames=1)
+    from ldpcstat.montecarlo.warm_up import compile_every_width
+
+    for decoder in "sum-product", "gallager-b":
+        ldpcstat.simulate("gallager:3,6", "bsc", 0.01, length=100, max_frames=1, decoder=decoder)
+    compile_every_width()
+
+
+def _population() -> None:
     ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
+
+
+def _annealing() -> None:
+    ldpcstat.design("bec", shape="1x2", jobs=1)
 
 
 def _construction() -> None:
@@ -46,11 +59,19 @@ def _graphs() -> None:
 
 
 KERNELS = {
-    "solver": Kernels("solver", _solver),
-    "particles": Kernels("solver", _particles),
-    "analysis": Kernels("analysis", _analysis),
-    "lengths": Kernels("lengths", _lengths, ("solver",)),
-    "montecarlo": Kernels("montecarlo", _montecarlo),
-    "construction": Kernels("construction", _construction, ("lengths", "montecarlo")),
-    "graphs": Kernels("graphs", _graphs),
+    "solver": Kernels("ldpcstat.solver.model", _solver),
+    "particles": Kernels("ldpcstat.solver.bit_errors", _particles),
+    "analysis": Kernels("ldpcstat.analysis.engines", _analysis),
+    "lengths": Kernels("ldpcstat.lengths.law", _lengths),
+    "montecarlo": Kernels("ldpcstat.montecarlo.experiment", _montecarlo),
+    "population": Kernels("ldpcstat.montecarlo.population", _population),
+    "annealing": Kernels("ldpcstat.optimiser.protographs", _annealing),
+    "construction": Kernels("ldpcstat.construction.construction", _construction),
+    "graphs": Kernels("ldpcstat.graphs.rank", _graphs),
 }
+
+
+def kernels_of(module: str) -> list[str]:
+    """The sets that a module can call, other than its own."""
+    reached = dependencies(module) - {module}
+    return [name for name, kernels in KERNELS.items() if kernels.module in reached]

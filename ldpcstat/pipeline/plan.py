@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path
 
-import ldpcstat
-from ldpcstat.base.digest import source_digest, text_digest
+from ldpcstat.base.digest import text_digest
 from ldpcstat.base.errors import located
+from ldpcstat.base.sources import dependency_digest
 from ldpcstat.files.writing import write_text
 from ldpcstat.pipeline.batches import Batch, manifest_text, plan_batches
 from ldpcstat.pipeline.config import Config
@@ -21,10 +21,6 @@ from ldpcstat.pipeline.records import Gathering, Request, dumps
 from ldpcstat.stages.registry import FAILURES, stages
 from ldpcstat.stages.stage import Planned, Stage
 
-_SHARED_SOURCE = (
-    *("base", "kernels", "files", "channels", "codes", "pipeline/work.py", "pipeline/batches.py"),
-    *(f"stages/{name}.py" for name in ("stage", "references", "solving", "noise")),
-)
 Writer = Callable[[], str]
 
 
@@ -39,9 +35,9 @@ def _without_collection() -> Iterator[None]:
         gc.enable()
 
 
-def spec_path(work: Path, job: str, content: str, *source: str) -> Path:
+def spec_path(work: Path, job: str, content: str, *modules: str) -> Path:
     """A job's instructions are named after all that it depends on, so a change reruns it."""
-    key = text_digest(content + source_digest(*source) + ldpcstat.__version__)
+    key = text_digest(content + dependency_digest(*modules))
     return work / "jobs" / f"{job}-{key}.json"
 
 
@@ -57,8 +53,8 @@ class Work:
             tasks.update(zip(ids, members, strict=True))
         self.batches = plan_batches(plan.folder(stage), tasks)
         content = json.dumps([[str(batch.output) for batch in self.batches], self.groups])
-        source = ("pipeline/gather.py", "files", f"stages/{stage.name}.py", "montecarlo/counts.py")
-        self.spec = spec_path(plan.work, f"gather_{stage.name}", content, *source)
+        modules = "ldpcstat.pipeline.gather", stage.module
+        self.spec = spec_path(plan.work, f"gather_{stage.name}", content, *modules)
 
     def gathering(self) -> str:
         places = {key: index for index, tasks in enumerate(self.batches.values()) for key in tasks}
@@ -89,19 +85,15 @@ class Plan:
 
     def folder(self, stage: Stage) -> Path:
         """Named after the source, so that an edit to it starts the stage afresh."""
-        source = source_digest(*_SHARED_SOURCE, f"stages/{stage.name}.py", *stage.source)
+        source = dependency_digest(stage.module, "ldpcstat.pipeline.work")
         return self.work / f"{stage.name}-{source}"
 
     def compiled(self, kernels: str) -> Path:
-        return (
-            self.work
-            / "compiled"
-            / f"{kernels}-{source_digest('kernels', KERNELS[kernels].package)}"
-        )
+        return self.work / "compiled" / f"{kernels}-{dependency_digest(KERNELS[kernels].module)}"
 
     def spec(self, publication: Publication) -> Path:
-        source = ("report", "pipeline/publish.py")
-        return spec_path(self.work, publication.name, publication.instructions, *source)
+        module = "ldpcstat.pipeline.publish"
+        return spec_path(self.work, publication.name, publication.instructions, module)
 
     def sources(self, table: str) -> list[Work]:
         """The stages whose rows go into a table."""
@@ -135,7 +127,8 @@ class Plan:
             files[self.spec(publication)] = publication.instructions.__str__
             files |= {path: text.__str__ for path, text in publication.captions.items()}
         content = json.dumps([*map(str, [*files, *self.tables]), *self.skipped])
-        return files | {spec_path(self.work, "wanted", content, "pipeline/ledger.py"): self._wanted}
+        wanted = spec_path(self.work, "wanted", content, "ldpcstat.pipeline.ledger")
+        return files | {wanted: self._wanted}
 
     def write_instructions(self) -> None:
         for path, text in self.instructions.items():

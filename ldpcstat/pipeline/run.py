@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from ldpcstat.base.digest import PACKAGE
 from ldpcstat.base.errors import LdpcstatError
 from ldpcstat.pipeline.batches import Batch, total_cost
-from ldpcstat.pipeline.kernels import KERNELS
+from ldpcstat.pipeline.kernels import KERNELS, kernels_of
 from ldpcstat.pipeline.plan import Plan
 from ldpcstat.pipeline.records import Request, dumps
 from ldpcstat.pipeline.request import plain_copy, request_of
@@ -83,10 +83,14 @@ class Run:
         return str(Batch(Path(self.manifest(stage))).output)
 
     def compiled(self, stage: str) -> list[str]:
-        return [str(self.plan.compiled(kernels)) for kernels in registry.stage(stage).kernels]
+        return self._compiled_for(registry.stage(stage).module)
+
+    def _compiled_for(self, module: str) -> list[str]:
+        return [str(self.plan.compiled(kernels)) for kernels in kernels_of(module)]
 
     def compiled_before(self, wildcards: "Wildcards") -> list[str]:
-        return [str(self.plan.compiled(it)) for it in KERNELS[wildcards["kernels"]].needs]
+        """A set waits for those that it calls, or it would compile them a second time."""
+        return self._compiled_for(KERNELS[wildcards["kernels"]].module)
 
     def gatherings(self, table: str) -> list[str]:
         return [str(work.spec) for work in self.plan.sources(table)]

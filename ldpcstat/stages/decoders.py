@@ -98,8 +98,6 @@ STAGE = Stage(
     Found,
     (Table("decoders", Found),),
     each_sweep("decoder", _plan),
-    source=("solver", "decoders", "analysis"),
-    kernels=("solver", "analysis"),
     outputs=_outputs,
     figures=(_LOSS.kind,),
 )

@@ -62,7 +62,5 @@ STAGE = Stage(
     Described,
     (Table("matrices", Described),),
     each_sweep("describe", _plan),
-    source=("graphs",),
-    kernels=("graphs",),
     outputs=_outputs,
 )

@@ -100,8 +100,6 @@ STAGE = Stage(
     Designed,
     (Table("designs", Designed),),
     each_sweep(Settings.key, _plan),
-    source=("solver", "optimiser"),
-    kernels=("solver",),
     settings=Settings,
     outputs=_outputs,
     figures=(_FIGURE.kind,),

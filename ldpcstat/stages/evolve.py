@@ -103,8 +103,6 @@ STAGE = Stage(
     Step,
     (Table("evolution", Step),),
     each_sweep(Settings.key, _plan),
-    source=("solver", "decoders", "analysis"),
-    kernels=("solver", "particles"),
     settings=Settings,
     outputs=_outputs,
     figures=(_EVOLUTION.kind,),

@@ -147,8 +147,6 @@ STAGE = Stage(
     Run,
     (Table("population", Pooled, _means), DENSITIES),
     each_sweep(Settings.key, _plan),
-    source=("montecarlo",),
-    kernels=("montecarlo",),
     settings=Settings,
     outputs=_outputs,
     figures=(_FIGURE.kind,),

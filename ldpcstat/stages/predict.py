@@ -145,8 +145,6 @@ STAGE = Stage(
     Predicted,
     (Table("predictions", Predicted),),
     each_sweep(Settings.key, _plan),
-    source=("solver", "analysis", "lengths"),
-    kernels=("solver", "lengths"),
     settings=Settings,
     outputs=_outputs,
     figures=(_SCALING.kind,),

@@ -87,8 +87,6 @@ STAGE = Stage(
     Designed,
     (Table("protographs", Designed),),
     each_sweep(Settings.key, _plan),
-    source=("solver", "optimiser"),
-    kernels=("solver",),
     settings=Settings,
     outputs=_outputs,
 )

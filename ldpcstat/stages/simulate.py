@@ -244,8 +244,6 @@ STAGE = Stage(
     Tally,
     (Table("simulations", Pooled, _add_counts),),
     each_sweep(Settings.key, _plan),
-    source=("montecarlo", "decoders"),
-    kernels=("montecarlo",),
     settings=Settings,
     outputs=_outputs,
     figures=(_WATERFALL.kind,),

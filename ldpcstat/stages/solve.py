@@ -75,6 +75,4 @@ STAGE = Stage(
     Point,
     (Table("points", Point, is_shared=True),),
     _plan,
-    source=("solver",),
-    kernels=("solver", "particles"),
 )

@@ -5,7 +5,6 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
-import ldpcstat
 from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.channels import Channel, Gaussian
 from ldpcstat.codes import Code
@@ -85,8 +84,10 @@ def landscape(code: Code, channel: Channel, tolerance: float | None) -> "Landsca
 
 def rough_thresholds(code: Code, channel: Channel) -> dict[str, float]:
     """They only place noise levels, so Shannon's limit alone will do."""
+    from ldpcstat.solver.thresholds import thresholds
+
     with suppress(ConvergenceError):
-        found = ldpcstat.thresholds(code, channel, ROUGH_TOLERANCE)
+        found = thresholds(code, channel, ROUGH_TOLERANCE)
         return {name: value for name in NAMES if (value := getattr(found, name))}
     return {"shannon": channel.noise(landscape(code, channel, None).model.shannon)}
 

@@ -134,12 +134,13 @@ class Stage:
     row: type[Row]
     tables: tuple[Table, ...]
     plan: Callable[[Sequence[Grid]], Iterable[Group]]
-    source: tuple[str, ...]
-    """The packages, besides the codes and channels, whose edits make its results stale."""
-    kernels: tuple[str, ...]
-    """The sets of kernels, from `pipeline.kernels`, that it calls."""
     settings: type[Block] | None = None
     outputs: Callable[[Grid], Iterable[Output]] = lambda grid: ()
     figures: tuple[str, ...] = ()
     """The kinds that a sweep gets unless it names its own."""
     optional_figures: tuple[str, ...] = ()
+
+    @property
+    def module(self) -> str:
+        """Its results are stale once this, or anything that it imports, has been edited."""
+        return self.task.__module__

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-import ldpcstat
 from ldpcstat.solver.records import NAMES
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import MAX_OVERVIEW_CHANNELS, Output, Product
@@ -55,8 +54,10 @@ class Extract(PairTask):
     tolerance: float | None
 
     def run(self, folder: Path) -> Iterator[Found]:
+        from ldpcstat.solver.thresholds import thresholds
+
         code, channel = self.code.read(), self.channel.read()
-        found = ldpcstat.thresholds(code, channel, self.tolerance)
+        found = thresholds(code, channel, self.tolerance)
         yield Found._make(
             [
                 *labels(code, channel),
@@ -97,8 +98,6 @@ STAGE = Stage(
     Found,
     (Table("thresholds", Found, is_shared=True),),
     _plan,
-    source=("solver",),
-    kernels=("solver",),
     outputs=_outputs,
     figures=("thresholds", "gap"),
     optional_figures=("fields",),

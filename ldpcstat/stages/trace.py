@@ -75,8 +75,6 @@ STAGE = Stage(
     Point,
     (Table("curves", Point),),
     each_sweep("diagrams", _plan),
-    source=("solver",),
-    kernels=("solver", "particles"),
     outputs=_outputs,
     figures=(_OVERLAP.kind, _FREE_ENERGY.kind),
 )
