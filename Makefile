@@ -3,7 +3,7 @@
 # make resume        finish a run that was killed
 # make report        report.html, with every table and figure
 # make test          also: lint, test-wheel, test-slurm, test-oldest, test-random,
-#                    test-waterfalls, bench
+#                    test-differential, test-waterfalls, bench
 
 PYTHON ?= python3
 CORES ?= all
@@ -16,7 +16,8 @@ export CONFIG DE_SIM CODES XDSOPL PEG
 RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
-.PHONY: all resume report test lint test-wheel test-slurm test-oldest test-random test-waterfalls bench
+.PHONY: all resume report test lint test-wheel test-slurm test-oldest test-random test-differential \
+	test-waterfalls bench
 
 all: .venv/base
 	@$(SNAKEMAKE)
@@ -50,6 +51,9 @@ test-oldest: .venv/base
 
 test-random: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m crosscheck $(FLAGS)
+
+test-differential: .venv/dev
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m differential $(FLAGS)
 
 test-waterfalls: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m waterfalls

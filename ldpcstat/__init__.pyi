@@ -50,6 +50,7 @@ from ldpcstat.montecarlo.population import population as population
 from ldpcstat.montecarlo.sampling import sample as sample
 from ldpcstat.montecarlo.simulation import Simulation as Simulation
 from ldpcstat.montecarlo.simulation import simulate as simulate
+from ldpcstat.montecarlo.vectors import load_vectors as load_vectors
 from ldpcstat.optimiser.search import Design as Design
 from ldpcstat.optimiser.search import design as design
 from ldpcstat.pipeline.results import Results as Results

@@ -1,8 +1,8 @@
-"""Run a decoder's density evolution at one resolution; and the resolutions that suit a decoder."""
+"""Run a decoder's density evolution at one resolution."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -12,28 +12,31 @@ from ldpcstat.analysis.rounds import Round
 from ldpcstat.base.arrays import Floats
 from ldpcstat.channels.base import Atoms, atom_tails, error_probability
 from ldpcstat.codes.ensemble import Prior
-from ldpcstat.decoders.rules import SUM_PRODUCT, Rule, level_chances
+from ldpcstat.decoders.rules import Rule, level_chances
 from ldpcstat.kernels.jit import kernel
-from ldpcstat.solver.basis import FLAT, FULL, Basis, basis
+from ldpcstat.solver.basis import Basis
 from ldpcstat.solver.bit_errors import error_series
 from ldpcstat.solver.model import Model
-from ldpcstat.solver.moments import moment_basis
 from ldpcstat.solver.system import System, build_system
 from ldpcstat.solver.tape import BIAS, CHANNEL, STATE
 from ldpcstat.solver.update import edge_entropy, run, update
 from ldpcstat.solver.vectors import assign, dot
 
-_COARSEST_STEP = 0.4
-"""In L, for a channel whose typical ratio is 3 or more."""
-_REACHES = (26, 28, 30)
-"""The L at which each grid ends. They differ, so that any effect of that shows as an error."""
 _WITHIN_A_STEP = (np.arange(16) + 0.5) / 16
+_WIDEST_CHANNEL = 16
+"""Times the messages' limit. Beyond that, no variable's checks can overrule the channel."""
+_NEVER = 1e9
+"""A size of L that no channel reaches."""
 
 
 class Engine(ABC):
-    def __init__(self, model: Model, round: Round, judged: Floats) -> None:
+    def __init__(self, model: Model, judged: Floats, round: Round) -> None:
         """`judged` is the weight of each variable type in the error rate."""
         self.model, self.round, self.judged = model, round, judged
+
+    @abstractmethod
+    def on(self, round: Round) -> "Engine":
+        """The same engine for another round, of the same variable types."""
 
     @abstractmethod
     def start(self, coordinate: float) -> Floats:
@@ -93,14 +96,18 @@ class _OnLevels(Engine):
 
 
 class FixedPoint(_OnLevels):
-    def __init__(self, model: Model, round: Round, judged: Floats, rule: Rule) -> None:
-        super().__init__(model, round, judged)
+    def __init__(self, model: Model, judged: Floats, rule: Rule, round: Round) -> None:
+        super().__init__(model, judged, round)
         self.use(rule)
         largest = max(rule.message_limit, int(rule.replies[-1]))
         self._bank = levels.build_registers(round, rule.message_limit, rule.channel_limit, largest)
 
+    def on(self, round: Round) -> Engine:
+        return FixedPoint(self.model, self.judged, self._rule, round)
+
     def use(self, rule: Rule) -> None:
         """Any with the same limits."""
+        self._rule = rule
         self._prepared = rule.replies, rule.boundaries[:, None]
 
     def _prepare(self, noise: float) -> tuple[Floats, Floats]:
@@ -108,35 +115,48 @@ class FixedPoint(_OnLevels):
 
 
 class Grid(_OnLevels):
-    """Min-sum in floating point, with a step in L that may depend on the noise."""
+    """Min-sum on a grid in L, whose step may depend on the noise.
 
-    _erased = 1e-9
-    """On a lattice of odd multiples, min-sum has a fixed point that the least erasure undoes."""
+    It serves floating point, and fixed point with too many levels to follow one by one.
+    """
 
     def __init__(
         self,
         model: Model,
-        round: Round,
         judged: Floats,
         rule: Rule,
+        erased: float,
         step: Callable[[float], float],
         limit: int,
+        round: Round,
     ) -> None:
-        super().__init__(model, round, judged)
-        self._rule, self._step = rule, step
-        self._bank = levels.build_registers(round, limit, limit, limit)
+        super().__init__(model, judged, round)
+        self._rule, self._erased, self._step = rule, erased, step
+        reach = limit
+        if rule.is_fixed and rule.channel_limit > rule.message_limit:
+            reach = limit * min(_WIDEST_CHANNEL, -(-rule.channel_limit // rule.message_limit))
+        self._channel_sizes = np.arange(reach)[:, None] + _WITHIN_A_STEP
+        self._bank = levels.build_registers(round, limit, reach, limit)
+
+    def on(self, round: Round) -> Engine:
+        settings = self._rule, self._erased, self._step, self._bank.limit
+        return Grid(self.model, self.judged, *settings, round)
 
     def _prepare(self, noise: float) -> tuple[Floats, Floats]:
         rule, step, sizes = self._rule, self._step(noise), np.arange(self._bank.limit + 1)
-        replies = (rule.scale * sizes - rule.offset / rule.gain / step).clip(min=0).round(9)
-        return replies, step * (sizes[:-1, None] + _WITHIN_A_STEP)
+        offset, starts = rule.offset, step * self._channel_sizes
+        if rule.is_fixed:
+            offset += rule.mean_truncation
+            starts = np.where(starts <= rule.channel_limit / rule.gain, starts, _NEVER)
+        return (rule.scale * sizes - offset / rule.gain / step).clip(min=0).round(9), starts
 
 
 class OnBasis(Engine):
     """Sum-product, whose densities are symmetric."""
 
-    def __init__(self, model: Model, round: Round, judged: Floats, onto: Basis) -> None:
-        super().__init__(model, round, judged)
+    def __init__(self, model: Model, judged: Floats, onto: Basis, round: Round) -> None:
+        super().__init__(model, judged, round)
+        self._onto = onto
         tape, self._series = round.tape, error_series(onto)
         if model.is_exact:
             self._series = np.outer(np.arange(onto.size) == onto.size - 1, [0.5, 0])
@@ -146,6 +166,9 @@ class OnBasis(Engine):
             *(np.ones(len(tape.outputs), bool), -math.inf, np.zeros(1, np.int64)),
         )
         self._point = np.zeros((len(tape.outputs) + 1, onto.size))
+
+    def on(self, round: Round) -> Engine:
+        return OnBasis(self.model, self.judged, self._onto, round)
 
     def start(self, coordinate: float) -> Floats:
         self._point[:-1], self._point[:-1, -1], self._point[-1, 0] = 0, 1, coordinate
@@ -203,54 +226,3 @@ def _advance(
         if movement < calm * rate + 1e-15:
             return -done - 1
     return len(rates)
-
-
-Ladder = list[Callable[[], Engine]]
-"""Ever finer engines. One alone is exact."""
-
-
-def ladders(model: Model, round: Round, judged: Floats, rule: Rule) -> Iterator[Ladder]:
-    """The most promising first."""
-    common = model, round, judged
-    if rule.is_whole:
-        yield [partial(FixedPoint, *common, rule)]
-    elif model.is_exact:  # every decoder only fills in erasures
-        yield [partial(OnBasis, *common, basis(8, FULL))]
-    elif rule.kind != SUM_PRODUCT:
-        yield [partial(Grid, *common, rule, *grid) for grid in _grids(model, rule)]
-    else:
-        for family in FLAT, FULL:
-            yield [partial(OnBasis, *common, basis(size, family)) for size in (24, 32, 48)]
-        yield [partial(OnBasis, *common, moment_basis(n, model.check_degree)) for n in (32, 48)]
-
-
-def _grids(model: Model, rule: Rule) -> Iterator[tuple[Callable[[float], float], int]]:
-    """Three, each with half the step of the last. They hit a heavy atom, or else the offset."""
-    channel, offset = model.channel, rule.offset / rule.gain
-    noise = channel.noise(model.shannon)
-    sizes, weights = channel.atoms(noise)
-    typical = float(weights @ sizes.clip(max=20))
-    step = _COARSEST_STEP * min(1.0, typical / 2)
-    weights = weights * np.isfinite(sizes) * (sizes > step)
-    if (heaviest := weights.max()) < 0.2:
-        step = offset / math.ceil(offset / step) if offset > step / 2 else step
-        for halved, reach in enumerate(_REACHES):
-            yield (
-                partial(_constant, step / 2**halved),
-                math.ceil(2**halved * (reach + offset) / step),
-            )
-        return
-    size = sizes[weights.argmax()]
-
-    def share_of_atom(parts: int, noise: float) -> float:
-        sizes, weights = channel.atoms(noise)
-        return float(sizes[(weights * np.isfinite(sizes) * (sizes > 0)).argmax()]) / parts
-
-    is_lattice = heaviest == 1 and rule.scale == 1 and not offset and not model.ensemble.bias
-    for halved, reach in enumerate(_REACHES):
-        parts = 1 if is_lattice else math.ceil(1.5 * size / step) << halved
-        yield partial(share_of_atom, parts), math.ceil(parts * reach / size) << 2 * is_lattice
-
-
-def _constant(value: float, noise: float) -> float:
-    return value

@@ -2,15 +2,33 @@
 
 import numpy as np
 
-from ldpcstat.analysis.engines import Ladder, ladders
 from ldpcstat.analysis.question import Question
+from ldpcstat.analysis.resolutions import Ladder, ladders, rounding_error
+from ldpcstat.analysis.saturation import check_saturation
 from ldpcstat.base import progress
 from ldpcstat.base.errors import ConvergenceError
+from ldpcstat.base.notes import WARNING
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.decoders.rules import FLOODING, DecoderLike, Rule, check_iterations, check_schedule
-from ldpcstat.solver.evolution import Evolution, check_rounds, check_target, evolve_model
+from ldpcstat.codes.lifts import as_structured
+from ldpcstat.decoders.rules import (
+    FLOODING,
+    SUM_PRODUCT,
+    DecoderLike,
+    check_iterations,
+    check_schedule,
+    parse_decoder,
+)
+from ldpcstat.solver.accuracy import check_target
+from ldpcstat.solver.evolution import Evolution, check_rounds, evolve_model
 from ldpcstat.solver.model import Model
+
+_AT_REST = 1e-10
+"""The messages' change in an iteration, over the error rate."""
+_ROUNDING_GROWTH = 100
+"""About the steepest slope of the error rate's logarithm against the noise coordinate."""
+_LONGEST_ON_A_LATTICE = 30
+"""Iterations, after which single-precision rounding has grown enough to show."""
 
 
 def evolve(
@@ -24,14 +42,17 @@ def evolve(
     decoder: DecoderLike | None = None,
     schedule: str = FLOODING,
 ) -> Evolution:
-    """Decode from the channel alone until the target is met, nothing changes, or `iterations`."""
-    model = Model(parse_code(code), parse_channel(channel))
-    level = model.channel.level(noise, ebn0, model.rate)
-    limit = check_iterations(check_rounds(model, iterations))
-    if decoder is None and check_schedule(schedule, Rule()) == FLOODING:
+    """Decode from the channel alone until the target is met, nothing changes, or `iterations`.
+
+    The error rate is over the bits that `simulate` counts, whatever the decoder.
+    """
+    model = Model(as_structured(parse_code(code)), parse_channel(channel))
+    level, rule = model.channel.level(noise, ebn0, model.rate), parse_decoder(decoder)
+    limit = check_rounds(model, check_iterations(iterations))
+    if rule.kind == SUM_PRODUCT and check_schedule(schedule, rule) == FLOODING:
         return evolve_model(model, level, limit, check_target(target))
-    question = Question(model, decoder, schedule, limit, target)
-    for ladder in ladders(model, question.round, question.judged, question.rule):
+    question = Question(model, rule, schedule, limit, target, counts_sent_bits=True)
+    for ladder in ladders(question):
         try:
             return _evolve(question, ladder, level)
         except ConvergenceError as error:
@@ -42,26 +63,49 @@ def evolve(
 def _evolve(question: Question, ladder: Ladder, noise: float) -> Evolution:
     """A coarser run beside it shows how far it can be trusted."""
     model, judged, target = question.model, question.judged, question.target
-    engines, rates = [make() for make in ladder[-2:]], np.empty(1)
+    engines, rates = [ladder[-1](question.finer_round)], np.empty(1)
+    if len(ladder) > 1 or question.round.is_sliced:
+        engines.insert(0, ladder[-2:][0](question.round))
     rows = [engine.start(model.clamp(model.channel.coordinate(noise))) for engine in engines]
     table, errors, stuck = [rows[-1]], [2 * abs(judged @ (rows[0] - rows[-1])) + 1e-15], False
     while len(table) <= (question.iterations or 0) and judged @ table[-1] > target and not stuck:
-        stuck = [engine.advance(rates, 0.0, 1e-10) for engine in engines][-1] < 0
+        stuck = [engine.advance(rates, 0.0, _AT_REST) for engine in engines][-1] < 0
         (coarse, _), (fine, doubt) = engines[0].errors(), engines[-1].errors()
         table.append(fine)
         errors.append(2 * abs(judged @ (coarse - fine)) + doubt)
         if len(table) % 100 == 0:
             progress.report(f"iteration {len(table)}: error probability {rates[0]:.3g}")
-    columns, reached = np.array(table), bool(judged @ table[-1] <= target)
+    columns, done = np.array(table), len(table) - 1
+    reached = bool(judged @ table[-1] <= target)
+    relative_error = model.channel.tail_error + _ROUNDING_GROWTH * rounding_error(question)
     return Evolution(
-        *(model.code.name, model.channel.name, noise, target),
-        iterations_needed=len(table) - 1 if reached else None,
+        code=model.code.name,
+        channel=model.channel.name,
+        noise=noise,
+        target=target,
+        iterations_needed=done if reached else None,
         stuck=stuck and not reached,
         error_probability=columns @ judged,
         columns=columns[:, question.round.variable_types],
-        error=np.array(errors) + model.channel.tail_error * (columns @ judged),
+        error=np.array(errors) + relative_error * (columns @ judged),
         ebn0=model.channel.ebn0(noise, model.rate),
-        notes=(*model.code.notes, *model.channel.notes, *question.notes()),
+        notes=(*question.notes(), *_cautions(question, noise, done)),
         decoder=question.rule.name,
         schedule=question.schedule,
     )
+
+
+def _cautions(question: Question, noise: float, iterations: int) -> list[str]:
+    notes = check_saturation(question, [noise], iterations)
+    if question.has_gallagers_layers:
+        notes.append(
+            f"{WARNING}These are Gallager's layers, each of which meets every bit once. `simulate` "
+            "draws rows in random order, and decodes a little more slowly."
+        )
+    if question.sends_odd_multiples and iterations > _LONGEST_ON_A_LATTICE:
+        notes.append(
+            f"{WARNING}This is in exact arithmetic, where every message is an odd multiple of the "
+            "channel's. After some tens of iterations, rounding frees the finite decoder at some "
+            "noise levels."
+        )
+    return notes

@@ -1,25 +1,26 @@
 """A decoder on a code and a channel, and what counts as its success."""
 
+import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from ldpcstat.analysis.rounds import record_round
+from ldpcstat.analysis.layers import FINENESS
+from ldpcstat.analysis.rounds import Round, record_round
+from ldpcstat.base.arrays import Flags, Floats
 from ldpcstat.base.errors import InputError
-from ldpcstat.channels import BinarySymmetric
-from ldpcstat.codes import Coupled, Gallager, Protograph
+from ldpcstat.codes import Gallager
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.decoders.rules import (
-    FLOODING,
     LAYERED,
-    MIN_SUM,
+    SUM_PRODUCT,
     DecoderLike,
-    Rule,
     check_iterations,
     check_schedule,
     parse_decoder,
 )
-from ldpcstat.solver.evolution import check_target
+from ldpcstat.solver.accuracy import check_target
 from ldpcstat.solver.model import Model
 
 DEFAULT_TARGET = 1e-10
@@ -33,48 +34,65 @@ class Question:
         schedule: str,
         iterations: int | None,
         target: float | None,
+        *,
+        counts_sent_bits: bool = False,
     ) -> None:
+        """The error rate is over the variables of degree 2 or more, unless `counts_sent_bits`."""
         self.model, self.rule = model, parse_decoder(decoder)
         self.schedule = check_schedule(schedule, self.rule)
         self.iterations = None if iterations is None else check_iterations(iterations)
         self.target = check_target(DEFAULT_TARGET if target is None else target)
-        self.round = record_round(model.code, self.rule.kind, self.schedule)
+        self.round, self.counts_sent_bits = self._record(FINENESS), counts_sent_bits
         ensemble = self.round.ensemble
         is_sent = np.isin(np.arange(len(ensemble.variables)), ensemble.judged)
         is_inner = np.array([node.degree > 1 for node in ensemble.variables])
-        self._measures_differ = (is_sent != is_inner).any()
-        # A target alone is measured as plain `evolve` measures it.
-        self._counts_sent = (decoder, self.schedule, iterations) == (None, FLOODING, None)
-        counted = is_sent if self._counts_sent else is_inner
-        if not counted.any():
-            raise InputError(f"{model.code.name} has no variable of degree 2 or more")
-        self.judged = counted * np.array([node.share for node in ensemble.variables])
-        self.judged /= self.judged.sum()
+        if not (counts_sent_bits or is_inner.any()):
+            raise InputError(
+                f"{model.code.name} has no variable of degree 2 or more, on which a decoder's "
+                "threshold is judged. `ldpcstat evolve` gives the error rate of its bits"
+            )
+        self.measures_differ = bool((is_sent != is_inner).any())
+        self.sent_weights = self._weights(is_sent)
+        """Of each variable type in the error rate that `simulate` counts."""
+        self.judged = self.sent_weights if counts_sent_bits else self._weights(is_inner)
+
+    def _weights(self, is_counted: Flags) -> Floats:
+        shares = is_counted * np.array([node.share for node in self.round.ensemble.variables])
+        return shares / shares.sum()
+
+    def _record(self, fineness: int) -> Round:
+        # Where messages are certain or blank, min-sum does just what sum-product does.
+        only_fills_in = self.model.is_exact and not self.rule.is_whole
+        kind = SUM_PRODUCT if only_fills_in else self.rule.kind
+        return record_round(self.model.code, kind, self.schedule, fineness)
+
+    @cached_property
+    def finer_round(self) -> Round:
+        """With slices of half the size, where the layers are sliced."""
+        return self._record(2 * FINENESS) if self.round.is_sliced else self.round
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether every iteration is sure to lower the error rate."""
+        return self.rule.kind == SUM_PRODUCT or (self.model.is_exact and not self.rule.is_whole)
+
+    @property
+    def has_gallagers_layers(self) -> bool:
+        whole, _ = without_share(self.model.code)
+        return self.schedule == LAYERED and isinstance(whole, Gallager)
+
+    @property
+    def sends_odd_multiples(self) -> bool:
+        """Whether plain min-sum only ever passes odd multiples of the channel's one ratio."""
+        if not self.rule.is_plain_min_sum or self.rule.is_fixed or self.model.ensemble.bias:
+            return False
+        sizes, weights = self.model.channel.atoms(self.model.channel.noise(self.model.shannon))
+        sizes = np.unique(sizes[weights > 0].round(12))
+        variables = self.round.ensemble.variables
+        is_odd = all(node.degree % 2 and node.prior for node in variables)
+        return is_odd and len(sizes) == 1 and 0 < sizes[0] < math.inf
 
     def notes(self) -> Iterator[str]:
-        rule, (whole, _) = self.rule, without_share(self.model.code)
-        if self._measures_differ and not self._counts_sent:
-            yield "The error rate is the mean over the variables of degree 2 or more, sent or not."
-        elif self._measures_differ:
-            yield "The error rate is that which `evolve` prints, with any bits of degree 1 in it."
-        is_plain = rule == Rule(MIN_SUM, gain=rule.gain) and self.iterations is None
-        is_odd = all(node.degree % 2 for node in self.round.ensemble.variables)
-        if is_plain and is_odd and isinstance(self.model.channel, BinarySymmetric):
-            yield (
-                "This assumes a trace of erased bits. Without any, every message is an odd "
-                "multiple of the channel's, and a decoder can stick at a lower noise unless "
-                "rounding frees it."
-            )
-        if self.schedule != LAYERED:
-            return
-        degree = max(node.degree for node in self.round.ensemble.variables)
-        if rule.is_fixed and (largest := rule.largest_sum(degree)) > rule.posterior_limit:
-            yield (
-                f"This is not exact: posteriors can reach {largest} and saturate at "
-                f"{rule.posterior_limit}, which density evolution leaves out. It is exact with "
-                f"posterior_bits={largest.bit_length() + 1}; otherwise, simulate."
-            )
-        if isinstance(whole, Protograph) and whole.base.max() > 1:
-            yield "A layer is updated at once here; a finite decoder gains on parallel edges."
-        elif not isinstance(whole, Protograph | Gallager | Coupled):
-            yield f"It has no base matrix, so its checks are dealt into  layers."
+        yield from self.model.code.notes
+        yield from self.model.channel.notes
+        yield from self.rule.idle_settings(self.schedule, gives_posteriors=False)

@@ -21,6 +21,8 @@ _STRIDE = 7
 _PATIENCE = 500
 """Looks without a new best, after which a run must be going in circles."""
 _PEAK_PROBES = 8
+_EVERY_FRAME_STOPS = 1e-9
+"""At this bit error rate a frame of any real length is a codeword, and its decoder stops."""
 
 
 class Bracket(NamedTuple):
@@ -36,11 +38,19 @@ class Bracket(NamedTuple):
 
 class Search:
     def __init__(
-        self, engine: Engine, iterations: int | None, target: float, tolerance: float
+        self,
+        engine: Engine,
+        iterations: int | None,
+        target: float,
+        tolerance: float,
+        is_monotone: bool = True,
     ) -> None:
-        """`tolerance` is in the coordinate."""
+        """`tolerance` is in the coordinate. Only a monotone decoder's errors never rise again."""
         self.engine, self.iterations = engine, iterations
         self.target, self.tolerance = target, tolerance
+        self._goal = target if iterations is None else target * 1e-3  # to interpolate from
+        if not is_monotone:
+            self._goal = min(self._goal, _EVERY_FRAME_STOPS)
         table, channel = engine.model.table, engine.model.channel
         lowest, highest = channel.known_range
         self.bottom = max(table.low, channel.coordinate(lowest) if lowest else -math.inf)
@@ -48,28 +58,32 @@ class Search:
         self.walked: list[tuple[float, float]] = []
 
     def rate(self, at: float) -> float:
-        """The lowest error rate of a run; NaN if it was undecided at the end of its budget."""
-        goal = self.target * (1 if self.iterations is None else 1e-3)  # to interpolate from
-        return self._run(at, self.iterations, goal, self.tolerance / 10)
+        """The error rate at the end of a run; NaN if it was undecided at the end of its budget."""
+        return self._run(at, self.iterations, self._goal, self.tolerance / 10)
 
     def resting_rate(self, at: float) -> float:
         return self._run(at, None, NO_FLOOR, 1e-3)
 
     def _run(self, at: float, limit: int | None, goal: float, calm: float) -> float:
+        """A decoder cannot know which iteration was its best, so the last one counts."""
         engine, done, best_at = self.engine, 0, 0
         progress.report(f"decoding at noise {engine.model.channel.noise(at):.7g}")
-        best, budget = float(engine.start(at) @ engine.judged), engine.work + _WORK_A_RUN
-        while best > goal and done != limit and (limit or done < _PATIENCE + 3 * best_at):
+        rate = best = float(engine.start(at) @ engine.judged)
+        budget = engine.work + _WORK_A_RUN
+        while rate > goal and done != limit:
             if engine.work > budget:
-                return best if best <= self.target else math.nan
+                return rate if rate <= self.target else math.nan
             rates = np.empty(min(64 + done // 2, 2**16, 2**16 if limit is None else limit - done))
             count = engine.advance(rates, goal, calm, _STRIDE if limit is None else 1)
-            if (lowest := rates[: abs(count)].min()) < best * (1 - calm):
-                best_at = done + abs(count)
-            best, done = min(best, float(lowest)), done + abs(count)
+            rates, done = rates[: abs(count)], done + abs(count)
+            if (lowest := float(rates.min())) < best * (1 - calm):
+                best_at = done
+            rate, best = float(rates[-1]), min(best, lowest)
             if count < 0:
                 break
-        return max(best, goal / 2)
+            if limit is None and rate > goal and done >= _PATIENCE + 3 * best_at:
+                return float(rates.max())  # it goes in circles, and may be stopped anywhere
+        return max(rate, goal / 2)
 
     def walk(self, start: float) -> Bracket:
         """Down from where success can hardly be, to the first success."""

@@ -1,37 +1,42 @@
 """The threshold of a decoder, and what it loses against unlimited sum-product."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
-from typing import NamedTuple
 
-from ldpcstat.analysis.engines import Grid, Ladder, ladders
+from ldpcstat.analysis.crossing import BESIDE, Crossing, find_crossing
+from ldpcstat.analysis.engines import Grid
 from ldpcstat.analysis.question import Question
-from ldpcstat.analysis.search import NO_FLOOR, Bracket, Search
+from ldpcstat.analysis.saturation import check_saturation
+from ldpcstat.analysis.search import NO_FLOOR
 from ldpcstat.base.errors import ConvergenceError
+from ldpcstat.base.notes import WARNING, warned
 from ldpcstat.channels import ChannelLike, parse_channel
-from ldpcstat.channels.base import decibels
-from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT, DecoderLike
+from ldpcstat.channels.base import decibels, error_probability
+from ldpcstat.codes import CodeLike, Gallager, Irregular, PartlySent, parse_code
+from ldpcstat.codes.lifts import as_structured
+from ldpcstat.codes.puncturing import without_share
+from ldpcstat.decoders.rules import (
+    FLOODING,
+    SUM_PRODUCT,
+    DecoderLike,
+    check_schedule,
+    parse_decoder,
+)
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.records import Thresholds
+from ldpcstat.solver.thresholds import thresholds as sum_product_thresholds
 from ldpcstat.solver.thresholds import thresholds_of
 
-_TOLERANCE, _LOOSE_TOLERANCE = 4e-6, 2e-5
-_GOOD, _WORST = 1e-4, 2e-2
-"""Errors in the coordinate: one that needs no other basis, and one that is no answer."""
 _GRID_FLOOR = 1e-10
 """The end of a grid can cause a lower one."""
-_BESIDE = 0.01
-"""How far from a threshold, in the coordinate, to see where decoding comes to rest."""
-
-
-class _Found(NamedTuple):
-    coordinate: float
-    error: float
-    searches: list[Search]
-    """The first one walked, and the last is the finest."""
+_FAR_BELOW_A_FOLD = 1e-3
+"""Of the channel's error rate. Decoding that sticks at a fold leaves more errors than this."""
+_SATURATION_STEPS = (0.0, -0.1)
+"""From the threshold, in the coordinate. Saturation can do more harm at a lower noise."""
+_SIDE_TOLERANCE = 1e-4
+"""Of a threshold that only a note gives."""
 
 
 def thresholds(
@@ -53,12 +58,17 @@ def thresholds(
     >>> round(thresholds("gallager:3,6", "bsc", decoder="gallager-a").spinodal, 5)
     0.03946
     """
-    model = Model(parse_code(code), parse_channel(channel), tolerance)
-    if (decoder, schedule, iterations, target) == (None, FLOODING, None, None):
-        return thresholds_of(model)
-    question = Question(model, decoder, schedule, iterations, target)
-    if question.rule.kind == SUM_PRODUCT and iterations is None and target is None:
-        return replace(thresholds_of(model), schedule=question.schedule)  # any order ends alike
+    rule = parse_decoder(decoder)
+    schedule = check_schedule(schedule, rule)
+    is_ideal = rule.kind == SUM_PRODUCT and iterations is None
+    if is_ideal and target is None:
+        found = sum_product_thresholds(code, channel, tolerance)
+        if schedule == FLOODING:
+            return found
+        note = warned("The schedule has no effect: unlimited iterations end alike in any order.")
+        return replace(found, schedule=schedule, notes=(*found.notes, note))
+    model = Model(as_structured(parse_code(code)), parse_channel(channel), tolerance)
+    question = Question(model, rule, schedule, iterations, target, counts_sent_bits=is_ideal)
     return decoder_threshold(question, tolerance)
 
 
@@ -66,31 +76,38 @@ def decoder_threshold(question: Question, tolerance: float | None = None) -> Thr
     model, channel, ideal = question.model, question.model.channel, None
     with suppress(ConvergenceError):
         ideal = thresholds_of(model)
-    if tolerance is None:
-        is_exact = question.rule.is_whole or question.rule.kind == SUM_PRODUCT
-        is_quick = question.iterations is not None or len(question.round.tape.outputs) <= 8
-        tolerance = _TOLERANCE if is_exact and is_quick else _LOOSE_TOLERANCE
-    found = _best(question, tolerance, ideal)
-    spinodal, error, notes = None, 0.0, [*model.code.notes, *channel.notes, *question.notes()]
-    if math.isfinite(found.coordinate):
-        spinodal = channel.noise(found.coordinate)
+    with_erasures = question.iterations is None and question.sends_odd_multiples
+    found = find_crossing(question, tolerance, ideal, with_erasures)
+    spinodal, error, notes = _noise_at(model, found), 0.0, list(question.notes())
+    is_unknown = spinodal is None and channel.known_range != (0, math.inf)
+    if spinodal is None:
+        notes.append(_why_none(question, found, is_unknown))
+    else:
         error = channel.noise(found.coordinate + found.error + channel.tail_error) - spinodal
         error += channel.uncertainty(spinodal)
+        noises = [channel.noise(found.coordinate + step) for step in _SATURATION_STEPS]
+        notes += check_saturation(question, noises, question.iterations)
+        notes += _against_simulation(question, found)
     floor = _floor(question, found, notes)
-    if not math.isfinite(found.coordinate):
-        which = "every" if found.coordinate > 0 else "no"
+    best = _sum_product_threshold(question, found, ideal)
+    if best and ideal and ideal.spinodal and best > ideal.spinodal + error + ideal.error:
         notes.append(
-            f"There is no threshold: it reaches {question.target:g} at {which} known noise."
+            f"Without a target, the BP threshold is {channel.symbol} = {ideal.spinodal:.6g}. "
+            "Above that, errors remain at any length, but fewer than the target."
         )
-    best = ideal.spinodal if ideal else None
-    is_unknown = spinodal is None and channel.known_range != (0, math.inf)
     shannon = channel.noise(model.shannon)
     return Thresholds(
-        *(model.code.name, channel.name, model.rate, spinodal, None, None, None),
+        code=model.code.name,
+        channel=channel.name,
+        rate=model.rate,
+        spinodal=spinodal,
+        thermodynamic=None,
+        bifurcation=None,
+        stability=None,
         shannon=shannon if channel.is_known_at(shannon) else None,
         error=max(error, ideal.error if ideal else 1e-9),
         notes=tuple(notes),
-        undetermined=("spinodal",) * is_unknown,
+        undetermined=("spinodal",) if is_unknown else (),
         ebn0=channel.ebn0(spinodal, model.rate),
         decoder=question.rule.name,
         schedule=question.schedule,
@@ -100,82 +117,104 @@ def decoder_threshold(question: Question, tolerance: float | None = None) -> Thr
         loss=best - spinodal if best and spinodal else None,
         loss_db=decibels(best, spinodal, channel),
         floor=floor,
+        always_succeeds=found.coordinate == math.inf and not is_unknown,
     )
 
 
-def _best(question: Question, tolerance: float, ideal: Thresholds | None) -> _Found:
-    model, tried = question.model, list[_Found]()
-    failure = model.failure("the decoder's threshold could not be pinned down")
-    for ladder in ladders(model, question.round, question.judged, question.rule):
-        try:
-            tried.append(_climb(question, ladder, tolerance, ideal))
-        except ConvergenceError as error:
-            failure = error
-        if tried and tried[-1].error < max(_GOOD, 10 * tolerance):
-            break
-    if not tried or not (best := min(tried, key=lambda it: it.error)).error < _WORST:
-        raise failure
-    return best
+def _noise_at(model: Model, found: Crossing) -> float | None:
+    return model.channel.noise(found.coordinate) if math.isfinite(found.coordinate) else None
 
 
-def _climb(
-    question: Question, ladder: Ladder, tolerance: float, ideal: Thresholds | None
-) -> _Found:
-    """The coarsest engine walks, and each finer one starts from the answer before it."""
+def _why_none(question: Question, found: Crossing, is_partly_known: bool) -> str:
+    levels = "known noise level" if is_partly_known else "noise level"
+    if found.coordinate > 0:
+        return f"The target of {question.target:g} is met at every {levels}."
+    if is_partly_known:
+        return f"The target of {question.target:g} is met at no {levels}."
+    return f"There is no threshold: the target of {question.target:g} is met at no {levels}."
+
+
+def _sum_product_threshold(
+    question: Question, found: Crossing, ideal: Thresholds | None
+) -> float | None:
+    """That of unlimited sum-product, held to the same target on the same bits."""
     model = question.model
-    width = model.wanted(model.shannon) / model.tolerance * 2.5 * tolerance
-    width /= 10 if question.iterations else 1  # interpolation makes that cheap
-    searches = [Search(make(), question.iterations, question.target, width) for make in ladder]
-    first = searches[0]
-    if ideal and (known := _at_the_fold(question, first, ideal)):
-        return known
-    brackets: list[Bracket] = [first.narrowed(first.walk(model.shannon))]
-    for search in searches[1:]:
-        guess, step = brackets[-1].middle, 30 * width
-        if len(brackets) > 1 and math.isfinite(change := guess - brackets[-2].middle):
-            guess, step = guess + change / 4, abs(change) / 10 + 3 * width
-        start = search.near(guess, step) if math.isfinite(guess) else search.walk(model.shannon)
-        brackets.append(search.narrowed(start))
-    middles, own = [it.middle for it in brackets], max(it.high - it.low for it in brackets) / 2
-    if not all(map(math.isfinite, middles)):
-        return _Found(middles[-1], 0.0 if len(set(middles)) == 1 else math.inf, searches)
-    if isinstance(first.engine, Grid):  # the error falls as the square of the step
-        coarse, fine = ((4 * b - a) / 3 for a, b in (middles[:2], middles[1:]))
-        return _Found(fine, 2 * own + abs(fine - coarse) + abs(fine - middles[-1]) / 3, searches)
-    changes = [abs(b - a) for a, b in pairwise(middles)]
-    doubt = max(2 * changes[-1], changes[0] / 2) if changes else 0.0
-    return _Found(middles[-1], own + doubt + model.table.error(middles[-1]), searches)
-
-
-def _at_the_fold(question: Question, search: Search, ideal: Thresholds) -> _Found | None:
-    """Unlimited sum-product reaches any target up to its spinodal, and mostly none beyond it."""
-    is_ideal = question.rule.kind == SUM_PRODUCT and question.iterations is None
-    if not (is_ideal and ideal.spinodal and ideal.spinodal != ideal.stability):
+    if question.is_monotone and question.iterations is None:
+        return _noise_at(model, found)
+    if ideal and ideal.spinodal and (model.blank or _is_set_by_its_fold(question, found, ideal)):
+        return ideal.spinodal
+    if model.blank or model.channel.known_range[0] == model.channel.known_range[1]:
         return None
-    model = question.model
-    at = model.channel.coordinate(ideal.spinodal)
-    if model.blank or model.never_certain or not search.rate(at + _BESIDE) > 30 * question.target:
-        return None
-    return _Found(at, 0.0, [search])
+    with suppress(ConvergenceError):
+        rival = Question(model, SUM_PRODUCT, FLOODING, None, question.target)
+        return _noise_at(model, find_crossing(rival, _SIDE_TOLERANCE, ideal))
+    return None
 
 
-def _floor(question: Question, found: _Found, notes: list[str]) -> float | None:
+def _is_set_by_its_fold(question: Question, found: Crossing, ideal: Thresholds) -> bool:
+    """Whether the errors jump from none to far above the target at the BP threshold."""
+    model, spinodal = question.model, ideal.spinodal or 0.0
+    if spinodal == ideal.stability or found.coordinate > model.channel.coordinate(spinodal):
+        return False
+    sizes, weights = model.channel.atoms(spinodal)
+    return bool(question.target < _FAR_BELOW_A_FOLD * (weights @ error_probability(sizes)))
+
+
+def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
+    """Wherever `simulate`, with the same words, would show something else."""
+    model, symbol = question.model, question.model.channel.symbol
+    if question.measures_differ and question.counts_sent_bits:
+        yield "The error rate is over the sent bits, as in `evolve` and `simulate`."
+    elif question.measures_differ:
+        note = "The error rate is the mean over the variables of degree 2 or more, sent or not."
+        if question.iterations is not None:
+            finest = found.searches[-1]
+            finest.rate(found.coordinate - found.error)
+            rate = question.sent_weights @ finest.engine.errors()[0] if question.iterations else 0
+            if rate:
+                note += f" That of the sent bits, which `simulate` counts, is then {rate:.2g}."
+        yield note
+    if question.has_gallagers_layers and question.iterations:
+        shuffled = find_crossing(_with_rows_in_random_order(question), _SIDE_TOLERANCE)
+        if noise := _noise_at(model, shuffled):
+            yield (
+                f"{WARNING}This is for Gallager's layers, each of which meets every bit once, as "
+                "in the .qc file that `lift` writes. `simulate` draws rows in random order, and "
+                f"their threshold is {symbol} = {noise:.4g}."
+            )
+    if question.sends_odd_multiples:
+        note = (
+            f"{WARNING}Here every message is an odd multiple of the channel's, and on those "
+            "min-sum can stick until an erased bit or rounding frees it."
+        )
+        if question.iterations is not None:
+            yield f"{note} This is without either, so with many iterations it may do better."
+        elif noise := _noise_at(model, find_crossing(question, _SIDE_TOLERANCE)):
+            yield (
+                f"{note} This threshold needs a trace of erased bits. `simulate` has none, and is "
+                f"sure to decode only up to {symbol} = {noise:.4g}."
+            )
+
+
+def _with_rows_in_random_order(question: Question) -> Question:
+    whole, share = without_share(question.model.code)
+    assert isinstance(whole, Gallager)
+    code = Irregular({whole.C: 1}, {whole.K: 1})
+    model = Model(PartlySent(code, share) if share else code, question.model.channel)
+    return Question(model, question.rule, question.schedule, question.iterations, question.target)
+
+
+def _floor(question: Question, found: Crossing, notes: list[str]) -> float | None:
     """Where unlimited iterations come to rest, just past the waterfall."""
     walker, finest, model = found.searches[0], found.searches[-1], question.model
-    if not walker.walked or (question.rule.kind == SUM_PRODUCT and model.has_ferromagnet):
+    if not walker.walked or (question.is_monotone and model.has_ferromagnet):
         return None
-    foot = walker.waterfall()
-    at = (
-        min(max(found.coordinate - _BESIDE, walker.bottom), walker.top)
-        if found.coordinate >= foot
-        else foot
-    )
+    at = walker.waterfall()
+    if found.coordinate >= at:
+        at = min(max(found.coordinate - BESIDE, walker.bottom), walker.top)
     floor = finest.resting_rate(at)
-    if (
-        not (_GRID_FLOOR if isinstance(finest.engine, Grid) else NO_FLOOR)
-        < floor
-        < walker.walked[0][1] / 10
-    ):
+    lowest_seen = _GRID_FLOOR if isinstance(finest.engine, Grid) else NO_FLOOR
+    if not lowest_seen < floor < walker.walked[0][1] / 10:
         return None
     cause, channel = "Clipping sets" if question.rule.is_fixed else "There is", model.channel
     notes.append(

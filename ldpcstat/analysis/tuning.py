@@ -7,14 +7,16 @@ from itertools import product
 
 import numpy as np
 
+from ldpcstat.analysis.crossing import search_with
 from ldpcstat.analysis.engines import FixedPoint
 from ldpcstat.analysis.question import Question
-from ldpcstat.analysis.search import Search
 from ldpcstat.analysis.thresholds import decoder_threshold
 from ldpcstat.base import progress
 from ldpcstat.base.errors import InputError
+from ldpcstat.base.numbers import whole_number
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
+from ldpcstat.codes.lifts import as_structured
 from ldpcstat.decoders.rules import FLOODING, MIN_SUM, SCALE_STEPS, Rule
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.records import Thresholds
@@ -33,9 +35,11 @@ _HOPELESS = 3.0
 
 class _Contest:
     def __init__(self, question: Question) -> None:
-        self._engine = FixedPoint(question.model, question.round, question.judged, question.rule)
-        self._search = Search(self._engine, question.iterations, question.target, _TOLERANCE)
-        self._start, self._tried = question.model.shannon, set[tuple[float, bytes]]()
+        self._engine = FixedPoint(question.model, question.judged, question.rule, question.round)
+        self._search = search_with(question, self._engine, _TOLERANCE)
+        self._start = min(question.model.shannon, self._search.top)
+        self._tried = set[tuple[float, bytes]]()
+        self.top = self._search.top
         self._base, self.scores = question.rule, dict[Rule, float]()
 
     def enter(self, gain: float, steps: int, offset: int, bar: float) -> Rule | None:
@@ -47,7 +51,8 @@ class _Contest:
                 return None
             self._tried.add(key)
             with progress.listening(lambda _: None):
-                if self._search.rate(bar) <= self._search.target:
+                bar = max(bar, self._search.bottom)
+                if bar <= self.top and self._search.rate(bar) <= self._search.target:
                     self.scores[rule] = self._search.narrowed(self._search.near(bar, _NEAR)).low
                     return rule
         return None
@@ -87,9 +92,13 @@ def tune(
     posterior_bits: int | None = None,
 ) -> Thresholds:
     """The threshold of the best decoder that the search finds, whose name is in `decoder`."""
-    if bits not in range(2, MAX_BITS + 1):
-        raise InputError(f"bits is {bits}, but for tuning it must be 2 to {MAX_BITS}")
-    model = Model(parse_code(code), parse_channel(channel))
+    bits = whole_number("bits", bits, 2, MAX_BITS)
+    model = Model(as_structured(parse_code(code)), parse_channel(channel))
+    if model.channel.known_range[0] == model.channel.known_range[1]:
+        raise InputError(
+            f"{model.channel.name} has only one noise level, so no decoder has a threshold on it "
+            "to raise. Measure it at several levels, or compare decoders with `ldpcstat evolve`"
+        )
     rule = Rule(MIN_SUM, bits, channel_bits=channel_bits, posterior_bits=posterior_bits)
     question = Question(model, rule, schedule, iterations, target)
     sizes, weights = model.channel.atoms(model.channel.noise(model.shannon))
@@ -104,4 +113,10 @@ def tune(
     for contender in sorted(scores, key=scores.__getitem__)[: -_CONTENDERS - 1 : -1]:
         contest.climb(contender)
     best = max(scores, key=scores.__getitem__)
+    if scores[best] >= contest.top and model.channel.known_range[1] < math.inf:
+        raise InputError(
+            f"{best.name} and perhaps others reach the target at the highest known noise level of "
+            f"{model.channel.name}, so the best cannot be told. Measure it at a higher level, or "
+            "allow fewer iterations"
+        )
     return decoder_threshold(Question(model, best, schedule, iterations, target))

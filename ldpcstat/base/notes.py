@@ -3,10 +3,16 @@
 import inspect
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ldpcstat.base.digest import PACKAGE
 
 WARNING = "Warning: "
+KERNEL_FAULT = (
+    "They may be wrong: there, a cached kernel could run the code of a decoder with another word "
+    "length."
+)
 
 
 class LdpcstatWarning(UserWarning):
@@ -17,6 +23,14 @@ def warned(text: str) -> str:
     """Warn the Python caller, and return the same words as a note for the result."""
     warnings.warn(text, LdpcstatWarning, stacklevel=_callers_level())
     return WARNING + text
+
+
+@contextmanager
+def only_as_notes() -> Iterator[None]:
+    """For a caller that shows every result's notes, and would otherwise warn twice."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", LdpcstatWarning)
+        yield
 
 
 def _callers_level() -> int:

@@ -74,7 +74,7 @@ class Channel(ABC):
 
     def ebn0(self, noise: float | None, rate: float) -> float | None:
         """Eb/N0 in dB at this rate per sent bit; None where it does not apply."""
-        if not (noise and self.noise_is_variance):
+        if not (noise and self.noise_is_variance and rate > 0):
             return None
         # Rounded, so that a level that was given in dB comes back as it was typed.
         return round(noise_in_decibels(noise, rate * self.bits_per_dimension), 12) + 0.0
@@ -91,6 +91,8 @@ class Channel(ABC):
             raise InputError("give either noise or ebn0, not both")
         if not self.noise_is_variance:
             raise InputError(f"ebn0 needs a channel whose level is σ², and {self.name} is none")
+        if not rate > 0:
+            raise InputError("ebn0 needs a code with a rate above 0; give a noise level instead")
         if not abs(ebn0) <= MAX_DECIBELS:
             raise InputError(f"ebn0 is {ebn0:g}, but it must be within ±{MAX_DECIBELS} dB")
         return self.check(10 ** (-ebn0 / 10) / (2 * rate * self.bits_per_dimension))

@@ -1,14 +1,13 @@
 """The `ldpcstat` command: arguments in, text or JSON out."""
 
 import sys
-import warnings
 from typing import Annotated
 
 import typer
 
 import ldpcstat
 from ldpcstat.base.errors import ConvergenceError, LdpcstatError
-from ldpcstat.base.notes import LdpcstatWarning
+from ldpcstat.base.notes import only_as_notes
 from ldpcstat.cli import analysis, experiments, lengths, matrices, studies
 from ldpcstat.cli.options import reading_inputs
 from ldpcstat.cli.output import showing_progress
@@ -51,8 +50,7 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # not every terminal has σ
     try:
-        with showing_progress(), warnings.catch_warnings():
-            warnings.simplefilter("ignore", LdpcstatWarning)  # each is printed among the notes
+        with showing_progress(), only_as_notes():
             app(arguments, prog_name="ldpcstat")
     except LdpcstatError as error:
         stalled = isinstance(error, ConvergenceError)

@@ -11,7 +11,8 @@ from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import at_level, print_json, print_rows, say
 from ldpcstat.codes import Code
-from ldpcstat.decoders.rules import FLOODING, parse_decoder
+from ldpcstat.codes.lifts import as_structured
+from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT, parse_decoder
 from ldpcstat.report.digits import rounded
 from ldpcstat.solver.accuracy import default_tolerance
 from ldpcstat.solver.records import MEANINGS, Thresholds
@@ -75,6 +76,8 @@ def _print_thresholds(found: Thresholds, channel: Channel) -> None:
     for name, meaning in (_OF_A_DECODER if found.target else MEANINGS).items():
         noise = getattr(found, name)
         absent = "not determined" if name in found.undetermined else "none"
+        if name == "spinodal" and found.always_succeeds:
+            absent = "any noise"
         cells = [name, meaning, absent if noise is None else rounded(noise, found.error)]
         if noise and channel.noise_is_variance:
             cells.append(rounded(math.sqrt(noise), found.error / math.sqrt(4 * noise)))
@@ -148,10 +151,11 @@ def evolve(
     done, width = len(found.error_probability) - 1, found.columns.shape[1]
     steps = sorted({*range(0, done, math.ceil((done + 1) / _SHOWN_ITERATIONS)), done})
     columns = range(0, width * (width > 1), math.ceil(width / _SHOWN_COLUMNS))
-    labels = code.variable_labels
+    labels = as_structured(code).variable_labels
     say(f"{found.code} on {found.channel} {at_level(channel, level, code.rate)}")
-    is_chosen = (decoder, found.schedule) != (None, FLOODING)
-    say(*[f"Decoder: {found.decoder}, {found.schedule}"] * is_chosen, "")
+    if (found.decoder, found.schedule) != (SUM_PRODUCT, FLOODING):
+        say(f"Decoder: {found.decoder}, {found.schedule}")
+    say("")
     print_rows(
         [("iteration", "error probability", *(labels[column] for column in columns))]
         + [

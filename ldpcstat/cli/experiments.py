@@ -4,19 +4,21 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 import ldpcstat
 from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import at_level, print_json, print_rows, say
 from ldpcstat.codes import Code
-from ldpcstat.decoders.rules import FLOODING
+from ldpcstat.decoders.rules import DEFAULT_SCALE, FLOODING
 from ldpcstat.files.writing import check_writable
+from ldpcstat.graphs.true_rate import rate_for_ebn0
 from ldpcstat.report.digits import interval, rounded
 
 
 def simulate(
+    context: Context,
     code: Code,
     channel: Channel,
     noise: given.Noise = None,
@@ -27,9 +29,9 @@ def simulate(
     max_errors: Annotated[int, Option(help="Stop after this many failed frames.")] = 100,
     iterations: Annotated[int, Option(help="The most iterations for one frame.")] = 200,
     algorithm: Annotated[
-        str, Option(help="sum-product or min-sum; --decoder says more.")
+        str, Option(help="The older form of --decoder. Here min-sum is min-sum:scale=0.8.")
     ] = "sum-product",
-    scale: Annotated[float, Option(help="The factor on min-sum's check messages.")] = 0.8,
+    scale: Annotated[float, Option(help="The scale of --algorithm min-sum.")] = 0.8,
     reveal: Annotated[float, Option(help="The share of unsent bits told to the decoder.")] = 0.0,
     lifting: given.Lifting = None,
     decoder: given.DecoderName = None,
@@ -44,10 +46,21 @@ def simulate(
     json: given.Json = False,
 ) -> None:
     """Decode frames of one finite code, and count the errors."""
-    level = channel.level(noise, ebn0, code.rate)
+    source = context.get_parameter_source("scale")
     found = ldpcstat.simulate(
-        *(code, channel, level, length, seed, max_frames, max_errors, iterations),
-        *(algorithm.lower(), scale, reveal, lifting),
+        code,
+        channel,
+        noise=noise,
+        ebn0=ebn0,
+        length=length,
+        seed=seed,
+        max_frames=max_frames,
+        max_errors=max_errors,
+        iterations=iterations,
+        algorithm=algorithm,
+        scale=scale if source and source.name == "COMMANDLINE" else DEFAULT_SCALE,
+        reveal=reveal,
+        lifting=lifting,
         decoder=decoder,
         schedule=schedule,
         jobs=jobs,
@@ -56,7 +69,7 @@ def simulate(
     )
     if json:
         return print_json(asdict(found))
-    where = at_level(channel, level, code.rate)
+    where = at_level(channel, found.noise, rate_for_ebn0(code))
     say(f"{found.code} of length {found.length} on {found.channel} {where}")
     say(f"Decoder: {found.decoder}, {found.schedule}, at most {iterations} iterations", "")
     print_rows(

@@ -33,6 +33,8 @@ class FiniteCode:
     shifts: Shifts | None = None
     notes: tuple[str, ...] = ()
     """How it was read or made."""
+    family: Code | None = None
+    """What `sample` made it from."""
 
     @classmethod
     def sending(

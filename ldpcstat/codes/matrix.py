@@ -58,6 +58,10 @@ class Matrix(Irregular):
     def rate(self) -> float:
         return (len(self.columns) - self._checks.total()) / self._sent.total()
 
+    @property
+    def ports(self) -> float:
+        return (len(+self._sent) + len(+self._unsent) + len(self.check_nodes)) / 2
+
     @cached_property
     def circulant_size(self) -> int | None:
         return circulant_size(self.matrix)

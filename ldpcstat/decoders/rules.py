@@ -7,6 +7,8 @@ import numpy as np
 
 from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import InputError, located, unknown
+from ldpcstat.base.notes import warned
+from ldpcstat.base.numbers import whole_number
 
 SUM_PRODUCT, MIN_SUM, GALLAGER_A, GALLAGER_B = KINDS = (
     "sum-product",
@@ -41,10 +43,8 @@ class Rule:
 
     def __post_init__(self) -> None:
         for key, (low, high) in _WHOLE.items():
-            if (value := getattr(self, key)) is not None and value not in range(low, high + 1):
-                raise InputError(
-                    f"{key} is {value}, but it must be a whole number, {low} to {high}"
-                )
+            if (value := getattr(self, key)) is not None:
+                object.__setattr__(self, key, whole_number(key, value, low, high))
         for key, most in ("gain", 1e6), ("scale", 1):
             if not 0 < (value := getattr(self, key)) <= most:
                 raise InputError(f"{key} is {value:g}, but it must be above 0 and at most {most:g}")
@@ -76,6 +76,11 @@ class Rule:
     def is_fixed(self) -> bool:
         """Whether it is min-sum in fixed point."""
         return bool(self.bits or self.limit)
+
+    @property
+    def is_plain_min_sum(self) -> bool:
+        """Whether a check passes the smallest size on as it is."""
+        return self.kind == MIN_SUM and self.scale == 1 and not self.offset
 
     @property
     def is_gallagers(self) -> bool:
@@ -110,6 +115,11 @@ class Rule:
         return (np.floor(self.scale * np.arange(self.message_limit + 1)) - self.offset).clip(min=0)
 
     @property
+    def mean_truncation(self) -> float:
+        """What a reply loses, on average, by being rounded down to a whole number."""
+        return float(np.mean(self.scale * np.arange(SCALE_STEPS) % 1))
+
+    @property
     def boundaries(self) -> Floats:
         """The sizes of L from which the channel's value is 1, 2, …."""
         if self.is_gallagers:
@@ -126,6 +136,19 @@ class Rule:
     def largest_sum(self, degree: int) -> int:
         """Of the channel's value and the messages at a variable."""
         return int(self.channel_limit + degree * self.replies[-1])
+
+    def idle_settings(self, schedule: str, gives_posteriors: bool) -> list[str]:
+        """A warning for each setting that changes nothing in this use."""
+        idle = []
+        if self.bits and self.limit and self.channel_bits:
+            idle.append("bits has no effect beside both limit and channel_bits.")
+        if self.posterior_bits and schedule == FLOODING and not gives_posteriors:
+            idle.append(
+                "posterior_bits has no effect on an error rate with flooding, whose sums are exact."
+            )
+        if self.gain != 1 and not (self.is_fixed or self.offset or gives_posteriors):
+            idle.append("gain has no effect on an error rate in floating point without an offset.")
+        return [warned(f"The setting {text}") for text in idle]
 
     def __str__(self) -> str:
         return self.name
@@ -180,20 +203,40 @@ def check_schedule(schedule: str, rule: Rule) -> str:
 
 
 def check_iterations(iterations: int) -> int:
-    if iterations not in range(MAX_ITERATIONS + 1):
-        raise InputError(f"iterations is {iterations}, but it must be 0 to {MAX_ITERATIONS:,}")
-    return int(iterations)
+    return whole_number("iterations", iterations, 0, MAX_ITERATIONS)
 
 
-def chosen_rule(decoder: DecoderLike | None, algorithm: DecoderLike, scale: float) -> Rule:
-    """`decoder`, or else the older pair, in which a bare min-sum is scaled."""
+class _Default(float):
+    """Tells a value that nobody gave from the same one given."""
+
+
+DEFAULT_SCALE: float = _Default(0.8)
+
+
+def check_scale(scale: float) -> float:
     if not 0 < scale <= 1:
         raise InputError(f"scale is {scale:g}, but it must be above 0 and at most 1")
-    if decoder is None:
-        return Rule(MIN_SUM, scale=scale) if algorithm == MIN_SUM else parse_decoder(algorithm)
-    if algorithm != SUM_PRODUCT or scale != 0.8:
+    return scale
+
+
+def chosen_rule(
+    decoder: DecoderLike | None, algorithm: DecoderLike, scale: float
+) -> tuple[Rule, list[str]]:
+    """`decoder`, or else the older pair, in which a bare min-sum is scaled; and any warnings."""
+    older, is_scale_given = parse_decoder(algorithm), not isinstance(check_scale(scale), _Default)
+    if decoder is not None and (older != Rule() or scale != DEFAULT_SCALE):
         raise InputError("give either a decoder, or an algorithm and its scale")
-    return parse_decoder(decoder)
+    if older.kind == MIN_SUM and isinstance(algorithm, str) and ":" not in algorithm:
+        rule = Rule(MIN_SUM, scale=float(scale))
+        if is_scale_given:
+            return rule, []
+        meaning = f"The algorithm min-sum means {rule.name}, but the decoder min-sum has scale 1."
+        return rule, [warned(meaning)]
+    rule = older if decoder is None else parse_decoder(decoder)
+    if is_scale_given:
+        idle = f"The scale {scale:g} has no effect on {rule.name}: it is for the algorithm min-sum."
+        return rule, [warned(idle)]
+    return rule, []
 
 
 def level_chances(tails: Floats) -> Floats:

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import ldpcstat
 from ldpcstat.files.writing import atomic
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FORMAT_KEY, VERSION_KEY = b"ldpcstat.format_version", b"ldpcstat.version"
 
 _ROW_GROUP = 5_000

@@ -65,7 +65,7 @@ def cache_entry(
     function: Callable[..., object], signature: object, is_lean: bool
 ) -> Iterator[Path]:
     """A writable folder for this kernel, with whatever a read-only place already holds of it."""
-    name, read_only = entry_name(function, signature, is_lean), []
+    name, read_only = entry_name(function, signature, is_lean), list[Path]()
     for root in _roots():
         if _is_writable(root / name):
             yield _seeded(root / name, read_only)

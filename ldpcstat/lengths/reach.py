@@ -31,7 +31,7 @@ class Reach:
 
     def _start_again(self) -> None:
         question, self._runs = self._question, list[tuple[float, float]]()
-        engine = OnBasis(self._model, question.round, question.judged, self._bases.pop(0))
+        engine = OnBasis(self._model, question.judged, self._bases.pop(0), question.round)
         self._search = Search(engine, self._iterations, _LOWEST_RATE, 1e-6)
 
     def coordinate(self, rate: float, tolerance: float) -> float:

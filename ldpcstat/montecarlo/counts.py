@@ -3,11 +3,25 @@
 import math
 from typing import NamedTuple
 
+from ldpcstat.base.numbers import whole_number
+
+MAX_FRAMES = 2**63 - 1
 GROUP = 16
 """Frames are drawn in groups of this many, each group from its own random stream."""
 _TAIL = 0.025
 
 Interval = tuple[float, float]
+
+
+def check_max_frames(max_frames: object) -> int:
+    return whole_number("max_frames", max_frames, 1, MAX_FRAMES)
+
+
+def check_max_errors(max_errors: object) -> int | None:
+    """None, or infinity, is no limit."""
+    if max_errors is None or max_errors == math.inf:
+        return None
+    return whole_number("max_errors", max_errors, 1, MAX_FRAMES)
 
 
 class Counts(NamedTuple):

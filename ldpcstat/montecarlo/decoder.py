@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from ldpcstat.base.arrays import Floats, Integers
 from ldpcstat.base.errors import InputError
 from ldpcstat.channels.base import error_probability
+from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.formats.arrays import MatrixLike, parity_check
 from ldpcstat.decoders.rules import (
+    DEFAULT_SCALE,
     FLOODING,
     GALLAGER_B,
     LAYERED,
@@ -24,7 +26,7 @@ from ldpcstat.decoders.rules import (
 )
 from ldpcstat.montecarlo.fixed_point import FixedPoint, by_frame
 from ldpcstat.montecarlo.floating_point import FloatingPoint
-from ldpcstat.montecarlo.margins import best_margins
+from ldpcstat.montecarlo.margins import Margins, Reception
 
 
 class _Decisions(NamedTuple):
@@ -60,46 +62,63 @@ class Decoder:
         self,
         matrix: MatrixLike | FiniteCode,
         algorithm: DecoderLike = SUM_PRODUCT,
-        scale: float = 0.8,
+        scale: float = DEFAULT_SCALE,
         *,
         decoder: DecoderLike | None = None,
         schedule: str = FLOODING,
     ) -> None:
-        """`decoder` is a name such as `min-sum:bits=6,gain=2`. Without it, `scale` is min-sum's."""
-        self.rule = chosen_rule(decoder, algorithm, scale)
+        """`decoder` is a name such as `min-sum:bits=6,gain=2`.
+
+        The older `algorithm="min-sum"` is `min-sum:scale=0.8`, or with the `scale` given.
+        """
+        self.rule, notes = chosen_rule(decoder, algorithm, scale)
+        self.notes = tuple(notes)
         self.schedule = check_schedule(schedule, self.rule)
         self.matrix = matrix.matrix if isinstance(matrix, FiniteCode) else parity_check(matrix)
         kind = FixedPoint if self.rule.is_whole else FloatingPoint
         self.engine = kind(self.matrix, self.rule, self.schedule == LAYERED)
-        self._margins = lru_cache(maxsize=1024)(partial(best_margins, self.matrix))
+        if self.rule.kind == GALLAGER_B:
+            all_sent = FiniteCode.sending(self.matrix, np.ones(self.matrix.shape[1], bool))
+            code = matrix if isinstance(matrix, FiniteCode) else all_sent
+            self._is_sent = code.priors == Prior.CHANNEL
+            self._margins = lru_cache(maxsize=1024)(Margins(code).best)
 
-    def margins(self, flipped: float, iterations: int) -> Integers:
+    def margins(self, reception: Reception, iterations: int) -> Integers:
         is_needed = self.rule.kind == GALLAGER_B
-        return self._margins(flipped, iterations) if is_needed else np.ones(1, np.int64)
+        return self._margins(reception, iterations) if is_needed else np.ones(1, np.int64)
 
     def decode(self, ratios: ArrayLike, iterations: int = 200) -> Decoded:
         """Decode log-likelihood ratios, a frame to a row, until every check holds.
 
-        Gallager's decoder B takes the channel's error probability from each frame's ratios.
+        Gallager's decoder B takes the shares of wrong and erased bits from each frame's ratios.
         """
         frames, limit, engine = self._frames(ratios), check_iterations(iterations), self.engine
         if isinstance(engine, FloatingPoint):
             return Decoded.of(*engine.decode(frames, limit), are_odds=not engine.is_min_sum)
         if self.rule.kind != GALLAGER_B:
-            return Decoded.of(*self._in_lanes(engine, frames, limit, 0.0))
-        flipped = error_probability(abs(frames.astype(float))).mean(axis=1)
-        kinds = np.array([float(f"{chance:.3g}") for chance in flipped])
+            return Decoded.of(*self._in_lanes(engine, frames, limit, Reception(0.0, 0.0)))
+        frames_with: dict[Reception, list[int]] = {}
+        for number, frame in enumerate(frames):
+            frames_with.setdefault(self._reception(frame), []).append(number)
         posteriors, spent = np.empty(frames.shape, np.int32), np.empty(len(frames), np.int64)
-        for kind in np.unique(kinds).tolist():
-            alike = kinds == kind
-            posteriors[alike], spent[alike] = self._in_lanes(engine, frames[alike], limit, kind)
+        for reception, alike in frames_with.items():
+            decoded = self._in_lanes(engine, frames[alike], limit, reception)
+            posteriors[alike], spent[alike] = decoded
         return Decoded.of(posteriors, spent)
 
+    def _reception(self, frame: Floats) -> Reception:
+        """To three digits, so that frames can share their margins."""
+        sizes, unsent = abs(frame[self._is_sent].astype(float)), frame[~self._is_sent]
+        flipped = np.where(sizes > 0, error_probability(sizes), 0).mean()
+        revealed = np.isinf(unsent).mean() if len(unsent) else 0.0
+        shares = flipped, (sizes == 0).mean(), revealed
+        return Reception._make(float(f"{share:.3g}") for share in shares)
+
     def _in_lanes(
-        self, engine: FixedPoint, frames: Floats, limit: int, flipped: float
+        self, engine: FixedPoint, frames: Floats, limit: int, reception: Reception
     ) -> tuple[Integers, Integers]:
         outputs, spent = engine.decode(
-            engine.quantised(frames), limit, self.margins(flipped, limit)
+            engine.quantised(frames), limit, self.margins(reception, limit)
         )
         return by_frame(outputs, len(frames)), spent.ravel()[: len(frames)]
 

@@ -16,17 +16,18 @@ from ldpcstat.base import progress
 from ldpcstat.base.arrays import Floats, Integers
 from ldpcstat.base.threads import in_order
 from ldpcstat.channels import Channel
-from ldpcstat.channels.base import error_probability
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
-from ldpcstat.decoders.rules import Rule, level_chances
+from ldpcstat.decoders.rules import MIN_SUM, Rule, level_chances
 from ldpcstat.montecarlo.counts import GROUP, Counts
 from ldpcstat.montecarlo.decoder import Decoder
 from ldpcstat.montecarlo.fixed_point import LANES, FixedPoint, by_frame
 from ldpcstat.montecarlo.levels import LevelSampler, half_errors
+from ldpcstat.montecarlo.margins import Reception
 from ldpcstat.montecarlo.random import NOISE, stream
 
 _BATCH_VALUES = 4_000_000
+_ROUNDING = 1e-15
 
 
 class Batch(NamedTuple):
@@ -51,6 +52,10 @@ class Experiment:
         seed: int = 0,
         reveal: float = 0.0,
     ) -> None:
+        sizes, weights = channel.atoms(noise)
+        only_erases = not (code.bias or weights[(sizes > 0) & np.isfinite(sizes)].any())
+        if only_erases and rule.kind == MIN_SUM and not rule.is_fixed:
+            rule = Rule(MIN_SUM)  # a scale leaves certainty as it is, but would wear down a float
         self.code, self._rule, self._schedule = code, rule, schedule
         self._channel, self._noise, self._seed = channel, noise, seed
         hidden = np.flatnonzero(code.priors != Prior.CHANNEL)
@@ -60,8 +65,9 @@ class Experiment:
         self.judged_bits, self._own = len(self._judged), threading.local()
         self._sampler, engine = None, self._decoder.engine
         if isinstance(engine, FixedPoint):
-            sizes, weights = channel.atoms(noise)
-            self._flipped = float(weights @ error_probability(sizes))
+            (right,), (flipped,) = channel.tails(noise, rule.boundaries[:1]).tolist()
+            erased = 1 - right - flipped
+            self._reception = Reception(flipped, erased if erased > _ROUNDING else 0.0, reveal)
             if not (channel.tail_error or code.bias):
                 chances = level_chances(channel.tails(noise, rule.boundaries))
                 self._sampler = LevelSampler(chances, engine.dtype)
@@ -128,7 +134,7 @@ class Experiment:
             return Batch(halves, decoded.iterations, *vectors)
         first, stop = frames.start // LANES, -(-frames.stop // LANES)
         inputs = self._levels(engine, range(first, stop))
-        outputs, spent = engine.decode(inputs, limit, decoder.margins(self._flipped, limit))
+        outputs, spent = engine.decode(inputs, limit, decoder.margins(self._reception, limit))
         rows = [half_errors(outputs, self._judged), spent.ravel()]
         rows += [by_frame(it, spent.size) for it in (inputs, outputs) if wants_vectors]
         return Batch(*(it[frames.start - first * LANES :][: len(frames)] for it in rows))

@@ -75,6 +75,13 @@ def _before_puncturing(code: Code, length: int, share: float) -> int:
     return max(bits, -(-length // unit) * unit)
 
 
+def nearest_length(code: Code, length: int) -> int:
+    """Near `length`, a number of sent bits that fits the degrees."""
+    whole, share = without_share(code)
+    unit = _unit(whole)
+    return left_to_send(unit * max(1, round(length / (1 - share) / unit)), share)
+
+
 def _takes_any_length(code: Code) -> bool:
     ensemble = code.ensemble()
     return isinstance(code, Irregular) and len(ensemble.variables + ensemble.checks) > 2

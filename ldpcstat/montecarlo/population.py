@@ -9,6 +9,7 @@ import numpy as np
 from ldpcstat.base import progress
 from ldpcstat.base.arrays import Floats, Integers
 from ldpcstat.base.errors import ConvergenceError, InputError
+from ldpcstat.base.numbers import whole_number
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.channels.base import entropy
 from ldpcstat.codes import CodeLike, parse_code
@@ -208,10 +209,8 @@ def population(
     ensemble, edge_types = parsed.ensemble(), len(parsed.ensemble().check_edges)
     size = max(2_000, min(50_000, 500_000 // edge_types)) if size is None else size
     start = _SEED_SHARE * bool(blank_at_paramagnet(ensemble)) if start is None else start
-    if not 1000 <= size <= MAX_MEMBERS // edge_types:
-        raise InputError(f"size is {size}, but it must be 1,000 to {MAX_MEMBERS // edge_types:,}")
-    if not 100 <= sweeps <= 1_000_000:
-        raise InputError(f"sweeps is {sweeps}, but it must be 100 to 1,000,000")
+    size = whole_number("size", size, 1000, MAX_MEMBERS // edge_types)
+    sweeps = whole_number("sweeps", sweeps, 100, 1_000_000)
     if not 0 <= start <= 1:
         raise InputError(f"start is {start:g}, but it must be a share from 0 to 1")
     pools, done = _Pools(ensemble, medium, noise, size, seed, start), 0

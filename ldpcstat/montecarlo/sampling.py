@@ -36,7 +36,7 @@ def sample(
     if excess := finite.length - layout.length:
         is_sent = finite.priors == Prior.CHANNEL
         finite.priors[generator.choice(np.flatnonzero(is_sent), excess, False)] = Prior.NOTHING
-    return replace(finite, notes=(*parsed.notes, *layout.notes))
+    return replace(finite, notes=(*parsed.notes, *layout.notes), family=parsed)
 
 
 def _sockets(nodes: tuple[Node, ...], generator: np.random.Generator) -> dict[int, Integers]:

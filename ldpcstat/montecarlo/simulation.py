@@ -1,21 +1,25 @@
 """Error rates of one finite code."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from ldpcstat.base.errors import InputError
+from ldpcstat.base.notes import WARNING, warned
 from ldpcstat.base.threads import check_jobs
-from ldpcstat.channels import ChannelLike, parse_channel
+from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_finite
+from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.decoders.rules import (
+    DEFAULT_SCALE,
     FLOODING,
     SUM_PRODUCT,
     DecoderLike,
+    Rule,
     check_iterations,
     check_schedule,
     chosen_rule,
 )
-from ldpcstat.montecarlo.counts import Interval, rates
+from ldpcstat.graphs.true_rate import about_the_rate, rate_for_ebn0
+from ldpcstat.montecarlo.counts import Interval, check_max_errors, check_max_frames, rates
 from ldpcstat.montecarlo.experiment import Experiment
 from ldpcstat.montecarlo.layout import check_can_start
 from ldpcstat.montecarlo.sampling import sample
@@ -56,7 +60,7 @@ def simulate(
     max_errors: int | None = 100,
     iterations: int = 200,
     algorithm: str = "sum-product",
-    scale: float = 0.8,
+    scale: float = DEFAULT_SCALE,
     reveal: float = 0.0,
     lifting: int | None = None,
     *,
@@ -74,28 +78,48 @@ def simulate(
     `vectors` is a file for test vectors, of the all-zero word unless `random_words`.
     """
     parsed, medium = parse_finite(code), parse_channel(channel)
-    noise = medium.level(noise, ebn0, parsed.rate)
+    rate = rate_for_ebn0(parsed)
+    noise = medium.level(noise, ebn0, rate)
     check_can_start(parsed, reveal)
-    if max_frames < 1 or (max_errors is not None and max_errors < 1):
-        raise InputError("the limits on frames and on errors must be at least 1")
-    jobs = check_jobs(jobs)
-    rule, limit = chosen_rule(decoder, algorithm, scale), check_iterations(iterations)
+    frames, jobs = range(check_max_frames(max_frames)), check_jobs(jobs)
+    max_errors, limit = check_max_errors(max_errors), check_iterations(iterations)
+    rule, option_notes = chosen_rule(decoder, algorithm, scale)
     schedule = check_schedule(schedule, rule)
+    if random_words and not vectors:
+        option_notes.append(warned("Random words have no effect without a file for vectors."))
     finite = sample(parsed, length, seed, lifting, lifting_rule)
-    kept = Vectors(vectors, finite, max_frames, random_words) if vectors else None
+    kept = Vectors(vectors, finite, len(frames), random_words) if vectors else None
     experiment = Experiment(finite, rule, schedule, medium, noise, seed, reveal)
-    counts = experiment.run(range(max_frames), limit, max_errors, jobs, kept.keep if kept else None)
-    if kept:
-        kept.write(seed)
-    found = rates(counts, experiment.judged_bits)
-    notes = [*finite.notes, *medium.notes]
-    if not rule.mends_lone_bits and (finite.matrix.column_degrees == 1).sum() > 1:
-        notes.append(
-            "With this clipping, one check cannot overrule a large channel value. Bits of degree 1 "
-            "then stay wrong, and count as frame errors. More bits than "
-            "channel_bits avoids that."
-        )
-    return Simulation(
-        *(parsed.name, medium.name, noise, finite.length, seed, *found),
-        *(medium.ebn0(noise, parsed.rate), tuple(notes), rule.name, schedule),
+    counts = experiment.run(frames, limit, max_errors, jobs, kept.keep if kept else None)
+    notes = notes_on(finite, medium, rule, schedule, gives_posteriors=bool(vectors))
+    found = Simulation(
+        code=parsed.name,
+        channel=medium.name,
+        noise=noise,
+        length=finite.length,
+        seed=int(seed),
+        **rates(counts, experiment.judged_bits)._asdict(),
+        ebn0=medium.ebn0(noise, rate),
+        notes=(*notes, *option_notes),
+        decoder=rule.name,
+        schedule=schedule,
     )
+    if kept:
+        kept.write(found.seed, about=asdict(found) | {"max_iterations": limit})
+    return found
+
+
+def notes_on(
+    code: FiniteCode, channel: Channel, rule: Rule, schedule: str, gives_posteriors: bool = False
+) -> list[str]:
+    """What every simulation of these says, in Python, in a command and in a sweep."""
+    notes = [*code.notes, *channel.notes]
+    if code.family and channel.noise_is_variance:
+        notes += about_the_rate(code.family)
+    if not rule.mends_lone_bits and (code.matrix.column_degrees == 1).sum() > 1:
+        notes.append(
+            f"{WARNING}With this clipping, one check cannot overrule a large channel value. Bits "
+            "of degree 1 then stay wrong, and count as frame errors. More bits than channel_bits "
+            "avoids that."
+        )
+    return notes + rule.idle_settings(schedule, gives_posteriors)

@@ -13,7 +13,7 @@ _CHATTER = re.compile(
 )
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps")
 _PROGRESS_LINES = 20
-_WIDTH = 300
+_WIDTH = 400
 
 
 def thinned(lines: Iterable[str]) -> Iterator[str]:

@@ -37,8 +37,9 @@ def _lengths() -> None:
 def _montecarlo() -> None:
     from ldpcstat.montecarlo.warm_up import compile_every_width
 
+    matrix = ldpcstat.sample("gallager:4,8", 64).matrix  # a given matrix has its rank found too
     for decoder in "sum-product", "gallager-b":
-        ldpcstat.simulate("gallager:3,6", "bsc", 0.01, length=100, max_frames=1, decoder=decoder)
+        ldpcstat.simulate(matrix, "biawgn", 0.1, max_frames=1, decoder=decoder)
     compile_every_width()
 
 
@@ -67,7 +68,7 @@ KERNELS = {
     "population": Kernels("ldpcstat.montecarlo.population", _population),
     "annealing": Kernels("ldpcstat.optimiser.protographs", _annealing),
     "construction": Kernels("ldpcstat.construction.construction", _construction),
-    "graphs": Kernels("ldpcstat.graphs.rank", _graphs),
+    "graphs": Kernels("ldpcstat.graphs.cycles", _graphs),
 }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ldpcstat.base.digest import text_digest
 from ldpcstat.base.errors import located
+from ldpcstat.base.notes import only_as_notes
 from ldpcstat.base.sources import dependency_digest
 from ldpcstat.files.writing import write_text
 from ldpcstat.pipeline.batches import Batch, manifest_text, plan_batches
@@ -66,7 +67,7 @@ class Work:
 class Plan:
     def __init__(self, request: Request) -> None:
         self.request = request
-        with located(request.place), _without_collection():
+        with located(request.place), _without_collection(), only_as_notes():
             self.config = Config.read(request.settings)
             self.results = Path(self.config.results)
             self.work, self.logs = self.results / WORK, self.results / "logs"
@@ -77,7 +78,7 @@ class Plan:
     @cached_property
     def stages(self) -> list[Work]:
         """Most jobs on a cluster never ask for this, which is the slow part."""
-        with located(self.request.place), _without_collection():
+        with located(self.request.place), _without_collection(), only_as_notes():
             return [Work(stage, self) for stage in stages()]
 
     def table(self, name: str) -> Path:

@@ -9,8 +9,10 @@ import pandas as pd
 import pyarrow as pa
 
 from ldpcstat.base.errors import InputError
+from ldpcstat.base.notes import warned
 from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
 from ldpcstat.files.parquet import FORMAT_KEY, FORMAT_VERSION, read_parquet, schema_of
+from ldpcstat.pipeline.outdated import doubts
 from ldpcstat.stages.registry import tables
 
 
@@ -62,6 +64,8 @@ def load_table(folder: Path, name: str) -> pd.DataFrame:
             f"{path} has format version {version}, but this ldpcstat reads versions 1 to "
             f"{FORMAT_VERSION}. Install the release that wrote it, or a later one"
         )
+    if doubt := doubts(name, table):
+        warned(f"{path} has {doubt} The next run of the pipeline computes them again.")
     if version == "1" and name == "thresholds":
         names = [_undetermined_in(notes or "") for notes in table["notes"].to_pylist()]
         table = table.append_column("undetermined", pa.array(names, pa.string()))

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING
 
 from ldpcstat.base.digest import PACKAGE
 from ldpcstat.base.errors import LdpcstatError
+from ldpcstat.base.notes import WARNING
 from ldpcstat.pipeline.batches import Batch, total_cost
+from ldpcstat.pipeline.idle_keys import idle_keys
 from ldpcstat.pipeline.kernels import KERNELS, kernels_of
 from ldpcstat.pipeline.plan import Plan
 from ldpcstat.pipeline.records import Request, dumps
@@ -153,7 +155,12 @@ class Run:
                 for folder in self.plan.checkpoints(Batch(Path(manifest))):
                     shutil.rmtree(folder, ignore_errors=True)
         skipped = [f"Skipped in {reason}" for reason in self.plan.skipped]
-        return first_few(skipped, len(skipped), f"in {self.logs / 'skipped.log'}")
+        lines = first_few(skipped, len(skipped), f"in {self.logs / 'skipped.log'}")
+        if self.results.is_dir():
+            from ldpcstat.pipeline.outdated import outdated_lines  # pyarrow is slow to import
+
+            lines += [WARNING + line for line in outdated_lines(self.results, self.work)]
+        return lines + [line for grid in self.plan.grids for line in idle_keys(grid)]
 
     def say_how_it_ended(self) -> None:
         plan, workflow = self.plan, self._workflow

@@ -17,3 +17,9 @@ def check_tolerance(tolerance: float) -> float:
     if not low <= tolerance <= high:
         raise InputError(f"tolerance {tolerance:g} is out of range: it must be {low:g} to {high:g}")
     return tolerance
+
+
+def check_target(target: float) -> float:
+    if not 1e-12 <= target < 0.5:
+        raise InputError(f"target is {target:g}, but it must be from 1e-12 to below 0.5")
+    return float(target)

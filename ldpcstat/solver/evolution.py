@@ -36,10 +36,7 @@ class Evolution:
     stuck: bool
     """Whether decoding came to rest above `target`."""
     error_probability: Floats
-    """The mean over the sent bits, or the message bits of an MN code.
-
-    With a named decoder or layers, it is over the variables of degree 2 or more.
-    """
+    """The mean over the bits that `simulate` counts: the sent ones, or an MN code's message."""
     columns: Floats
     """The same for each variable type: a column of a protograph, or a position of a chain."""
     error: Floats
@@ -48,12 +45,6 @@ class Evolution:
     notes: tuple[str, ...] = ()
     decoder: str = SUM_PRODUCT
     schedule: str = FLOODING
-
-
-def check_target(target: float) -> float:
-    if not 1e-12 <= target < 0.5:
-        raise InputError(f"target is {target:g}, but it must be from 1e-12 to below 0.5")
-    return float(target)
 
 
 def check_rounds(model: Model, iterations: int) -> int:

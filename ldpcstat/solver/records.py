@@ -53,11 +53,13 @@ class Thresholds:
     The fields below are then filled in, and the other thresholds but `shannon` do not apply.
     """
     sum_product: float | None = None
-    """The spinodal of unlimited sum-product."""
+    """The threshold of unlimited sum-product, held to the same target."""
     loss: float | None = None
     loss_db: float | None = None
     floor: float | None = None
     """The error rate at which unlimited iterations come to rest, just past the waterfall."""
+    always_succeeds: bool = False
+    """Whether `spinodal` is None because decoding succeeds at every noise level."""
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
+from ldpcstat.base.errors import ConvergenceError
+from ldpcstat.base.notes import WARNING
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
+from ldpcstat.codes.lifts import as_structured
 from ldpcstat.codes.structure import has_unreached_bits
 from ldpcstat.solver.curve import ALL_BUT_USELESS
 from ldpcstat.solver.model import Model
@@ -14,8 +18,28 @@ from ldpcstat.solver.transitions import transitions
 
 
 def thresholds(code: CodeLike, channel: ChannelLike, tolerance: float | None = None) -> Thresholds:
-    """All thresholds of unlimited sum-product."""
-    return thresholds_of(Model(parse_code(code), parse_channel(channel), tolerance))
+    """All thresholds of unlimited sum-product.
+
+    A matrix has those of its degrees, unless only its structure decides whether there are any.
+    """
+    parsed, medium = parse_code(code), parse_channel(channel)
+    found = thresholds_of(Model(parsed, medium, tolerance))
+    if (structured := as_structured(parsed)) is parsed:
+        return found
+    try:
+        truer = thresholds_of(Model(structured, medium, tolerance))
+    except ConvergenceError:
+        note = f"{WARNING}This matrix has a structure that its degrees leave out."
+        return replace(found, notes=(*found.notes, note))
+    if found.spinodal is None or truer.spinodal is None:
+        return truer
+    if abs(truer.spinodal - found.spinodal) <= truer.error + found.error:
+        return found
+    note = (
+        f"{WARNING}These are the thresholds of a random code with its degrees. With its own "
+        f"structure, the BP threshold is {medium.symbol} = {truer.spinodal:.6g}."
+    )
+    return replace(found, notes=(*found.notes, note))
 
 
 def thresholds_of(model: Model) -> Thresholds:
@@ -70,6 +94,7 @@ def thresholds_of(model: Model) -> Thresholds:
         model.code.name, model.channel.name, model.rate,
         lowest, thermal, bifurcation, stability, shannon, error, group,
         tuple(notes), tuple(undetermined), model.channel.ebn0(lowest, model.rate),
+        always_succeeds=spinodal.coordinate == math.inf,
     )  # fmt: skip
 
 
@@ -78,7 +103,7 @@ def _about_spinodal(model: Model, spinodal: float) -> Iterator[str]:
         yield "There is no BP threshold: BP fails even without noise."
     elif spinodal == math.inf:
         yield (
-            "There is no BP threshold: all but degree-1 variables decode at every noise level that "
+            "BP always succeeds: all but degree-1 variables decode at every noise level that "
             f"leaves a capacity of {1 - ALL_BUT_USELESS:.2g}."
         )
     elif model.blank:

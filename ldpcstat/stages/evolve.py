@@ -7,11 +7,12 @@ from typing import Annotated, NamedTuple
 
 import ldpcstat
 from ldpcstat.codes import Coupled, Protograph
+from ldpcstat.solver.accuracy import check_target
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import Output, Product
 from ldpcstat.stages.settings import Choice, Decoding, Experiment, Read
 from ldpcstat.stages.stage import Cost, PairTask, Planned, Stage, Table, each_sweep
-from ldpcstat.stages.values import number
+from ldpcstat.stages.values import checked
 
 _TYPICAL_ITERATIONS = 1000
 _DEFAULT_ITERATIONS = 10_000
@@ -27,7 +28,7 @@ _WAVE = Product(
 class Settings(Experiment, Decoding):
     key = "evolve"
 
-    target: Annotated[float, Read(number(1e-12, 0.49))] = 1e-6
+    target: Annotated[float, Read(checked(check_target))] = 1e-6
 
 
 class Step(NamedTuple):
@@ -41,6 +42,7 @@ class Step(NamedTuple):
     ebn0: float | None
     decoder: str
     schedule: str
+    notes: str
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Evolve(PairTask):
                 found.ebn0,
                 found.decoder,
                 found.schedule,
+                " ".join(found.notes),
             )
 
 

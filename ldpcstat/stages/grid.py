@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ldpcstat.base.errors import InputError
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Code, parse_code
+from ldpcstat.graphs.true_rate import rate_for_ebn0
 from ldpcstat.stages.references import ChannelRef, CodeRef
 from ldpcstat.stages.settings import AtLevels, Experiment, Sweep
 
@@ -21,7 +22,7 @@ class Pair(NamedTuple):
     references: tuple[CodeRef, ChannelRef]
 
     def noises(self, levels: AtLevels) -> list[float]:
-        rate = self.code.rate if levels.ebn0 else 0.0
+        rate = rate_for_ebn0(self.code) if levels.ebn0 else 0.0
         return levels.noises(self.channel, rate) or []
 
 

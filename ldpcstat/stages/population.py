@@ -56,12 +56,14 @@ class Run(NamedTuple):
     rho_hat: list[float]
     P: list[float]
     ebn0: float | None
+    notes: str
 
     @classmethod
     def of(cls, found: "Population") -> "Run":
         means = found.overlap, found.overlap_error, found.entropy, found.entropy_error
         densities = (list(map(float, found.densities.get(name, ()))) for name in _NAMES)
-        return cls._make([found.code, found.channel, found.noise, *means, *densities, found.ebn0])
+        about, notes = (found.code, found.channel, found.noise), " ".join(found.notes)
+        return cls._make([*about, *means, *densities, found.ebn0, notes])
 
 
 class Pooled(NamedTuple):
@@ -74,6 +76,7 @@ class Pooled(NamedTuple):
     entropy: float
     entropy_error: float
     ebn0: float | None
+    notes: str
 
 
 class Bin(NamedTuple):
@@ -124,7 +127,7 @@ def _pooled(values: Sequence[float], errors: Sequence[float]) -> tuple[float, fl
 def _means(runs: list[Run]) -> Iterator[Pooled]:
     overlap = _pooled([run.overlap for run in runs], [run.overlap_error for run in runs])
     entropy = _pooled([run.entropy for run in runs], [run.entropy_error for run in runs])
-    yield Pooled(*runs[0][:3], len(runs), *overlap, *entropy, runs[0].ebn0)
+    yield Pooled(*runs[0][:3], len(runs), *overlap, *entropy, runs[0].ebn0, runs[0].notes)
 
 
 def bins(runs: list[Run]) -> Iterator[Bin]:

@@ -20,9 +20,10 @@ from ldpcstat.decoders.rules import (
     check_schedule,
     parse_decoder,
 )
-from ldpcstat.solver.accuracy import TOLERANCE_RANGE
+from ldpcstat.solver.accuracy import TOLERANCE_RANGE, check_target
 from ldpcstat.stages.values import (
     MAX_VALUES,
+    checked,
     choice,
     levels,
     mapping,
@@ -40,6 +41,7 @@ PARAMETERS = {
     "mn": ("K", "C", "L", "bias"),
     "coupled": ("C", "K", "length", "width"),
 }
+MAX_SEED = 2**128
 Read = PlainValidator
 Item = TypeVar("Item")
 
@@ -50,7 +52,7 @@ Lifting = Annotated[int | None, Read(whole(1, MAX_EDGES))]
 LiftingRule = Annotated[str | None, Read(choice(*CHOICES["lifting_rule"]))]
 Levels = Annotated[list[float] | None, Read(levels)]
 Degrees = Annotated[list[int] | None, Read(wholes(0, MAX_DEGREE))]
-Seeds = Annotated[list[int], Read(wholes(0, 10**15))]
+Seeds = Annotated[list[int], Read(wholes(0, MAX_SEED))]
 Tolerance = Annotated[float | None, Read(number(*TOLERANCE_RANGE))]
 
 
@@ -145,9 +147,12 @@ def _decoders(given: object) -> list[str]:
     return several(lambda name: parse_decoder(str(name)).name)(names)
 
 
+def is_unlimited(given: object) -> bool:
+    return given is None or str(given).lower() in ("unlimited", "inf")
+
+
 def _limit(given: object) -> int | None:
-    is_open = given is None or str(given).lower() == "unlimited"
-    return None if is_open else whole(0, MAX_ITERATIONS)(given)
+    return None if is_unlimited(given) else whole(0, MAX_ITERATIONS)(given)
 
 
 def _limits(given: object) -> list[int | None]:
@@ -251,7 +256,7 @@ class Sweep(AtLevels, Decoding):
     symmetrise: Switch = False
     axis: Annotated[str | None, Read(choice("axis", ("noise", "ebn0")))] = None
     describe: Switch = False
-    target: Annotated[list[float] | None, Read(several(number(1e-12, 0.49)))] = None
+    target: Annotated[list[float] | None, Read(several(checked(check_target)))] = None
     tolerance: Tolerance = None
     table: Annotated[str, Read(choice("table", ("thresholds", "comparison")))] = "thresholds"
     diagrams: Annotated[list[str], Read(_diagrams)] = ["auto"]

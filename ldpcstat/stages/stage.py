@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, get_type_hints
 
 from ldpcstat.base.digest import text_digest
 from ldpcstat.base.errors import FileError, LdpcstatError, located
+from ldpcstat.graphs.true_rate import rate_for_ebn0
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import Output
 from ldpcstat.stages.references import ChannelRef, CodeRef
@@ -72,7 +73,7 @@ class PairTask(Task):
         return self.code.read().name, self.channel.read().name
 
     def decibels(self, noise: float) -> float | None:
-        return self.channel.read().ebn0(noise, self.code.read().rate)
+        return self.channel.read().ebn0(noise, rate_for_ebn0(self.code.read()))
 
     def failure(self, reason: str) -> Failure:
         return Failure(*self.names, getattr(self, "noise", None), reason)

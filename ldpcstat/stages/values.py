@@ -37,6 +37,8 @@ def number(low: float = -math.inf, high: float = math.inf) -> Callable[[object],
 
 def whole(low: int, high: int) -> Callable[[object], int]:
     def read(given: object) -> int:
+        if type(given) is int and low <= given <= high:  # a float would lose its last digits
+            return given
         try:
             if (value := number(low, high)(given)).is_integer():
                 return int(value)
@@ -45,6 +47,11 @@ def whole(low: int, high: int) -> Callable[[object], int]:
         raise refuse(given, f"a whole number from {low:,} to {high:,}")
 
     return read
+
+
+def checked(check: Callable[[float], Item]) -> Callable[[object], Item]:
+    """A number, within the limits that the Python functions hold it to."""
+    return lambda given: check(given if type(given) is int else number()(given))
 
 
 def text(given: object) -> str:

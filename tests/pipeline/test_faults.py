@@ -183,4 +183,4 @@ def test_make_shows_progress_and_errors_in_few_lines():
     lines = [line for done in range(1, 501) for line in (*chatter, f"{done} of 500 steps done")]
     lines.append("Error in rule " + "x" * 999)
     shown = list(thinned(lines))
-    assert len(shown) == 22 and shown[-2].startswith("500 of 500") and len(shown[-1]) == 300
+    assert len(shown) == 22 and shown[-2].startswith("500 of 500") and len(shown[-1]) == 400

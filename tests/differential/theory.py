@@ -1,0 +1,145 @@
+"""At the threshold for a target error rate, a long code's simulated error rate is that target."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from differential.draw import LONG
+from differential.refusals import following_remedies
+
+import ldpcstat
+
+FRAMES, LONGER = 32, 10
+"""A case that fails at first is judged on a code that is this many times as long."""
+BIAS = 0.08
+"""The share of the target that a finite length may add or take."""
+STANDARD_ERRORS = 4
+MARGINS = {"few": 0.004, "many": 0.02}
+"""In the noise coordinate, by the iterations: 0.02 dB and 0.09 dB on the Gaussian channel."""
+UNLIMITED = 300
+
+
+def long_code(case, scale, refused):
+    """The length to simulate. A file's own matrix is already long."""
+    if case.code.endswith((".qc", ".alist")):
+        return None
+    lengthened = replace(case, length=LONG * scale)
+    return following_remedies(_fitting, lengthened, refused)[1].length
+
+
+def _fitting(case):
+    return ldpcstat.sample(case.parsed(), case.length)
+
+
+class LongCode:
+    def __init__(self, case, scale, refused):
+        self.case, self.code, self.length = case, case.parsed(), long_code(case, scale, refused)
+        self.channel = ldpcstat.parse_channel(case.channel)
+        self.finite = ldpcstat.sample(self.code, self.length)
+        self.frames = FRAMES * (1 if self.length else scale)
+        self.iterations = UNLIMITED if case.iterations is None else case.iterations
+        self.is_inner = self.finite.matrix.column_degrees > 1
+
+    def sent_rate(self, noise, iterations=None):
+        """What `simulate` prints, and its standard error."""
+        found = ldpcstat.simulate(
+            self.code,
+            self.channel,
+            noise,
+            self.length,
+            max_frames=self.frames,
+            max_errors=None,
+            iterations=self.iterations if iterations is None else iterations,
+            **self.case.decoding,
+        )
+        error = (found.ber_interval[1] - found.ber_interval[0]) / 4
+        return found.ber, error if found.frame_errors >= 10 else found.ber / 2
+
+    def judged_rate(self, noise):
+        """Over the bits that the threshold is judged on."""
+        is_ideal = self.case.decoder == "sum-product" and self.case.iterations is None
+        if is_ideal or (self.is_inner == self.finite.judged).all():
+            return self.sent_rate(noise)
+        decoder, rates = ldpcstat.Decoder(self.finite, **self.case.decoding), []
+        random = np.random.default_rng(self.case.seed)
+        for _ in range(self.frames // FRAMES):
+            signs = decoder.decode(self._llrs(noise, random), self.iterations).signs
+            rates += list((1 - signs[:, self.is_inner].mean(axis=1)) / 2)
+        return np.mean(rates), np.std(rates) / len(rates) ** 0.5
+
+    def _llrs(self, noise, random):
+        priors, bias = self.finite.priors, self.finite.bias
+        llrs = np.zeros((FRAMES, len(priors)), np.float32)
+        received = self.channel.sample(noise, FRAMES * self.finite.length, random)
+        llrs[:, priors == 1] = received.reshape(FRAMES, -1)
+        is_likely = random.random((FRAMES, (priors == 2).sum())) < (1 + np.tanh(bias)) / 2
+        llrs[:, priors == 2] = np.where(is_likely, 2 * bias, -2 * bias)
+        return llrs
+
+    def moved(self, noise, step):
+        level = self.channel.noise(self.channel.coordinate(noise) + step)
+        return min(max(level, self.channel.known_range[0]), self.channel.known_range[1])
+
+
+def _side(measured, wanted, slack=0.0):
+    """−1 or +1 if a rate lies below or above `wanted`, and 0 if it is consistent with it."""
+    rate, error = measured
+    allowed = BIAS * wanted + STANDARD_ERRORS * error + slack
+    return 0 if abs(rate - wanted) <= allowed else np.sign(rate - wanted)
+
+
+def _claim(found):
+    """The noise that the result promises for `simulate`, which a warning may give."""
+    notes = " ".join(found.notes)
+    for_simulate = re.search(
+        r"`simulate` .*? (?:threshold is|only up to) \S+ = ([\d.e-]*\d)", notes
+    )
+    may_do_better = "may do better" in notes or "only up to" in notes
+    return float(for_simulate[1]) if for_simulate else found.spinodal, may_do_better
+
+
+def _threshold_fault(long, found):
+    target, (noise, may_do_better) = long.case.target, _claim(found)
+    if noise is None:
+        return _no_threshold_fault(long, found)
+    if not _side(seen := long.judged_rate(noise), target):
+        return None
+    # The rate can jump at a threshold, and after many iterations it is steep.
+    step = MARGINS["few" if long.iterations <= 6 else "many"]
+    step += long.channel.coordinate(noise + found.error) - long.channel.coordinate(noise)
+    for step in step, 1e-4:  # a quantised channel's jumps can lie close together
+        below, above = (long.judged_rate(long.moved(noise, side * step)) for side in (-1, 1))
+        if _side(below, target) <= 0 and (_side(above, target) >= 0 or may_do_better):
+            return None
+    return f"at its threshold, {noise:.6g}, a long code has an error rate of {seen[0]:.3g}"
+
+
+def _no_threshold_fault(long, found):
+    low, high = long.channel.known_range
+    middle = found.shannon or (low + high) / 2
+    succeeds = "at every" in " ".join(found.notes)
+    for step in (0, -1, -2) if not succeeds else (0, 5):
+        seen = long.judged_rate(noise := long.moved(middle, step))
+        if _side(seen, long.case.target) == (1 if succeeds else -1):
+            return f"it gives no threshold, but at {noise:.6g} the error rate is {seen[0]:.3g}"
+    return None
+
+
+def _evolution_fault(long, noise):
+    """`evolve` gives the error rate that `simulate` counts."""
+    iterations = min(long.iterations, 3)
+    found = ldpcstat.evolve(long.code, long.channel, noise, iterations, 1e-12, **long.case.decoding)
+    if "Gallager's layers" in " ".join(found.notes):
+        return None
+    predicted, seen = found.error_probability[-1], long.sent_rate(noise, iterations)
+    if _side(seen, predicted, found.error[-1] + 10 / long.finite.length / long.frames):
+        return f"at {noise:.6g}, evolve gives {predicted:.3g} and a long code {seen[0]:.3g}"
+    return None
+
+
+def faults(case, found, noise, refused):
+    """`noise` is a level near the threshold."""
+    short = LongCode(case, 1, refused)
+    for check, about in (_threshold_fault, found), (_evolution_fault, noise):
+        if check(short, about) and (fault := check(LongCode(case, LONGER, refused), about)):
+            yield fault
