@@ -15,6 +15,8 @@ DATA = PROJECT / "tests" / "data"
 EXAMPLES = PROJECT / "config" / "examples"
 PRINTED = PROJECT / "ldpcstat" / "report" / "printed.csv"
 CHANNELS = ("bsc", "biawgn", "bilc", "bec")
+STANDARDS = ("5G_bg2.csv", "N648_R12.qc", "N1944_R12.qc", "N1944_R34.qc")
+"""Their files are not ours to ship."""
 UNSOLVABLE = "codes: 'gallager:19999,20000', channel: biawgn, tolerance: 1e-11"
 
 SAVED_AS = {
@@ -40,10 +42,14 @@ def hard_cases():
 
 
 def code_of(name, options=""):
-    """A row's code. The standards' files are not ours to ship."""
-    path = DATA / name if (DATA / name).exists() else Path(os.environ.get("CODES", ""), name)
+    """A row's code. Only a standard's file may be missing, and only if CODES is not set."""
+    path = DATA / name
+    if name in STANDARDS:
+        if not os.environ.get("CODES"):
+            pytest.skip("CODES does not name the folder of the standards' matrices")
+        path = Path(os.environ["CODES"], name)
     if ":" not in name and not path.exists():
-        pytest.skip("CODES does not name the folder of the standards' matrices")
+        pytest.fail(f"{path} does not exist")
     words = options.split()
     flags = {
         key[2:]: int(v) if v.isdigit() else v
