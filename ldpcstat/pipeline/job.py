@@ -53,10 +53,12 @@ def _publish(spec: str, processes: str) -> None:
 
 
 def _check(failures: str) -> None:
-    from ldpcstat.pipeline.summary import failure_lines
+    from ldpcstat.pipeline.summary import failure_lines, placeholder_lines
 
-    if lines := failure_lines(Path(failures)):
-        raise LdpcstatError("\n".join(["strict is set, and points failed.", *lines]))
+    points = failure_lines(Path(failures))
+    if lines := points + placeholder_lines(Path(failures).parent):
+        what = "points" if points else "tables or figures"
+        raise LdpcstatError("\n".join([f"strict is set, and {what} failed.", *lines]))
 
 
 ACTIONS: dict[str, Callable[..., None]] = {

@@ -12,7 +12,7 @@ from ldpcstat.base.errors import InputError, located
 from ldpcstat.pipeline.config import Config
 from ldpcstat.pipeline.ledger import WORK
 from ldpcstat.pipeline.records import Publishing, dumps
-from ldpcstat.report.subject import Look
+from ldpcstat.report.subject import PREDICTED_FOR, PREDICTING_TABLES, Look
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import Output, slug
 from ldpcstat.stages.registry import stages
@@ -63,6 +63,8 @@ class Publication:
         # Captions are reStructuredText inside Jinja, and labels are patterns with wildcards.
         subject = output.subject
         words = f"{subject.title.rstrip('.')}. {output.caption}".split()
+        if set(PREDICTING_TABLES) & set(output.reads):
+            words += PREDICTED_FOR.split()
         escaped = re.sub(r"[^\w\s]|_", r"\\\g<0>", " ".join(words))
         caption = self._results / WORK / "captions" / f"{digest(escaped)}.rst"
         self.captions[caption] = escaped + "\n"

@@ -18,7 +18,13 @@ from ldpcstat.pipeline.plan import Plan
 from ldpcstat.pipeline.records import Request, dumps
 from ldpcstat.pipeline.request import plain_copy, request_of
 from ldpcstat.pipeline.study import TEMPLATE
-from ldpcstat.pipeline.summary import closing_line, failure_lines, first_few, stale_lines
+from ldpcstat.pipeline.summary import (
+    closing_line,
+    failure_lines,
+    first_few,
+    placeholder_lines,
+    stale_lines,
+)
 from ldpcstat.stages import registry
 from ldpcstat.stages.stage import BASE_MEGABYTES, Cost
 
@@ -157,8 +163,10 @@ class Run:
         if workflow.executor_plugin is None or workflow.dryrun or not has_jobs:
             return
         failures = failure_lines(plan.table(registry.FAILURES.name))
+        failures += placeholder_lines(plan.results)
         lines = stale_lines(plan.results, plan.products) + failures
         is_done = not self.has_failed or (plan.config.strict and failures)
         if is_done and all(path.exists() for path in plan.products):
             lines.append(closing_line(plan.results, bool(self.figures)))
-        print(*lines, sep="\n", end="\n" * bool(lines), file=sys.stderr)
+        if lines:
+            print(*lines, sep="\n", file=sys.stderr)

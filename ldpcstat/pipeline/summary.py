@@ -4,6 +4,7 @@ import shlex
 from pathlib import Path
 
 from ldpcstat.pipeline.ledger import stale_products
+from ldpcstat.pipeline.placeholders import placeholders
 
 _LISTED = 5
 _WIDTH = 250
@@ -11,7 +12,9 @@ _WIDTH = 250
 
 def first_few(lines: list[str], count: int, where: str) -> list[str]:
     shown = [line if len(line) <= _WIDTH else line[: _WIDTH - 1] + "…" for line in lines[:_LISTED]]
-    return shown + [f"  … and {count - _LISTED:,} more, {where}."] * (count > _LISTED)
+    if count > _LISTED:
+        shown.append(f"  … and {count - _LISTED:,} more, {where}.")
+    return shown
 
 
 def failure_lines(path: Path) -> list[str]:
@@ -23,6 +26,18 @@ def failure_lines(path: Path) -> list[str]:
     lines = [f"  {row['stage']}: {row['reason']}" for row in failures[:_LISTED].to_pylist()]
     heading = f"WARNING: {len(failures):,} point(s) FAILED and have no result. See {path}."
     return [heading, *first_few(lines, len(failures), f"in {path}")] if lines else []
+
+
+def placeholder_lines(results: Path) -> list[str]:
+    if not (found := placeholders(results)):
+        return []
+    logs = results / "logs"
+    heading = (
+        f"WARNING: {len(found):,} table(s) or figure(s) FAILED, and their files only say so. "
+        f"The tracebacks are in {logs}."
+    )
+    lines = [f"  {results / it.stem}: {it.reason}" for it in found]
+    return [heading, *first_few(lines, len(lines), f"in {logs}")]
 
 
 def stale_lines(results: Path, wanted: list[Path]) -> list[str]:
@@ -41,5 +56,5 @@ def stale_lines(results: Path, wanted: list[Path]) -> list[str]:
 
 
 def closing_line(results: Path, has_figures: bool) -> str:
-    figures = f" and the figures in {results / 'figures'}" * has_figures
+    figures = f" and the figures in {results / 'figures'}" if has_figures else ""
     return f"The tables are in {results / 'tables'}{figures}."

@@ -15,6 +15,8 @@ _WHOLE |= {"four_cycles", "six_cycles", "bits", "iterations", "max_iterations"}
 class Data(dict[str, pd.DataFrame]):
     def __init__(self, load: Callable[[str], pd.DataFrame]) -> None:
         self._load = load
+        self.handed_out: dict[str, pd.DataFrame] = {}
+        """What `about` last gave of each table. A figure's remarks follow from it."""
 
     def __missing__(self, name: str) -> pd.DataFrame:
         self[name] = rows = self._load(name)
@@ -22,13 +24,12 @@ class Data(dict[str, pd.DataFrame]):
             rows[column] = rows[column].astype("Int64")  # or a gap would turn 3 into 3.0
         return rows
 
-    def about(self, name: str, subject: Subject) -> pd.DataFrame:
+    def about(self, name: str, subject: Subject, **wanted: list[str]) -> pd.DataFrame:
+        """The subject's rows. A keyword keeps only those with these values in that column."""
         rows = self[name]
-        for column, wanted in (
-            ("sweep", [subject.sweep]),
-            ("code", subject.codes),
-            ("channel", subject.channels),
-        ):
+        wanted |= {"sweep": [subject.sweep], "code": subject.codes, "channel": [*subject.channels]}
+        for column, values in wanted.items():
             if column in rows:
-                rows = rows[rows[column].isin(wanted)]
-        return rows.drop(columns="sweep", errors="ignore")
+                rows = rows[rows[column].isin(values)]
+        self.handed_out[name] = rows = rows.drop(columns="sweep", errors="ignore")
+        return rows

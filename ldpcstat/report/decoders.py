@@ -2,6 +2,7 @@
 
 from itertools import cycle
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -42,15 +43,20 @@ def columns_for(labels: list[str]) -> int:
 
 def loss(figure: Figure, data: Data, subject: Subject) -> None:
     """Against the iterations, and beside that against the bits, where each varies."""
-    rows, column = data.about("decoders", subject), "loss" + "_db" * subject.axis.is_variance
-    rows = rows.assign(lost=rows[column].where(rows.target.notna(), 0.0)).dropna(subset="lost")
+    rows = data.about("decoders", subject).dropna(subset="spinodal")
+    lost = rows.loss_db if subject.axis.is_variance else rows.loss
+    is_yardstick = rows.target.isna() & lost.isna()  # unlimited sum-product
+    rows = rows.assign(lost=lost.mask(is_yardstick, 0.0))
+    rows = rows[np.isfinite(rows.lost)]
     if rows.empty:
         return say_empty(figure.subplots(), "No decoder has a threshold to compare.")
     label = "loss (dB)" if subject.axis.is_variance else f"loss in ${subject.axis.latex}$"
     views = [key for key in ("bits", "iterations") if rows[key].nunique() > 1]
     if not views:
         axes, named = figure.subplots(), series(rows, "decoder", "schedule", "iterations", "target")
-        axes.barh([name for name, _ in named], [part.lost.iloc[0] for _, part in named])
+        bars = axes.barh([name for name, _ in named], [part.lost.iloc[0] for _, part in named])
+        axes.bar_label(bars, fmt="%.3g", padding=2, size="small")  # a loss of 0 has no bar to see
+        axes.margins(x=0.1)
         figure.set_size_inches(2 * figure.get_figwidth(), 1 + 0.25 * len(named))
         axes.set_xlabel(label)
         return axes.invert_yaxis()

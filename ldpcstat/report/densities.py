@@ -34,6 +34,7 @@ _MAX_ARROWS = 40
 
 
 def densities(figure: Figure, data: Data, subject: Subject) -> None:
+    data.about("population", subject)  # the notes on these runs are in that table
     _draw_densities(figure, data.about("densities", subject), subject.axis)
 
 
@@ -54,7 +55,8 @@ def _draw_densities(figure: Figure, rows: pd.DataFrame, axis: Axis) -> None:
             axes.stairs(bins.value, np.linspace(-1, 1, len(bins) + 1), color=colour, label=label)
         variable, symbol = _LABELS[name]
         axes.set(xlabel=f"${variable}$", ylabel=f"${symbol}({variable})$", xticks=(-1, 0, 1))
-        axes.set(yscale="log", ylim=(1e-3, 80))
+        axes.set_ylim(1e-3, 80)  # first, or the scale would look for a positive value
+        axes.set_yscale("log")
     for axes in all_axes[len(names) :]:
         axes.set_axis_off()
     legend(figure, all_axes[0], 6)

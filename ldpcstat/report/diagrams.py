@@ -10,7 +10,15 @@ from matplotlib.figure import Figure
 
 from ldpcstat.report.data import DECODER, Data
 from ldpcstat.report.decoders import columns_for, series
-from ldpcstat.report.style import COLOURS, MARKERS, legend, mark_thresholds, noise_label, panels
+from ldpcstat.report.style import (
+    COLOURS,
+    MARKERS,
+    legend,
+    mark_thresholds,
+    noise_label,
+    panels,
+    say_empty,
+)
 from ldpcstat.report.subject import Subject
 
 _LINES = {"stable": (2.2, "-"), "metastable": (0.8, "-"), "unstable": (0.8, (0, (4, 2.5)))}
@@ -27,6 +35,8 @@ def overlap(figure: Figure, data: Data, subject: Subject) -> None:
     for label, rows in named:
         reach = [rows.overlap - rows.overlap_low, rows.overlap_high - rows.overlap]
         _draw_points(axes, rows.noise, rows.overlap, reach, label, *next(looks))
+    if not axes.has_data():
+        return say_empty(axes)
     axes.set(xlabel=noise_label(subject.axis), ylabel="overlap $m$")
     if len(curves):  # a wide error bar must not flatten the diagram
         lowest = min(curves.overlap.min(), 0.99)
@@ -38,7 +48,9 @@ def overlap(figure: Figure, data: Data, subject: Subject) -> None:
 def free_energy(figure: Figure, data: Data, subject: Subject) -> None:
     curves = data.about("curves", subject)
     curves = curves[curves.overlap >= 0]
-    ferromagnet = curves[curves.kind == "ferromagnetic"].set_index("noise").free_energy
+    if curves.empty:
+        return say_empty(figure.subplots())
+    ferromagnet = curves[curves.kind == "ferromagnetic"].groupby("noise").free_energy.min()
     all_axes = panels(figure, 2 if len(ferromagnet) else 1)
     _draw_branches(all_axes[0], curves, "free_energy")
     all_axes[0].set_ylabel("free energy $f$ (nats)")
@@ -70,6 +82,10 @@ def _draw_branches(axes: Axes, curves: pd.DataFrame, column: str) -> None:
             axes.plot(*np.transpose(points), color="black", label=state, **look)  # type: ignore
     if curves.noise.nunique() > 1:
         axes.set_xlim(curves.noise.min(), curves.noise.max())
+    elif len(curves):  # a channel that is known at one level has no lines
+        for state, rows in curves.groupby("state"):
+            face = {"stable": "black", "metastable": "0.6", "unstable": "white"}[state]
+            axes.plot(rows.noise, rows[column], "o", color="black", mfc=face, label=state)
 
 
 def stretches_of(curves: pd.DataFrame, column: str) -> Iterator[tuple[str, list]]:

@@ -11,7 +11,7 @@ def rounded(value: float, error: float, most: int = 10) -> str:
     """
     if not math.isfinite(value):
         return str(value)
-    decimals = math.floor(-math.log10(max(error, 1e-300) / 3))
+    decimals = math.floor(-math.log10(min(max(error, 1e-300), 3) / 3))
     return f"{value:z.{min(max(decimals, 0), most)}f}"
 
 

@@ -2,33 +2,64 @@
 
 import html
 import re
-import unicodedata
+from collections.abc import Callable
 from typing import NamedTuple
 
 import pandas as pd
 
+from ldpcstat.report.footnotes import WARNING_SIGN, footnotes, notes_of
+from ldpcstat.report.latex import latex_cell, latex_text
+
 _ROWS_ON_A_PAGE = 32
-_LATEX_WORDS = {
-    "\\": "textbackslash",
-    "~": "textasciitilde",
-    "^": "textasciicircum",
-    "<": "textless",
-    ">": "textgreater",
-    "|": "textbar",
-}
-_GREEK = dict(zip("αβγδεθλμπρστφω", [
-    "alpha", "beta", "gamma", "delta", "varepsilon", "theta", "lambda", "mu", "pi", "rho", "sigma",
-    "tau", "varphi", "omega",
-], strict=True))  # fmt: skip
+_TEXT_CM, _MARGINS_CM = 19.0, 2.0
+_CHARACTER_CM, _COLUMN_GAP_CM = 0.17, 0.3
+_LEFT_ALIGNED = ("code", "channel", "notes")
+_CODE = re.compile(r"(?<!`)`([^`]+)`(?!`)")
 
 
 class Table(NamedTuple):
     title: str
     data: pd.DataFrame
-    """Every column, in full."""
+    """Every column, in full. Its column `notes`, if it has one, gives the footnotes."""
     cells: dict[str, list[str]]
     """The columns for readers, with only the digits that are known."""
     note: str
+
+
+class _Page(NamedTuple):
+    """What every format for readers shows."""
+
+    header: list[str]
+    body: list[list[str]]
+    paragraphs: list[str]
+    """Below the table: its note, and then the footnotes."""
+
+
+def _page(table: Table) -> _Page:
+    cells, note, found = dict(table.cells), table.note, footnotes(notes_of(table.data))
+    if found.texts:
+        cells["notes"] = found.marks
+    if any(mark.endswith(WARNING_SIGN) for mark in found.texts):
+        note += f" The sign {WARNING_SIGN} marks a warning: read it before you use that row."
+    rows = zip(*cells.values(), strict=True)
+    return _Page(
+        header=list(cells),
+        body=[[_on_one_line(cell) for cell in row] for row in rows],
+        paragraphs=[
+            _on_one_line(note),
+            *(f"({mark}) {text}" for mark, text in found.texts.items()),
+        ],
+    )
+
+
+def _on_one_line(text: str) -> str:
+    return " ".join(text.splitlines())
+
+
+def _with_code(text: str, plain: Callable[[str], str], code: Callable[[str], str]) -> str:
+    """Notes put commands and options between backticks."""
+    parts = _CODE.split(text)
+    return "".join(code(part) if index % 2 else plain(part) for index, part in enumerate(parts))
 
 
 def as_csv(table: Table) -> str:
@@ -45,76 +76,75 @@ def as_markdown(table: Table) -> str:
     def escape(text: str) -> str:
         return re.sub(r"[\\`*\[\]<>|$&~#]|\b_|_\b", r"\\\g<0>", text)
 
-    header, *body = _rows(table)
-    rule = ["---" if name in ("code", "channel") else "---:" for name in header]
-    lines = [f"| {' | '.join(map(escape, row))} |" for row in (header, rule, *body)]
-    return "\n".join([f"## {escape(table.title)}", "", *lines, "", escape(table.note), ""])
+    page = _page(table)
+    rule = ["---" if name in _LEFT_ALIGNED else "---:" for name in page.header]
+    lines = [f"## {escape(_on_one_line(table.title))}", ""]
+    lines += [f"| {' | '.join(map(escape, row))} |" for row in (page.header, rule, *page.body)]
+    for paragraph in page.paragraphs:
+        lines += ["", _with_code(paragraph, plain=escape, code="`{}`".format)]
+    return "\n".join([*lines, ""])
 
 
 def as_html(table: Table) -> str:
-    header, *body = _rows(table)
-    lines = [
-        "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
-        for tag, row in [("th", header), *(("td", row) for row in body)]
-    ]
+    def row_of(tag: str, cells: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    def code(text: str) -> str:
+        return f"<code>{html.escape(text)}</code>"
+
+    page, title = _page(table), html.escape(table.title)
     style = (
         "body{font-family:sans-serif;margin:2em}table{border-collapse:collapse}"
         "th,td{padding:.3em .8em;text-align:right;border-bottom:1px solid #ccc}"
     )
-    title = html.escape(table.title)
-    return "\n".join(
-        [
-            f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{style}</style>',
-            *(f"<h2>{title}</h2><table>", *lines, f"</table><p>{html.escape(table.note)}</p>", ""),
-        ]
-    )
+    lines = [
+        f'<!doctype html><meta charset="utf-8"><title>{title}</title><style>{style}</style>',
+        f"<h2>{title}</h2><table>",
+        row_of("th", page.header),
+        *(row_of("td", row) for row in page.body),
+        "</table>",
+        *(f"<p>{_with_code(text, plain=html.escape, code=code)}</p>" for text in page.paragraphs),
+    ]
+    return "\n".join([*lines, ""])
 
 
 def as_latex(table: Table) -> str:
     """It needs no package, and both compiles alone and works with \\input."""
-    header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in _rows(table))
-    columns = "".join("l" if name in ("code", "channel") else "r" for name in table.cells)
+
+    def code(text: str) -> str:
+        return rf"\texttt{{{latex_text(text)}}}"
+
+    page = _page(table)
+    header, *body = (" & ".join(map(latex_cell, row)) + r" \\" for row in (page.header, *page.body))
+    columns = "".join("l" if name in _LEFT_ALIGNED else "r" for name in page.header)
+    width = _latex_width(page)
     lines = [
         r"\ifx\section\ldpcstatundefined % then this file is compiled by itself",
         r"\documentclass{article}\pagestyle{empty}\def\ldpcstatend{\end{document}}",
-        r"\setlength{\textwidth}{19cm}\setlength{\oddsidemargin}{-1.5cm}",
+        rf"\setlength{{\textwidth}}{{{width:.0f}cm}}\setlength{{\oddsidemargin}}{{-1.5cm}}",
+        rf"\expandafter\ifx\csname pdfpagewidth\endcsname\relax\else"
+        rf"\pdfpagewidth={width + _MARGINS_CM:.0f}cm\fi",
         r"\begin{document}",
         r"\fi",
     ]
     for first in range(0, max(len(body), 1), _ROWS_ON_A_PAGE):
         lines += [r"\begin{center}\footnotesize\setlength{\tabcolsep}{4pt}"]
-        lines += [rf"\textbf{{{_latex(table.title)}}}\par\medskip"] * (not first)
+        if first == 0:
+            lines += [rf"\textbf{{{latex_text(_on_one_line(table.title))}}}\par\medskip"]
         lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline"]
         lines += [*body[first : first + _ROWS_ON_A_PAGE], r"\hline", r"\end{tabular}"]
         lines += [r"\end{center}"]
-    note = rf"{{\footnotesize\noindent {_latex(table.note)}\par}}"
-    return "\n".join([*lines, note, r"\csname ldpcstatend\endcsname", ""])
+    for paragraph in page.paragraphs:
+        text = _with_code(paragraph, plain=latex_text, code=code)
+        lines += [rf"{{\footnotesize\raggedright\noindent {text}\par}}"]
+    return "\n".join([*lines, r"\csname ldpcstatend\endcsname", ""])
 
 
-def _rows(table: Table) -> list[tuple[str, ...]]:
-    return [tuple(table.cells), *zip(*table.cells.values(), strict=True)]
-
-
-def _latex(text: str) -> str:
-    if number := re.fullmatch(r"(-?[\d.]+)(?:e\+?(-?)0*(\d+))?", text):
-        power = rf"\times10^{{{number[2]}{number[3]}}}" if number[3] else ""
-        return f"${number[1]}{power}$" if power or text[0] == "-" else text
-    return re.sub(r"[^A-Za-z0-9 .,:;()/+=-]", lambda match: _latex_character(match[0]), text)
-
-
-def _latex_character(character: str) -> str:
-    if character in _LATEX_WORDS:
-        return rf"\{_LATEX_WORDS[character]}{{}}"
-    if character in _GREEK:
-        return rf"$\{_GREEK[character]}$"
-    if character in "#$%&_{}":
-        return "\\" + character
-    if character in "²–":
-        return "$^2$" if character == "²" else "--"
-    is_western = character <= "ÿ" and unicodedata.normalize("NFD", character)[0].isascii()
-    if (is_western and character.isprintable()) or character == "ß":
-        return f"{{{character}}}"  # a bare [ or * would be an argument of the \\ before it
-    return f"{{[U+{ord(character):04X}]}}"
+def _latex_width(page: _Page) -> float:
+    """In cm. The marks are in the last column, which must not fall off the paper."""
+    columns = zip(page.header, *page.body, strict=True)
+    needed = sum(_CHARACTER_CM * max(map(len, column)) + _COLUMN_GAP_CM for column in columns)
+    return min(max(_TEXT_CM, needed), 10 * _TEXT_CM)  # TeX refuses lengths of a few metres
 
 
 WRITERS = {".csv": as_csv, ".md": as_markdown, ".tex": as_latex, ".html": as_html}

@@ -25,12 +25,17 @@ _MAX_NAMED = 24
 
 def thresholds(figure: Figure, data: Data, subject: Subject) -> None:
     """Against whatever varies: a chain's length, the degree at a fixed rate, or else the code."""
-    rows = data.about("thresholds", subject)
+    if (rows := data.about("thresholds", subject)).empty:
+        return say_empty(figure.subplots())
     is_mn = rows.L.notna()
     rows = rows.assign(degree=rows.L.where(is_mn, rows.C), rate=rows.rate.round(9))
     chains = rows[rows.width.notna()]
     families = list(rows.groupby([rows.K.where(is_mn, 0), "rate"]))
-    if chains.length.nunique() > 1 and chains.groupby(["C", "K", "width"]).ngroups <= len(COLOURS):
+    if (
+        chains.length.nunique() > 1
+        and chains[["C", "K"]].notna().all(axis=None)
+        and chains.groupby(["C", "K", "width"]).ngroups <= len(COLOURS)
+    ):
         _against_length(figure, rows, subject)
     elif (
         rows.degree.notna().all()
@@ -56,8 +61,9 @@ def _against_degree(figure: Figure, families: list, subject: Subject) -> None:
             if rows[column].notna().any():
                 label = f"{word}: {name}, R = {rate:.3g}"
                 axes.plot(rows.degree, rows[column], color=colour, label=label, **look)
-    for index, limit in enumerate({rows.shannon.iloc[0].round(7) for _, rows in families}):
-        label = "_" * index + "Shannon's limit"
+    limits = pd.Series([rows.shannon.max() for _, rows in families]).dropna().round(7).unique()
+    for index, limit in enumerate(limits):
+        label = "Shannon's limit" if index == 0 else ""
         axes.axhline(limit, color="black", linestyle="--", linewidth=0.7, label=label, zorder=1)
     degrees = {"$L$ (MN)" if key[0] else "$C$ (Gallager)" for key, _ in families}
     axes.set(xlabel=f"degree {' or '.join(sorted(degrees))}", ylabel=noise_label(subject.axis))
@@ -78,7 +84,8 @@ def _against_length(figure: Figure, rows: pd.DataFrame, subject: Subject) -> Non
         for column, dashes in ("thermodynamic", "--"), ("spinodal", ":"):
             label = f"{_LOOKS[column][0]}: ({row.C},{row.K}) uncoupled"
             look = {"color": colour, "linestyle": dashes, "linewidth": 0.7}
-            above.axhline(getattr(row, column), label=label, zorder=1, **look)
+            if pd.notna(level := getattr(row, column)):
+                above.axhline(level, label=label, zorder=1, **look)
     above.set_ylabel(noise_label(subject.axis))
     below.set(xlabel="chain length", ylabel="design rate")
     below.set_xscale("log")
@@ -93,8 +100,10 @@ def _by_name(figure: Figure, rows: pd.DataFrame, subject: Subject) -> None:
         axes.plot(rows[column], places, linestyle="", color=colour, label=word, **look)
     names = [*map(short, rows.index)] if rows.index.map(short).is_unique else rows.index
     labels = [literal(textwrap.fill(name, 26, max_lines=2, placeholder="…")) for name in names]
+    for place in places[rows.rate.isna()]:
+        axes.text(0.02, place, "failed", va="center", transform=axes.get_yaxis_transform())
     axes.set_yticks(places, labels, linespacing=0.9)
-    if rows.shannon.max() > 5 * rows.shannon.min():
+    if _needs_log_scale(rows, ratio=5):
         axes.set_xscale("log")
     axes.set(xlabel=noise_label(subject.axis), ylim=(len(rows) - 0.4, -0.6))
     axes.grid(axis="y", color="0.9", linewidth=0.6)
@@ -109,9 +118,15 @@ def _against_rate(figure: Figure, rows: pd.DataFrame, subject: Subject) -> None:
         axes.plot(rows.rate, rows[column], ".", color=colour, label=_LOOKS[column][0], **look)
     axes.plot(rows.rate, rows.shannon, color="black", linewidth=0.6, label="Shannon's limit")
     axes.set(xlabel="rate", ylabel=noise_label(subject.axis))
-    if rows.shannon.max() > 20 * rows.shannon.min():
+    if _needs_log_scale(rows, ratio=20):
         axes.set_yscale("log")
     legend(figure, axes)
+
+
+def _needs_log_scale(rows: pd.DataFrame, ratio: float) -> bool:
+    """Whether Shannon's limits differ by this ratio, and no threshold of 0 would be lost."""
+    has_zero = (rows[list(_LOOKS)] <= 0).any(axis=None)
+    return not has_zero and rows.shannon.max() > ratio * rows.shannon.min()
 
 
 def gap(figure: Figure, data: Data, subject: Subject) -> None:
@@ -127,7 +142,7 @@ def gap(figure: Figure, data: Data, subject: Subject) -> None:
         places = np.arange(0, len(values), -(-len(values) // 8))
         axis.set_ticks(places + 0.5, [f"{value:g}" for value in values[places]])
     axes.set(xlabel=across, ylabel=up)
-    best = "smallest " * bool(rows.duplicated([across, up]).any())
+    best = "smallest " if rows.duplicated([across, up]).any() else ""
     figure.colorbar(mesh, label=f"{best}gap to capacity of BP (bits)")
 
 
@@ -136,12 +151,16 @@ def design(figure: Figure, data: Data, subject: Subject) -> None:
     column, unit = ("gap_db", "dB") if subject.axis.is_variance else ("gap_bits", "bits")
     if rows.empty:
         return say_empty(axes, "Every design failed.")
+    if rows[column].isna().all():
+        return say_empty(axes, "No design has a known gap to capacity.")
     for (rate, series), marker in zip(rows.groupby("rate"), cycle(MARKERS)):
         axes.plot(series.max_degree, series[column], marker=marker, label=f"R = {rate:g}")
-    axes.set(xlabel="maximum variable degree", ylabel=f"gap to capacity ({unit})", yscale="log")
+    axes.set(xlabel="maximum variable degree", ylabel=f"gap to capacity ({unit})")
     axes.set_xscale("log")
     _plain_ticks(axes.xaxis)
-    _plain_ticks(axes.yaxis)
+    if rows[column].min() > 0:
+        axes.set_yscale("log")
+        _plain_ticks(axes.yaxis)
     legend(figure, axes)
 
 

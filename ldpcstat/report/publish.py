@@ -1,19 +1,37 @@
-"""Write one table, with any code files that go with it, or one figure."""
+"""Write one table, the code files that go with it, or one figure."""
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from ldpcstat.files.writing import write_text
 from ldpcstat.report.data import Data
-from ldpcstat.report.markup import WRITERS
+from ldpcstat.report.markup import WRITERS, Table
 from ldpcstat.report.subject import Look, Subject
 from ldpcstat.report.tables import FILE_KEYS, TABLES
 
+if TYPE_CHECKING:  # the job that writes tables starts sooner without matplotlib
+    from matplotlib.figure import Figure
 
-def write_table(data: Data, subject: Subject, files: Sequence[Path], folder: Path) -> None:
-    table = TABLES[subject.kind](data, subject)
+
+def write_table(data: Data, subject: Subject, files: Sequence[Path]) -> None:
+    _write(TABLES[subject.kind](data, subject), files)
+
+
+def write_placeholder(subject: Subject, files: Sequence[Path], reason: str) -> None:
+    """In place of a table that could not be made."""
+    cells, note = {"failure": [reason]}, "This table could not be made."
+    _write(Table(title=subject.title, data=pd.DataFrame(cells), cells=cells, note=note), files)
+
+
+def _write(table: Table, files: Sequence[Path]) -> None:
     for file in files:
         write_text(file, WRITERS[file.suffix](table))
+
+
+def write_codes(data: Data, subject: Subject, folder: Path) -> None:
     if subject.designs:
         rows = data.about(subject.kind, subject).set_index(FILE_KEYS[subject.kind])
         for *key, name in subject.designs:
@@ -21,20 +39,25 @@ def write_table(data: Data, subject: Subject, files: Sequence[Path], folder: Pat
             write_text(folder / name, text)
 
 
-def draw_figure(data: Data, subject: Subject, files: Sequence[Path], look: Look) -> None:
-    from ldpcstat.report import decoders, decoding, densities, diagrams, overviews, waterfalls
-    from ldpcstat.report.style import drawing
+def draw_figure(data: Data, subject: Subject, files: Sequence[Path], look: Look) -> "Figure":
+    from ldpcstat.report.painters import PAINTERS
+    from ldpcstat.report.remarks import remarks
+    from ldpcstat.report.style import drawing, write_below
 
-    painters = {
-        painter.__name__: painter
-        for painter in (
-            *(diagrams.overlap, diagrams.free_energy, densities.fields, densities.densities),
-            *(overviews.thresholds, overviews.gap, overviews.design),
-            *(waterfalls.waterfall, waterfalls.scaling, waterfalls.construction),
-            *(decoding.evolution, decoding.wave, decoders.loss),
-        )
-    }
+    title = subject.title if look.titles else ""
+    data.handed_out.clear()
+    with drawing(files, title, width=look.width, font_size=look.font_size, dpi=look.dpi) as figure:
+        PAINTERS[subject.kind](figure, data, subject)
+        write_below(figure, remarks(data.handed_out))
+    return figure
+
+
+def draw_placeholder(subject: Subject, files: Sequence[Path], look: Look, reason: str) -> "Figure":
+    """In place of a figure that could not be drawn."""
+    from ldpcstat.report.style import drawing, say_empty
+
     with drawing(
-        files, subject.title * look.titles, look.width, look.font_size, look.dpi
+        files, subject.title, width=look.width, font_size=look.font_size, dpi=look.dpi
     ) as figure:
-        painters[subject.kind](figure, data, subject)
+        say_empty(figure.subplots(), f"This figure could not be drawn. {reason}")
+    return figure

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 
+from ldpcstat.base.notes import WARNING
 from ldpcstat.files.writing import atomic
 from ldpcstat.report.subject import Axis
 
@@ -33,6 +34,12 @@ _SUBSCRIPTS = {
 }
 _ROOM = (0, 0, 0.985, 1)
 """The layout can overlook a tick label that lies right on the edge."""
+_WARNING_COLOUR = "#A00000"
+_REMARK_SIZE, _LINE_SPACING = 0.8, 1.25
+"""Relative to the font's size, and to a remark's."""
+_CHARACTERS_AN_INCH = 140
+"""At a font size of 1 pt, with room for wide letters."""
+_LONGEST_LABEL = 56
 _NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
@@ -70,14 +77,43 @@ def drawing(
         figure = Figure((width, 0.8 * width), layout=ConstrainedLayoutEngine(rect=_ROOM))
         yield figure
         if title:
-            columns = int(figure.get_figwidth() * 140 / font_size)
-            figure.suptitle(
-                textwrap.fill(title, columns, max_lines=3), size="medium", parse_math=False
-            )
+            lines = textwrap.fill(title, _characters(figure, font_size), max_lines=3)
+            figure.suptitle(lines, size="medium", parse_math=False)
         for path in paths:
             with atomic(path) as scratch:
                 figure.savefig(scratch, dpi=dpi, metadata=_NO_DATE.get(path.suffix))
             figure.set_layout_engine("none")  # once is enough, and it is half of the time
+
+
+def _characters(figure: Figure, font_size: float) -> int:
+    """How many fit on a line."""
+    return max(int(figure.get_figwidth() * _CHARACTERS_AN_INCH / font_size), 10)
+
+
+def write_below(figure: Figure, paragraphs: list[str]) -> None:
+    """In a strip that is added under all else, so that the axes keep their size."""
+    if not paragraphs:
+        return
+    size = _REMARK_SIZE * mpl.rcParams["font.size"]
+    lines = [
+        (line, _WARNING_COLOUR if paragraph.startswith(WARNING) else "0.25")
+        for paragraph in paragraphs
+        for line in textwrap.wrap(
+            paragraph.replace("`", ""), _characters(figure, size), break_on_hyphens=False
+        )
+    ]
+    line_inches = _LINE_SPACING * size / 72
+    figure.set_figheight(figure.get_figheight() + (len(lines) + 0.5) * line_inches)
+    step = line_inches / figure.get_figheight()
+    for index, (line, colour) in enumerate(lines):
+        baseline = (len(lines) - index - 0.5) * step
+        figure.text(0.02, baseline, line, size=size, color=colour, parse_math=False)
+    taken = (len(lines) + 0.5) * step
+    for each in figure.legends:  # the layout no longer makes room for one that has been moved
+        each.set_bbox_to_anchor((0, taken, 1, 1 - taken))
+        taken = each.get_window_extent().y1 / figure.bbox.height
+    left, _, width, height = _ROOM
+    figure.set_layout_engine(ConstrainedLayoutEngine(rect=(left, taken, width, height - taken)))
 
 
 def panels(figure: Figure, rows: int, columns: int = 1, share_x: bool = True) -> list[Axes]:
@@ -91,8 +127,10 @@ def legend(figure: Figure, axes: Axes, columns: int = 3) -> None:
     """Below the axes, where it hides nothing."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
+        labels = [textwrap.fill(it, _LONGEST_LABEL, break_on_hyphens=False) for it in labels]
+        lines = -(-len(handles) // columns) + "".join(labels).count("\n")
         figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-        figure.set_figheight(figure.get_figheight() + 0.16 * -(-len(handles) // columns))
+        figure.set_figheight(figure.get_figheight() + 0.16 * lines)
 
 
 def literal(text: str) -> str:
@@ -140,8 +178,14 @@ def _collide(left: list[tuple[float, str]], right: list[tuple[float, str]], widt
 
 
 def say_empty(axes: Axes, reason: str = "Every point failed; see failures.parquet.") -> None:
-    axes.text(0.5, 0.5, reason, ha="center", transform=axes.transAxes)
+    say_inside(axes, reason)
     axes.set_axis_off()
+
+
+def say_inside(axes: Axes, text: str) -> None:
+    assert isinstance(axes.figure, Figure)
+    lines = textwrap.fill(text, _characters(axes.figure, mpl.rcParams["font.size"]))
+    axes.text(0.5, 0.5, lines, ha="center", va="center", transform=axes.transAxes, parse_math=False)
 
 
 def shades(count: int) -> list[str]:

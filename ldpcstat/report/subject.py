@@ -4,6 +4,10 @@ from typing import NamedTuple
 
 from ldpcstat.channels import Channel
 
+PREDICTING_TABLES = ("predictions", "constructions")
+PREDICTED_FOR = "Predictions are for sum-product with flooding."
+"""Whatever shows rows of those tables says this, since a sweep may be about another decoder."""
+
 
 class Axis(NamedTuple):
     """How to label a channel's noise level."""

@@ -6,14 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ldpcstat.decoders.rules import SUM_PRODUCT
+from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
 from ldpcstat.report.data import DECODER, Data
 from ldpcstat.report.digits import interval, rounded
+from ldpcstat.report.footnotes import notes_of
 from ldpcstat.report.markup import Table
-from ldpcstat.report.subject import Subject
+from ldpcstat.report.subject import PREDICTED_FOR, Subject
 from ldpcstat.solver.records import NAMES
 
 _NONE, _UNKNOWN = "–", "unknown"
+_DECIBELS_A_NEPER = 4.35
 _KEYS = ["code", "channel"]
 FILE_KEYS = {
     "designs": ["channel", "rate", "max_degree"],
@@ -45,22 +47,38 @@ def _levels(rows: pd.DataFrame) -> dict[str, list[str]]:
 
 def _thresholds_of(data: Data, subject: Subject) -> pd.DataFrame:
     pairs = [(code, channel) for channel in subject.channels for code in subject.codes]
-    return pd.DataFrame(pairs, columns=_KEYS).merge(data["thresholds"], how="left", on=_KEYS)
+    rows = pd.DataFrame(pairs, columns=_KEYS).merge(data["thresholds"], how="left", on=_KEYS)
+    return _with_failures(rows, rows.error.isna(), "The solve failed; see failures.parquet.")
+
+
+def _with_failures(rows: pd.DataFrame, has_failed: pd.Series, note: str) -> pd.DataFrame:
+    notes = pd.Series(notes_of(rows), index=rows.index, dtype=object)
+    return rows.assign(notes=notes.mask(has_failed, note))
+
+
+def _has_other_decoders(rows: pd.DataFrame) -> bool:
+    """Than sum-product with flooding, which goes without saying."""
+    named = rows.dropna(subset="schedule")
+    return bool(((named.decoder != SUM_PRODUCT) | (named.schedule != FLOODING)).any())
+
+
+def _in_decibels(ebn0: float, spinodal: float, error: float) -> str:
+    if pd.isna(ebn0) or not spinodal > 0:
+        return _NONE
+    return rounded(ebn0, _DECIBELS_A_NEPER * error / spinodal, most=4)
 
 
 def thresholds(data: Data, subject: Subject) -> Table:
     rows = _thresholds_of(data, subject)
-    rows["notes"] = rows.notes.fillna("The solve failed; see failures.parquet.")
     unknown = " ".join(rows.undetermined.fillna("")).split()
     cells = {key: list(rows[key]) for key in _KEYS} | {"rate": _cells(rows.rate, ".6g")}
     for name in NAMES:
         if name in ("spinodal", "thermodynamic", *unknown) or rows[name].notna().any():
             cells[name] = _known(rows, name, rows.error)
     if rows.ebn0.notna().any():
-        cells["spinodal, Eb/N0 (dB)"] = [
-            _NONE if pd.isna(it.ebn0) else rounded(it.ebn0, 4.35 * it.error / it.spinodal, most=4)
-            for it in rows.itertuples()
-        ]
+        cells["spinodal, Eb/N0 (dB)"] = list(
+            map(_in_decibels, rows.ebn0, rows.spinodal, rows.error)
+        )
     cells["error"] = _cells(rows.error, ".0e")
     if rows.group.notna().any():
         cells["group"] = _cells(rows.group)
@@ -70,7 +88,7 @@ def thresholds(data: Data, subject: Subject) -> Table:
         "MAP threshold. A dash means that there is none."
     )
     if unknown:
-        note += " Where one is unknown, the notes in the CSV file say why."
+        note += " Where one is unknown, the row's notes say why."
     return Table(subject.title, rows, cells, note)
 
 
@@ -86,6 +104,7 @@ def comparison(data: Data, subject: Subject) -> Table:
     differences = rows[[f"{name}_difference" for name in _PRINTED]]
     rows["largest_difference"] = differences.abs().max(axis=1)
     cells["largest difference"] = _cells(rows.largest_difference, ".4f")
+    rows["notes"] = both.notes
     note = (
         "Tanaka and Saad's printed values beside the computed ones. s: spinodal, t: "
         "thermodynamic, b: bifurcation, 0: Shannon's limit; as σ² on biawgn and λ on bilc."
@@ -96,7 +115,7 @@ def comparison(data: Data, subject: Subject) -> Table:
 def simulations(data: Data, subject: Subject) -> Table:
     rows = data.about("simulations", subject)
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")}
-    if (rows.decoder != SUM_PRODUCT).any() or len(rows[DECODER].drop_duplicates()) > 1:
+    if _has_other_decoders(rows) or len(rows[DECODER].drop_duplicates()) > 1:
         cells |= {key.replace("_", ". "): _cells(rows[key]) for key in DECODER}
     cells |= _levels(rows)
     cells["frames"] = _cells(rows.frames)
@@ -120,23 +139,31 @@ def decoders(data: Data, subject: Subject) -> Table:
     cells["floor"] = _cells(rows.floor, ".1e")
     note = (
         "The highest noise at which each decoder reaches the target bit error rate, and its loss "
-        "against unlimited sum-product. The CSV file has the notes on each row."
+        "against unlimited sum-product."
     )
     return Table(subject.title, rows, cells, note)
 
 
 def predictions(data: Data, subject: Subject) -> Table:
-    rows = data.about("predictions", subject)
-    rows = rows[rows.given.isin(["noise", "fer"])].sort_values([*_KEYS, "length"], kind="stable")
+    rows = data.about("predictions", subject, given=["noise", "fer"])
+    rows = rows.sort_values([*_KEYS, "length"], kind="stable")
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length", "iterations")}
     cells |= {"noise": _cells(rows.noise, ".4g"), "FER": _cells(rows.fer, ".2g")}
     cells |= {"alpha": _cells(rows.alpha, ".5g"), "limit": _cells(rows.limit_noise, ".4g")}
     if rows.ebn0.notna().any():
         cells |= {"Eb/N0 (dB)": _cells(rows.ebn0, ".2f"), "gap (dB)": _cells(rows.gap_db, ".2f")}
     note = (
-        "The predicted waterfall of sum-product, without any error floor. The limit is the noise "
-        "up to which the best code of that length has that frame error rate."
+        f"{PREDICTED_FOR} FER is that of the waterfall, without any error floor. The limit is the "
+        "noise up to which the best code of that length has that frame error rate."
     )
+    if "floor" in rows and rows["floor"].notna().any():
+        cells["floor"] = _cells(rows["floor"], ".2g")
+        note += (
+            " The floor is an estimate of the frame error rate that remains below the waterfall."
+        )
+    if "accuracy_db" in rows and rows["accuracy_db"].notna().any():
+        cells["accuracy (dB)"] = _cells(rows["accuracy_db"], ".2g")
+        note += " The accuracy is how far the waterfall may lie from a simulated one."
     return Table(subject.title, rows, cells, note)
 
 
@@ -153,7 +180,9 @@ def population(data: Data, subject: Subject) -> Table:
 
 def _with_files(data: Data, subject: Subject) -> pd.DataFrame:
     wanted = pd.DataFrame(subject.designs, columns=[*FILE_KEYS[subject.kind], "file"])
-    return wanted.merge(data.about(subject.kind, subject).drop(columns="text"), how="left")
+    rows = wanted.merge(data.about(subject.kind, subject), how="left")
+    has_failed = rows.pop("text").isna()
+    return _with_failures(rows, has_failed, "This design failed; see failures.parquet.")
 
 
 def constructions(data: Data, subject: Subject) -> Table:
@@ -163,6 +192,8 @@ def constructions(data: Data, subject: Subject) -> Table:
     cells["rate"] = _cells(rows.rate.fillna(rows.wanted_rate), ".4g")
     cells["dimension"] = ["failed" if it == _NONE else it for it in _cells(rows.dimension, ".0f")]
     cells |= {key: _cells(rows[key], ".0f") for key in ("edges", "girth")}
+    if _has_other_decoders(rows):
+        cells |= {key: _cells(rows[key]) for key in ("decoder", "schedule")}
     cells |= {
         key.partition("_")[0]: _cells(rows[key], ".4g")
         for key in ("spinodal", "predicted_noise", "limit_noise")
@@ -170,7 +201,8 @@ def constructions(data: Data, subject: Subject) -> Table:
     cells |= {"gap (dB)": _cells(rows.gap_db, ".2f"), "floor": _cells(rows.floor, ".0e")}
     note = (
         "The predicted noise at the wanted frame error rate, and the limit for any code of that "
-        "length. A dash under floor means only that the short simulation showed none."
+        f"length. {PREDICTED_FOR} The spinodal and the gap are sum-product's too. A dash under "
+        "floor means only that the short simulation showed none."
     )
     return Table(subject.title, rows, cells, note)
 
@@ -191,7 +223,7 @@ def matrices(data: Data, subject: Subject) -> Table:
         name.replace("_", " "): _cells(rows[name], ".6g" if name.endswith("rate") else "")
         for name in rows.columns.drop("notes")
     }
-    note = "The notes in the CSV file say how each was read. An ensemble has only its rate."
+    note = "The notes say how each was read. An ensemble has only its rate."
     return Table(subject.title, rows, cells, note)
 
 

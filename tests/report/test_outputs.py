@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ldpcstat
+from ldpcstat.pipeline.placeholders import placeholders
 from ldpcstat.report.diagrams import stretches_of
 from ldpcstat.report.digits import rounded
 from ldpcstat.report.markup import Table, as_csv, as_html, as_latex, as_markdown
@@ -80,7 +81,7 @@ def test_rounding_shows_no_digit_far_below_the_error(value, error):
 def test_every_kind_of_table_and_figure(run):
     run(EVERYTHING, publish=True)
     results, figures = ldpcstat.load_results(), list(Path("results/figures").iterdir())
-    assert results.failures.empty
+    assert results.failures.empty and not placeholders(Path("results"))
     for kind in (*FIGURES, "wave"):
         assert any(f"_{kind}" in figure.name for figure in figures), kind
     assert all(matplotlib.image.imread(figure)[..., :3].std() > 0.02 for figure in figures)

@@ -1,0 +1,25 @@
+"""The function that draws each kind of figure."""
+
+from collections.abc import Callable
+
+from matplotlib.figure import Figure
+
+from ldpcstat.report import decoders, decoding, densities, diagrams, overviews, waterfalls
+from ldpcstat.report.data import Data
+from ldpcstat.report.subject import Subject
+
+PAINTERS: dict[str, Callable[[Figure, Data, Subject], None]] = {
+    "overlap": diagrams.overlap,
+    "free_energy": diagrams.free_energy,
+    "fields": densities.fields,
+    "densities": densities.densities,
+    "thresholds": overviews.thresholds,
+    "gap": overviews.gap,
+    "design": overviews.design,
+    "waterfall": waterfalls.waterfall,
+    "scaling": waterfalls.scaling,
+    "construction": waterfalls.construction,
+    "evolution": decoding.evolution,
+    "wave": decoding.wave,
+    "loss": decoders.loss,
+}
