@@ -27,6 +27,8 @@ def thresholds(figure: Figure, data: Data, subject: Subject) -> None:
     """Against whatever varies: a chain's length, the degree at a fixed rate, or else the code."""
     if (rows := data.about("thresholds", subject)).empty:
         return say_empty(figure.subplots())
+    if rows[list(_LOOKS)].isna().all(axis=None):
+        return say_empty(figure.subplots(), "No threshold is known; the table's notes say why.")
     is_mn = rows.L.notna()
     rows = rows.assign(degree=rows.L.where(is_mn, rows.C), rate=rows.rate.round(9))
     chains = rows[rows.width.notna()]

@@ -284,6 +284,18 @@ def test_thresholds_against_the_rate():
         assert line_through(axes, rows.rate, rows[column]).get_label() == word
 
 
+def test_thresholds_that_are_all_unknown():
+    figure, _ = thresholds_figure([threshold_row(spinodal=None, thermodynamic=None, shannon=None)])
+    assert figure.axes[0].texts[0].get_text().startswith("No threshold is known")
+
+
+def test_a_channel_with_one_level_has_points_in_place_of_branches():
+    rows = [row for row in sound_results()["curves"] if row["noise"] == 1]
+    (axes,) = drawn("overlap", {"curves": rows}).axes
+    for overlap, state in (1, "metastable"), (0.7, "stable"), (0.9, "unstable"):
+        assert line_through(axes, [1], [overlap]).get_label() == state
+
+
 def test_gap():
     figure, _ = thresholds_figure([threshold_row(*it) for it in product((3, 4), (6, 7, 8))], "gap")
     axes, colours = figure.axes
