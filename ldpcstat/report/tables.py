@@ -153,17 +153,20 @@ def predictions(data: Data, subject: Subject) -> Table:
     if rows.ebn0.notna().any():
         cells |= {"Eb/N0 (dB)": _cells(rows.ebn0, ".2f"), "gap (dB)": _cells(rows.gap_db, ".2f")}
     note = (
-        f"{PREDICTED_FOR} FER is that of the waterfall, without any error floor. The limit is the "
-        "noise up to which the best code of that length has that frame error rate."
+        f"{PREDICTED_FOR} The limit is the noise up to which the best code of that length has "
+        "that frame error rate."
     )
     if "floor" in rows and rows["floor"].notna().any():
         cells["floor"] = _cells(rows["floor"], ".2g")
         note += (
-            " The floor is an estimate of the frame error rate that remains below the waterfall."
+            " FER includes the floor, which is what cycles of degree-2 bits alone give, but no "
+            "other error floor."
         )
+    else:
+        note += " FER is that of the waterfall, without any error floor."
     if "accuracy_db" in rows and rows["accuracy_db"].notna().any():
         cells["accuracy (dB)"] = _cells(rows["accuracy_db"], ".2g")
-        note += " The accuracy is how far the waterfall may lie from a simulated one."
+        note += " A simulation should reach that FER within the accuracy, on the scale of Eb/N0."
     return Table(subject.title, rows, cells, note)
 
 
