@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
 from typing import TypeVar
 
-from ldpcstat.base.errors import InputError
+from ldpcstat.base.numbers import whole_number
 
 MAX_JOBS = 1024
 Item = TypeVar("Item")
@@ -18,9 +18,7 @@ def check_jobs(jobs: int | None) -> int:
     """None is every core that this process may use."""
     if jobs is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
-    if jobs not in range(1, MAX_JOBS + 1):
-        raise InputError(f"jobs is {jobs}, but it must be 1 to {MAX_JOBS:,}")
-    return jobs
+    return whole_number("jobs", jobs, lowest=1, highest=MAX_JOBS)
 
 
 def in_order(

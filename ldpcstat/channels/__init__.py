@@ -1,9 +1,11 @@
 """Noise models, and the names that select them."""
 
+import copy
 import os
 from collections.abc import Callable
 
 from ldpcstat.base.errors import InputError, unknown
+from ldpcstat.base.notes import warned
 from ldpcstat.channels.base import Channel
 from ldpcstat.channels.densities import Additive, LogDensity, from_scipy
 from ldpcstat.channels.file import read_channel
@@ -69,15 +71,27 @@ def parse_channel(channel: ChannelLike, symmetrise: bool = False) -> Channel:
     `symmetrise` turns a measured channel into the one that scrambled data sees.
     """
     if isinstance(channel, Channel):
-        return channel
+        return _already_symmetric(channel, symmetrise)
     text = str(channel).strip()
     name, _, parameters = text.lower().replace(" ", "").partition(":")
     name = _ALIASES.get(name, name)
     if name in _NAMED and not parameters:
-        return _NAMED[name]
+        return _already_symmetric(_NAMED[name], symmetrise)
     if name in _WITH_PARAMETERS and parameters:
-        return _WITH_PARAMETERS[name](parameters.split(","))
+        return _already_symmetric(_WITH_PARAMETERS[name](parameters.split(",")), symmetrise)
     if os.path.isfile(text) or (not parameters and ("." in text or os.sep in text)):
         return read_channel(text, symmetrise)
     allowed = [*_NAMED, "additive:NAME[,SHAPE…]", "qam:M", "quantised:BOUNDARY,…", "or a file"]
     raise InputError(unknown("channel", text, allowed))
+
+
+def _already_symmetric(channel: Channel, symmetrise: bool) -> Channel:
+    if not symmetrise:
+        return channel
+    note = warned(
+        f"--symmetrise has no effect: {channel.name} is symmetric already. It is for a measured "
+        "channel's file."
+    )
+    noted = copy.copy(channel)  # other callers share the original
+    object.__setattr__(noted, "notes", (*channel.notes, note))  # most channels are frozen
+    return noted

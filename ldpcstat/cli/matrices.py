@@ -10,7 +10,7 @@ import ldpcstat
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import print_json, print_rows, say
 from ldpcstat.codes import Code
-from ldpcstat.codes.conversion import MATRIX_FORMS, form_of, write_matrix
+from ldpcstat.codes.conversion import ENSEMBLE_FORMS, MATRIX_FORMS, form_of, write_matrix
 from ldpcstat.report.subject import short
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -70,9 +70,10 @@ def convert(
 ) -> None:
     """Write a code in another form."""
     lost = ldpcstat.convert(code, output)
+    read = code.notes if form_of(output) in ENSEMBLE_FORMS else code.reading_notes
     if json:
-        return print_json({"output": str(output), "notes": (*code.notes, *lost)})
-    say(*code.notes, f"Wrote {output}.", *lost)
+        return print_json({"output": str(output), "notes": (*read, *lost)})
+    say(*read, f"Wrote {output}.", *lost)
 
 
 def sample(
@@ -84,7 +85,9 @@ def sample(
     json: given.Json = False,
 ) -> None:
     """Draw a parity-check matrix without double edges, or lift a shift matrix."""
-    drawn = ldpcstat.sample(code, length, seed, lifting)
+    from ldpcstat.construction import drawing
+
+    drawn = drawing.sample(code, length, seed, lifting)
     form = output.suffix.lower() if output.suffix.lower() in MATRIX_FORMS else ".alist"
     notes = (*drawn.notes, *write_matrix(drawn, output, form))
     if json:

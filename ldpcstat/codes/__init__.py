@@ -5,12 +5,13 @@ import os
 import numpy as np
 
 from ldpcstat.base.errors import InputError, located, unknown
+from ldpcstat.base.notes import warned
 from ldpcstat.codes.columns import Columns, parse_columns
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.formats import read_code
 from ldpcstat.codes.formats.arrays import MatrixLike, from_array
-from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, Options
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.irregular import Irregular, MultiEdge, NodeType
 from ldpcstat.codes.matrix import Matrix
@@ -118,6 +119,8 @@ def _read(source: Source, array: MatrixLike | None = None) -> Code:
     with located(source.name):
         code = read_code(source) if array is None else from_array(source, array, "a matrix", True)
         code.notes += tuple(dict.fromkeys(source.notes))
+        for key in source.unused_options():
+            code.notes += (warned(f"--{key} has no effect: it is for {LAYOUT_OPTIONS[key]}."),)
         share = source.options.punctured_share
         return PartlySent(code, share, code.name) if share else code
 

@@ -44,6 +44,10 @@ def spelled(columns: Iterable[int], most: int | None = None) -> str:
     return ",".join(words if most is None or len(words) <= most else [*words[:most], "…"])
 
 
+def are_whole_blocks(columns: Sequence[int], size: int) -> bool:
+    return len({column // size for column in columns}) * size == len(columns)
+
+
 def check_columns(punctured: Sequence[int], shortened: Sequence[int], count: int) -> None:
     for kind, columns in ("punctured", punctured), ("shortened", shortened):
         for column in columns:

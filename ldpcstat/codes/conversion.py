@@ -3,17 +3,25 @@
 from pathlib import Path
 
 from ldpcstat.base.errors import InputError, unknown
-from ldpcstat.codes import Code, CodeLike, parse_finite
-from ldpcstat.codes.columns import spelled
+from ldpcstat.base.notes import warned
+from ldpcstat.codes import Code, CodeLike, Protograph, parse_finite
+from ldpcstat.codes.columns import are_whole_blocks, spelled
 from ldpcstat.codes.finite import FiniteCode, own_length, own_matrix, shifts_in
-from ldpcstat.codes.formats.meaning import whole_blocks
-from ldpcstat.codes.formats.writers import MATRIX_WRITERS, ensemble_text, shifts_text
+from ldpcstat.codes.formats.writers import (
+    MATRIX_WRITERS,
+    ensemble_text,
+    has_ensemble_text,
+    shifts_text,
+)
 from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes.quasi_cyclic import whole_blocks
 from ldpcstat.codes.shifts import circulant_size, shifts_of
 from ldpcstat.files.writing import write_bytes, write_text
 
 MATRIX_FORMS = (*MATRIX_WRITERS, ".qc")
 ENSEMBLE_FORMS = (".yaml", ".yml")
+_MOST_RUNS = 6
+"""Of punctured columns, that a note spells out."""
 
 
 def form_of(output: str | Path, allowed: tuple[str, ...] = MATRIX_FORMS + ENSEMBLE_FORMS) -> str:
@@ -31,37 +39,69 @@ def convert(code: CodeLike, output: str | Path) -> tuple[str, ...]:
     if form_of(output) in ENSEMBLE_FORMS:
         write_text(output, ensemble_text(parsed))
         return _lost_in_yaml(whole)
+    shifts = shifts_in(whole)
     if own_length(whole) is None:
-        remedy = "Give --lifting" if shifts_in(whole) else "Draw one with `ldpcstat sample`"
-        raise InputError(f"{parsed.name} is an ensemble, not one matrix. {remedy}, or write .yaml")
-    lost = (f"The file cannot hold the punctured share: add --punctured-share {share:g}.",)
-    return write_matrix(own_matrix(whole), output, form_of(output)) + lost * bool(share)
+        remedy = "Give --lifting" if shifts else "Draw one with `ldpcstat sample`"
+        if has_ensemble_text(whole):
+            remedy += ", or write .yaml"
+        raise InputError(f"{parsed.name} is an ensemble, not one matrix. {remedy}")
+    notes: tuple[str, ...] = ()
+    if shifts and shifts.lifting:
+        shifts, notes = shifts.fitted(shifts.lifting)
+    notes += write_matrix(own_matrix(whole, shifts), output, form_of(output))
+    if share:
+        notes += (f"The file cannot hold the punctured share: add --punctured-share {share:g}.",)
+    return notes
 
 
 def _lost_in_yaml(code: Code) -> tuple[str, ...]:
-    if shifts_in(code):
+    if isinstance(code, Protograph) and code.shifts:
         return ("The file holds the protograph, but not its shifts or its lifting size.",)
-    return ("The file holds the degrees, but not the matrix.",) * bool(own_length(code))
+    if shifts_in(code) or own_length(code):
+        return ("The file holds the degrees, but not the matrix.",)
+    return ()
 
 
 def write_matrix(code: FiniteCode, output: str | Path, form: str) -> tuple[str, ...]:
+    """Returns notes on what the file lacks."""
+    notes = _write_shifts(code, output) if form == ".qc" else _write_ones(code, output, form)
+    if code.bias:
+        notes.append("The file cannot hold the bias of the message bits.")
+    return tuple(notes)
+
+
+def _write_shifts(code: FiniteCode, output: str | Path) -> list[str]:
+    size = code.shifts.lifting if code.shifts else circulant_size(code.matrix)
+    if not size:
+        raise InputError(
+            "the matrix is not made of circulants, so it has no .qc form. Write .alist"
+        )
+    shifts = code.shifts or shifts_of(code.matrix, size)
+    punctured = whole_blocks(code.punctured, size, remedy="A .qc file needs that: write .alist")
+    write_text(output, shifts_text(shifts, punctured))
+    if sums := int((shifts.base > 1).sum()):
+        text = (
+            f"{sums} cell(s) of the file are sums of circulants, written as in 0&7. AFF3CT reads "
+            "only the first shift of such a cell, and so another code, without a word. For other "
+            "tools, write .alist."
+        )
+        return [warned(text)]
+    return []
+
+
+def _write_ones(code: FiniteCode, output: str | Path, form: str) -> list[str]:
+    write_bytes(output, MATRIX_WRITERS[form](code.matrix))
     notes = []
-    if form == ".qc":
-        size = code.shifts.lifting if code.shifts else circulant_size(code.matrix)
-        if not size:
-            raise InputError("the matrix is not made of circulants, so it has no .qc form")
-        shifts = code.shifts or shifts_of(code.matrix, size)
-        write_text(output, shifts_text(shifts, whole_blocks(code.punctured, size)))
-    else:
-        write_bytes(output, MATRIX_WRITERS[form](code.matrix))
-        if code.shifts:
-            notes.append(f"The file holds no shifts; --lifting {code.shifts.lifting} finds them.")
-        if runs := code.unsent_runs:
-            spans = ", ".join(f"{run[0]} to {run[-1]}" for run in runs[:6]) + ", …" * (
-                len(runs) > 6
-            )
+    size = code.shifts.lifting if code.shifts else None
+    if size and are_whole_blocks(code.punctured, size):
+        notes.append(f"The file holds no shifts; --lifting {size} finds them.")
+    if runs := code.unsent_runs:
+        spans = ", ".join(f"{run[0]} to {run[-1]}" for run in runs[:_MOST_RUNS])
+        if len(runs) > _MOST_RUNS:
+            notes.append(f"The file cannot say that columns {spans}, … (from 0) are not sent.")
+        else:
             notes.append(
-                f"The file cannot say that columns {spans} (from 0) are not sent"
-                + (f": add --punctured {spelled(code.punctured)}." if len(runs) <= 6 else ".")
+                f"The file cannot say that columns {spans} (from 0) are not sent: add "
+                f"--punctured {spelled(code.punctured)}."
             )
-    return (*notes, *["The file cannot hold the bias of the message bits."] * bool(code.bias))
+    return notes

@@ -112,6 +112,17 @@ class Code(ABC):
 
     notes: tuple[str, ...] = ()
     """How the code was read, for the user."""
+    ensemble_notes: tuple[str, ...] = ()
+    """Those of `notes` that hold for thresholds, and not where one particular matrix is used."""
+
+    @property
+    def reading_notes(self) -> tuple[str, ...]:
+        """The notes that hold for every use of the code."""
+        return tuple(note for note in self.notes if note not in self.ensemble_notes)
+
+    def add_ensemble_note(self, note: str) -> None:
+        self.notes += (note,)
+        self.ensemble_notes += (note,)
 
     @property
     @abstractmethod
@@ -139,6 +150,13 @@ class Code(ABC):
     def variable_labels(self) -> list[str]:
         """What to call each variable type."""
         return [f"type {index}" for index in range(len(self.ensemble().variables))]
+
+    def _take_whole(self, *fields: str) -> None:
+        """Let a frozen record's whole numbers be written as floats, such as 1e2."""
+        for field in fields:
+            value = getattr(self, field)
+            if isinstance(value, float) and value.is_integer():
+                object.__setattr__(self, field, int(value))
 
     def _check_degree(self, symbol: str, degree: int, lowest: int, limit: int = MAX_DEGREE) -> None:
         if isinstance(degree, bool) or not hasattr(degree, "__index__"):

@@ -1,21 +1,24 @@
 """One particular code: a matrix, and the role of each of its columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ldpcstat.base.arrays import Flags, Integers
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code, Prior
+from ldpcstat.base.numbers import whole_number
+from ldpcstat.codes.columns import are_whole_blocks
+from ldpcstat.codes.ensemble import Code, Prior
 from ldpcstat.codes.formats.alist import alist_text
-from ldpcstat.codes.formats.meaning import whole_blocks
 from ldpcstat.codes.irregular import Irregular
+from ldpcstat.codes.large_table import code_of_shifts
 from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.codes.protograph import Protograph
+from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.puncturing import left_to_send, without_share
-from ldpcstat.codes.shifts import Shifts
+from ldpcstat.codes.quasi_cyclic import about_degrees, whole_blocks
+from ldpcstat.codes.shifts import Shifts, shifts_of
 from ldpcstat.files.writing import write_text
 
 
@@ -62,30 +65,43 @@ class FiniteCode:
                 "a drawn MN code, or one with a punctured share, is more than its matrix: give its "
                 "ensemble, with the same length and seed"
             )
-        shifts = self.shifts
-        if shifts and shifts.lifting and np.count_nonzero(shifts.base) <= MAX_EDGE_TYPES:
-            blocks = whole_blocks(self.punctured, shifts.lifting)
-            return Protograph(shifts.base, blocks, name="matrix", shifts=shifts)
-        return Matrix(self.matrix, self.punctured)
+        shifts, punctured = self.shifts, self.punctured
+        if shifts and shifts.lifting and are_whole_blocks(punctured, shifts.lifting):
+            return code_of_shifts(shifts, "matrix", whole_blocks(punctured, shifts.lifting))
+        code = Matrix(self.matrix, punctured)
+        code.add_ensemble_note(about_degrees(self.matrix, punctured))
+        return code
 
     def write_alist(self, path: str | Path) -> None:
         write_text(path, alist_text(self.matrix))
 
 
 def shifts_in(code: Code) -> Shifts | None:
-    return code.shifts if isinstance(code, Protograph) else None
+    return code.shifts if isinstance(code, BaseMatrix) else None
+
+
+def circulants_of(code: Matrix, size: int) -> Shifts:
+    """The shifts of a finite matrix, for a lifting size that is given after it was read."""
+    shifts = shifts_of(code.matrix, size)
+    whole_blocks(code.punctured, size)  # it refuses parts of blocks, as reading with the size does
+    return shifts
 
 
 def own_length(code: Code, lifting: int | None = None) -> int | None:
     """The sent bits of the one matrix that a file defines, if it does."""
-    if isinstance(code, Protograph) and code.shifts:
+    if lifting is not None:
+        lifting = whole_number("lifting", lifting, lowest=1)
+    if isinstance(code, BaseMatrix) and code.shifts:
         size = code.shifts.lifting if lifting is None else lifting
         return None if size is None else size * code.sent_columns
+    if isinstance(code, Matrix):  # a lifting size only names its circulants
+        return code.matrix.shape[1] - len(code.punctured)
     if lifting is not None:
-        raise InputError(f"a lifting size applies to a shift matrix, and {code.name} is none")
-    if isinstance(code, Irregular) and code.matrix:
-        return code.matrix.shape[1] - (len(code.punctured) if isinstance(code, Matrix) else 0)
-    return None
+        raise InputError(
+            f"a lifting size applies to a shift matrix, and {code.name} is none. Give a --length "
+            "in its place"
+        )
+    return code.matrix.shape[1] if isinstance(code, Irregular) and code.matrix else None
 
 
 def sent_length(code: Code, lifting: int | None = None) -> int | None:
@@ -96,11 +112,12 @@ def sent_length(code: Code, lifting: int | None = None) -> int | None:
 
 
 def own_matrix(code: Code, shifts: Shifts | None = None) -> FiniteCode:
-    """Of a code that has an `own_length`. `shifts` are its own, fitted to another size."""
-    if isinstance(code, Protograph) and code.shifts:
-        shifts = shifts or code.shifts.fitted(code.shifts.lifting or 0)[0]
+    """Of a code that has an `own_length`. `shifts` are its own, at the size that is wanted."""
+    if isinstance(code, BaseMatrix) and code.shifts:
+        shifts = shifts or replace(code.shifts, rule=None).fitted(code.shifts.lifting or 0)[0]
         is_sent = ~np.isin(np.arange(len(code.columns)), code.punctured)
         return FiniteCode.sending(shifts.matrix(), is_sent.repeat(shifts.lifting or 0), shifts)
     assert isinstance(code, Irregular) and code.matrix
     unsent = code.punctured if isinstance(code, Matrix) else ()
-    return FiniteCode.sending(code.matrix, ~np.isin(np.arange(code.matrix.shape[1]), unsent))
+    is_sent = ~np.isin(np.arange(code.matrix.shape[1]), unsent)
+    return FiniteCode.sending(code.matrix, is_sent, shifts)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ldpcstat.base.errors import InputError
 from ldpcstat.codes.columns import check_columns, spelled
-from ldpcstat.codes.ensemble import Ensemble, Node, Prior
+from ldpcstat.codes.degrees import degree_ensemble, degree_labels
+from ldpcstat.codes.ensemble import Ensemble
 from ldpcstat.codes.irregular import Irregular, edge_shares, normalised
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.shifts import circulant_size
@@ -49,9 +50,9 @@ class Matrix(Irregular):
         lightest = min(self._checks)
         (self._sent if self._sent[1] else self._unsent).update({1: -1, 2: 1})
         self._checks.update({lightest: -1, lightest + 1: 1})
-        self.notes = (
+        self.add_ensemble_note(
             "Its one degree-1 column, the end of an accumulator, is counted as degree 2, with the "
-            "new edge on a check of the lowest degree. One column does not matter in a long code.",
+            "new edge on a check of the lowest degree. One column does not matter in a long code."
         )
 
     @property
@@ -64,8 +65,7 @@ class Matrix(Irregular):
 
     @property
     def variable_labels(self) -> list[str]:
-        unsent = [f"punctured, degree {degree}" for degree in sorted(+self._unsent)]
-        return [f"degree {degree}" for degree in sorted(+self._sent)] + unsent
+        return degree_labels(self._sent, self._unsent)
 
     def ensemble(self) -> Ensemble:
         if self.variable_nodes[0]:
@@ -76,10 +76,4 @@ class Matrix(Irregular):
             )
         self._check_rate()
         self._check_degree("a degree", max(*self.variable_nodes, *self.check_nodes), 1)
-        edges = sum(degree * count for degree, count in self._checks.items())
-
-        def nodes(counts: Counter[int], prior: Prior) -> tuple[Node, ...]:
-            return tuple(Node(n / edges, ((0, d),), prior) for d, n in sorted(counts.items()) if n)
-
-        variables = nodes(self._sent, Prior.CHANNEL) + nodes(self._unsent, Prior.NOTHING)
-        return Ensemble(variables, nodes(self._checks, Prior.NOTHING))
+        return degree_ensemble(self._sent, self._unsent, self._checks)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ldpcstat.base.arrays import Integers
 from ldpcstat.base.errors import InputError
+from ldpcstat.base.numbers import whole_number
 from ldpcstat.codes.columns import check_columns
 from ldpcstat.codes.ensemble import MAX_DEGREE, MAX_EDGE_TYPES, Code, Ensemble, Link, Node, Prior
 from ldpcstat.codes.shifts import Shifts
@@ -16,14 +17,8 @@ MAX_CHAIN_LENGTH = 1_000
 MAX_CHAIN_WIDTH = 100
 
 
-class Protograph(Code):
-    """`base[i][j]` edges join check i and column j. Punctured columns, from 0, are not sent.
-
-    `rows` keeps only the first rows, and drops the columns that are left without an edge.
-    Shortened columns are known, so they are dropped too.
-    """
-
-    is_chain = False
+class BaseMatrix(Code):
+    """A base matrix with the role of each column, and perhaps the shifts of its circulants."""
 
     def __init__(
         self,
@@ -36,8 +31,10 @@ class Protograph(Code):
     ) -> None:
         self._name, whole = name, edge_count_matrix(base, "the base matrix")
         check_columns(punctured, shortened, whole.shape[1])
-        if rows is not None and not 1 <= rows <= len(whole):
-            raise InputError(f"cannot keep {rows} rows: the base matrix has {len(whole)}")
+        if rows is not None:
+            rows = whole_number("rows", rows, lowest=1)
+            if rows > len(whole):
+                raise InputError(f"cannot keep {rows} rows: the base matrix has {len(whole)}")
         for kind, filled in ("column", whole.any(axis=0)), ("row", whole.any(axis=1)):
             if not filled.all():
                 raise InputError(
@@ -50,15 +47,22 @@ class Protograph(Code):
         self.base = whole[checks][:, self.columns]
         self.punctured = tuple(np.flatnonzero(np.isin(self.columns, punctured)).tolist())
         self.shifts = shifts and shifts.part(checks, self.columns)
-        if (edge_types := np.count_nonzero(self.base)) > MAX_EDGE_TYPES:
-            raise InputError(f"its {edge_types} edge types are past the limit of {MAX_EDGE_TYPES}")
+        self._check_size()
         if len(self.punctured) == len(self.columns):
             raise InputError("every column is punctured")
         self._check_rate()
 
+    def _check_size(self) -> None:
+        """Refuse a base matrix that is too large for this kind of code."""
+
     @property
     def name(self) -> str:
         return self._name
+
+    @property
+    def blocks(self) -> int:
+        """The entries that are not 0. A protograph has an edge type for each."""
+        return int(np.count_nonzero(self.base))
 
     @property
     def sent_columns(self) -> int:
@@ -67,6 +71,21 @@ class Protograph(Code):
     @property
     def rate(self) -> float:
         return (len(self.columns) - len(self.base)) / self.sent_columns
+
+
+class Protograph(BaseMatrix):
+    """The ensemble of all lifts of a base matrix.
+
+    `base[i][j]` edges join check i and column j. Punctured columns, from 0, are not sent.
+    `rows` keeps only the first rows, and drops the columns that are left without an edge.
+    Shortened columns are known, so they are dropped too.
+    """
+
+    is_chain = False
+
+    def _check_size(self) -> None:
+        if self.blocks > MAX_EDGE_TYPES:
+            raise InputError(f"its {self.blocks} edge types are past the limit of {MAX_EDGE_TYPES}")
 
     @property
     def variable_labels(self) -> list[str]:
@@ -96,8 +115,7 @@ def protograph_chain(
     parts = [edge_count_matrix(part, f"components[{i}]") for i, part in enumerate(components)]
     if len({part.shape for part in parts}) != 1:
         raise InputError("components needs one or more matrices, all of one shape")
-    if not 1 <= length <= MAX_CHAIN_LENGTH:
-        raise InputError(f"length is {length}, but it must be 1 to {MAX_CHAIN_LENGTH}")
+    length = whole_number("length", length, lowest=1, highest=MAX_CHAIN_LENGTH)
     height, width = parts[0].shape
     check_columns(punctured, shortened, width)
     if not np.vstack(parts).any(axis=0).all():
@@ -126,6 +144,7 @@ class Coupled(Code):
     width: int
 
     def __post_init__(self) -> None:
+        self._take_whole("C", "K", "length", "width")
         self._check_degree("C", self.C, 2)
         self._check_degree("K", self.K, 2)
         self._check_degree("LENGTH", self.length, 1, MAX_CHAIN_LENGTH)

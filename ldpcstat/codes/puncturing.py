@@ -17,6 +17,7 @@ class PartlySent(Code):
             *whole.notes,
             f"A share of {share:g} of the bits that it would send is punctured, at random.",
         )
+        self.ensemble_notes = whole.ensemble_notes
         self.whole, before = without_share(whole)
         self.share = before + share * (1 - before)
         self._check_rate()

@@ -19,6 +19,7 @@ class Gallager(Code):
     ports = 1
 
     def __post_init__(self) -> None:
+        self._take_whole("C", "K")
         self._check_degree("C", self.C, 2)
         self._check_degree("K", self.K, 2)
         self._check_rate()
@@ -52,6 +53,7 @@ class MacKayNeal(Code):
     ports = 2
 
     def __post_init__(self) -> None:
+        self._take_whole("K", "C", "L")
         if self.bias and not MIN_BIAS <= abs(self.bias) < math.inf:
             raise InputError(f"{self.name}: the bias must be 0, or finite and from ±{MIN_BIAS:g}")
         self._check_degree("K", self.K, 1)

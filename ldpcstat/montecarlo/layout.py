@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes import Code, Irregular, Matrix, Protograph
+from ldpcstat.base.notes import WARNING
+from ldpcstat.base.numbers import whole_number
+from ldpcstat.codes import Code, Irregular, Matrix
 from ldpcstat.codes.ensemble import Ensemble, Link, Node, Prior
-from ldpcstat.codes.finite import own_length, shifts_in
+from ldpcstat.codes.finite import circulants_of, own_length, shifts_in
 from ldpcstat.codes.parity_check import MAX_EDGES
+from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.shifts import Shifts
 from ldpcstat.codes.structure import blank_at_paramagnet
@@ -38,27 +41,47 @@ def lay_out(code: Code, length: int | None, lifting: int | None, rule: str | Non
     shifts, own = shifts_in(whole), own_length(whole, lifting)
     if rule and not shifts:
         raise InputError(f"a lifting rule applies to a shift matrix, and {code.name} is none")
-    if length is not None and length < 1:
-        raise InputError(f"length is {length}, but it must be at least 1")
+    if length is not None:
+        length = whole_number("length", length, lowest=1)
     sent = None if own is None else left_to_send(own, share)
     if length is None and (length := sent) is None:
         raise InputError(f"{code.name} needs a length" + " or a lifting size" * bool(shifts))
     if lifting is not None and length != sent:
         raise InputError(f"lifting size {lifting} gives length {sent}, not {length}")
     bits = own if own is not None and length == sent else _before_puncturing(whole, length, share)
-    if isinstance(whole, Protograph) and shifts:
-        if bits % whole.sent_columns:
-            raise _misfit(code, bits, whole.sent_columns)
-        size = bits // whole.sent_columns
+    if isinstance(whole, BaseMatrix) and shifts:
+        size, rest = divmod(bits, whole.sent_columns)
+        if rest or (lifting is None and not shifts.has_size(size)):
+            raise _misfit_of_shifts(code, length, shifts.sizes_around(size))
         fitted, notes = replace(shifts, rule=rule or shifts.rule).fitted(size)
-        inferred = [f"Length {length} gives the lifting size {size}."] * (bits != own)
-        return Layout(length, shifts=fitted, notes=(*inferred, *notes))
+        if bits != own:
+            notes = (f"Length {length} gives the lifting size {size}.", *notes)
+        return Layout(length, shifts=fitted, notes=notes)
+    if isinstance(whole, Matrix) and lifting is not None:
+        return Layout(length, shifts=circulants_of(whole, int(lifting)))
     if bits == own:
         return Layout(length)
     if isinstance(whole, Matrix) and whole.punctured:
         raise InputError(f"{code.name} has length {sent}, not {length}")
-    drawn = [f"The matrix has length {sent}, so this is a random code with its degrees."]
-    return Layout(length, whole_ensemble(whole, bits), notes=tuple(drawn) if own else ())
+    if own is None:
+        return Layout(length, whole_ensemble(whole, bits))
+    drawn = f"The matrix has length {sent}, so this is a random code with its degrees."
+    if isinstance(whole, Matrix) and whole.circulant_size:
+        drawn = (
+            f"{WARNING}the matrix has length {sent}, so this is a random code with its degrees, "
+            "and without its circulants. That is another ensemble."
+        )
+    return Layout(length, whole_ensemble(whole, bits), notes=(drawn,))
+
+
+def _misfit_of_shifts(code: Code, length: int, sizes: list[int]) -> InputError:
+    whole, share = without_share(code)
+    assert isinstance(whole, BaseMatrix)
+    nearest = [left_to_send(size * whole.sent_columns, share) for size in sizes]
+    return InputError(
+        f"length {length} fits no lifting size of {code.name}: each sends a multiple of "
+        f"{whole.sent_columns} bits, and the nearest are {' and '.join(map(str, nearest))}"
+    )
 
 
 def _before_puncturing(code: Code, length: int, share: float) -> int:
@@ -82,6 +105,8 @@ def _takes_any_length(code: Code) -> bool:
 
 def _unit(code: Code) -> int:
     """The shortest length with whole numbers of nodes."""
+    if isinstance(code, BaseMatrix):
+        return code.sent_columns
     if _takes_any_length(code):
         return 1
     ensemble = code.ensemble()

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcstat.base.errors import InputError
+from ldpcstat.base.numbers import whole_number
 from ldpcstat.kernels.jit import inlined
 
 State = NDArray[np.uint64]
@@ -13,8 +13,7 @@ STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 def stream(seed: int, *purpose: int) -> np.random.Generator:
     """A generator that depends on the seed and on what it is for, and on nothing else."""
-    if seed < 0:
-        raise InputError(f"seed is {seed}, but it must be 0 or more")
+    seed = whole_number("seed", seed, lowest=0)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=purpose))
 
 

@@ -36,7 +36,10 @@ def sample(
     if excess := finite.length - layout.length:
         is_sent = finite.priors == Prior.CHANNEL
         finite.priors[generator.choice(np.flatnonzero(is_sent), excess, False)] = Prior.NOTHING
-    return replace(finite, notes=(*parsed.notes, *layout.notes))
+    notes = (*parsed.reading_notes, *layout.notes)
+    if parsed.reading_notes and not layout.ensemble:  # a file, which thresholds read otherwise
+        notes += ("The exact matrix is used.",)
+    return replace(finite, notes=notes)
 
 
 def _sockets(nodes: tuple[Node, ...], generator: np.random.Generator) -> dict[int, Integers]:

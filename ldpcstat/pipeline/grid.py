@@ -96,7 +96,7 @@ def _grid(sweep: Sweep, tolerance: float | None, entries: list[CodeEntry], fallb
         for text in sweep.channel:
             place = _find(text, fallback) if set("./") & set(text) else text
             channel = parse_channel(place, sweep.symmetrise)
-            reference = ChannelRef(channel.name)
+            reference = ChannelRef(channel.name, symmetrise=sweep.symmetrise)
             if isinstance(channel, Measured):
                 reference = ChannelRef(place, content_hash(place), sweep.symmetrise)
             channels[channel.name] = channel, reference

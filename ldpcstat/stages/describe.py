@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import ldpcstat
+from ldpcstat.base.notes import WARNING
 from ldpcstat.codes.finite import own_length
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.stages.grid import Grid
@@ -39,7 +40,8 @@ class Describe(Task):
     def run(self, folder: Path) -> Iterator[Described]:
         found = ldpcstat.describe(self.code.read())
         facts = [getattr(found, name) for name in Described._fields[:-1]]
-        yield Described._make([*facts, " ".join(found.notes + found.warnings)])
+        notes = [*found.notes, *(WARNING + warning for warning in found.warnings)]
+        yield Described._make([*facts, " ".join(notes)])
 
     def failure(self, reason: str) -> Failure:
         return Failure(self.code.read().name, "", None, reason)

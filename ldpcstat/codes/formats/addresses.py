@@ -43,7 +43,8 @@ def read(source: Source) -> Code:
     degrees = np.bincount(addresses % step, minlength=step)
     is_uneven = degrees.var() > _MOST_DISPERSION * degrees.mean()
     is_short = checks - highest > _MOST_GAPS * checks / len(addresses)
-    if (is_uneven or is_short) and not source.options.entries:
+    is_vouched_for = bool(source.use("entries"))
+    if (is_uneven or is_short) and not is_vouched_for:
         raise InputError(
             f"this looks like a DVB-S2 address table, but it does not cover the {checks} checks of "
             f"length {length} evenly. It may be truncated, or for another length. If it is right, "

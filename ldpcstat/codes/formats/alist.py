@@ -22,7 +22,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Code:
-    matrix, checks = _parse(source.rows), source.options.checks
+    matrix, checks = _parse(source.rows), source.use("checks")
     if checks == "columns" or (not checks and matrix.shape[0] > matrix.shape[1]):
         matrix = matrix.transposed()
         source.notes.append("The file lists the checks first; if not, say --checks rows.")

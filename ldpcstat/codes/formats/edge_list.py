@@ -8,7 +8,7 @@ from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES
 from ldpcstat.codes.formats.meaning import protograph
 from ldpcstat.codes.formats.source import Row, Source
-from ldpcstat.codes.protograph import Protograph
+from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.shifts import Shifts
 from ldpcstat.files.text import content_lines
 
@@ -19,7 +19,7 @@ def recognises(source: Source) -> bool:
     return bool(_HEADER.search(source.text, 0, 4000))
 
 
-def read(source: Source) -> Protograph:
+def read(source: Source) -> BaseMatrix:
     lines = content_lines(source.text)
     start = next((i for i, line in enumerate(lines) if _HEADER.search(line.text)), -1)
     separator = next((mark for mark in ";\t,|" if mark in lines[max(start, 0)].text), ";")

@@ -22,7 +22,7 @@ def without_labels(source: Source, rows: list[Row], names: list[str]) -> list[Ro
     """`names` are the cells of a line of text above the rows."""
     if len(rows) < 2 or len(rows[0].words) < 2:
         return rows
-    choice = source.options.labels
+    choice = source.use("labels")
     header, index = choice in ("header", "both"), choice in ("index", "both")
     has_names = len(names) - len(rows[0].words) in (0, -1) and len(names) > 1
     if not choice:

@@ -6,13 +6,17 @@ import numpy as np
 
 from ldpcstat.base.arrays import Integers
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes.columns import check_columns, spelled
+from ldpcstat.base.notes import WARNING
+from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code
+from ldpcstat.codes.formats.options import LAYOUT_OPTIONS
 from ldpcstat.codes.formats.source import Source
+from ldpcstat.codes.large_table import code_of_shifts
 from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.parity_check import ParityCheck, check_size
-from ldpcstat.codes.protograph import Protograph
-from ldpcstat.codes.shifts import MAX_BLOCKS, Shifts, shifts_of
+from ldpcstat.codes.protograph import BaseMatrix, Protograph
+from ldpcstat.codes.quasi_cyclic import about_degrees, as_shifts
+from ldpcstat.codes.shifts import MAX_BLOCKS, Shifts
 
 BLANK, DASH = -(2**31), 1 - 2**31
 """Two ways to write no edge, whatever the other entries are."""
@@ -20,7 +24,7 @@ _WIDEST_BASE = 68
 """The columns of 5G's base graph 1. A wider matrix of zeros and ones is taken for a finite code."""
 _MOST_PARALLEL_EDGES = 3
 """In the protographs that people design."""
-_LAYOUT = ("entries", "labels", "matrix", "checks", "punctured", "shortened")
+_LAYOUT = (*LAYOUT_OPTIONS, "punctured", "shortened")
 
 
 def from_numbers(
@@ -30,7 +34,7 @@ def from_numbers(
     if _has_checks_in_columns(source, cells.shape[:2], is_base=cells.max() > 1):
         cells = cells.transpose(1, 0, 2)
     values = cells[..., 0]
-    entries = source.options.entries or _guess(source, cells, is_list)
+    entries = source.use("entries") or _guess(source, cells, is_list)
     if (values <= DASH).any():
         if (values == -1).any() and (values == BLANK).any():
             row, column = np.argwhere(values == BLANK)[0]
@@ -90,12 +94,12 @@ def _has_checks_in_columns(source: Source, shape: Sequence[int], is_base: bool =
             f"the matrix has more rows than columns, {shape[0]} × {shape[1]}, which is impossible "
             f"unless it is transposed (--checks columns){rows}"
         )
-    return source.options.checks == "columns"
+    return source.use("checks") == "columns"
 
 
 def from_sparse(source: Source, stored: ParityCheck, values: Integers, form: str) -> Code:
     """Entries that are not stored are zeros."""
-    if source.options.entries in (None, "bits") and np.isin(values, (0, 1)).all():
+    if source.use("entries") in (None, "bits") and np.isin(values, (0, 1)).all():
         matrix = ParityCheck(stored.shape, stored.rows[values == 1], stored.columns[values == 1])
         is_transposed = _has_checks_in_columns(source, matrix.shape)
         return finite(source, matrix.transposed() if is_transposed else matrix, form)
@@ -113,7 +117,7 @@ def from_sparse(source: Source, stored: ParityCheck, values: Integers, form: str
 
 def from_shifts(
     source: Source, cells: Integers, lifting: int | None, punctured: Sequence[int] = ()
-) -> Protograph:
+) -> BaseMatrix:
     if (wrong := (cells < -1) & (cells > DASH)).any():
         place = np.argwhere(wrong)[0]
         raise InputError(
@@ -137,7 +141,7 @@ def protograph(
     punctured: Sequence[int] = (),
     shifts: Shifts | None = None,
     shortened: Sequence[int] = (),
-) -> Protograph:
+) -> BaseMatrix:
     """The options win over what the file says."""
     options = source.options
     if options.entries not in (None, "shifts" if shifts else "counts"):
@@ -151,13 +155,23 @@ def protograph(
     unsent = punctured if options.punctured is None else options.punctured
     known = shortened if options.shortened is None else options.shortened
     name = f"{source.path} {options.flags(with_ranges=False)}".strip()
-    code = Protograph(base, unsent, options.rows, name, shifts, known)
-    columns = ", ".join(map(str, code.columns[list(code.punctured)])) or "none"
+    if shifts:
+        code = code_of_shifts(shifts, name, unsent, known, options.rows)
+    else:
+        code = Protograph(base, unsent, options.rows, name, shortened=known)
+    size = f"{len(code.base)} rows and {len(code.columns)} columns"
+    reading = f"{form}, of {size}" if shifts else f"a protograph of {size}, from {form}"
+    columns = spelled(code.columns[list(code.punctured)].tolist(), most=12) or "none"
     code.notes = (
-        f"Read as a protograph of {len(code.base)} rows and {len(code.columns)} columns, from "
-        f"{form}. Punctured columns, from 0: {columns}.",
+        f"Read as {reading}. Punctured columns, from 0: {columns}.",
         *_about_shortened(known),
+        *code.notes,
     )
+    if shifts and shifts.rule:  # a simulation may yet fit them, and then leaves this note out
+        code.add_ensemble_note(
+            f"{WARNING}--lifting-rule {shifts.rule} has no effect here, since the shifts are not "
+            "fitted to another lifting size."
+        )
     if base.shape in ((46, 68), (42, 52)) and not unsent:
         code.notes += ("5G NR does not send its first two columns: add --punctured 0,1.",)
     return code
@@ -170,37 +184,26 @@ def finite(source: Source, matrix: ParityCheck, form: str) -> Code:
         raise InputError(f"--entries {options.entries} does not fit {form}, which is H itself")
     options.refuse(form, but=(*_LAYOUT, "lifting"))
     unsent, known = options.punctured or (), options.shortened or ()
-    if options.lifting is not None:
-        check_columns(unsent, known, matrix.shape[1])
-        shifts, size = shifts_of(matrix, options.lifting), options.lifting
-        blocks = [whole_blocks(columns, size) for columns in (unsent, known)]
-        lifted = Protograph(shifts.base, blocks[0], None, source.name, shifts, blocks[1])
-        lifted.notes = (f"Read as a protograph, from {form} of circulants of size {size}.",)
-        return lifted
-    code = Matrix(matrix, unsent, known, source.name)
+    reading = f"Read as {form} with {matrix.shape[1]} columns and {matrix.shape[0]} rows"
+    notes = []
+    code: Code
+    if options.lifting is None:
+        code = Matrix(matrix, unsent, known, source.name)
+        code.add_ensemble_note(about_degrees(matrix, unsent, known))
+    else:
+        code = as_shifts(matrix, options.lifting, source.name, unsent, known)
+        reading += f", in circulants of size {options.lifting}"
+    if unsent:
+        notes.append(f"Punctured columns, from 0: {spelled(unsent, most=12)}.")
+    notes += _about_shortened(known)
+    if empty := int((matrix.row_degrees == 0).sum()):
+        notes.append(f"The design rate leaves out {empty} empty row(s).")
     code.notes = (
-        f"Read as the degree distribution of {form} with {matrix.shape[1]} columns and "
-        f"{matrix.shape[0]} rows. The rate is the design rate; dependent rows would raise it.",
-        *[f"Punctured columns, from 0: {spelled(unsent, most=12)}."] * bool(unsent),
-        *_about_shortened(known),
+        f"{reading}. The rate is the design rate; dependent rows would raise it.",
+        *notes,
         *code.notes,
     )
-    if empty := int((matrix.row_degrees == 0).sum()):
-        code.notes += (f"The design rate leaves out {empty} empty row(s).",)
-    if circulant := code.circulant_size:
-        code.notes += (
-            f"It is quasi-cyclic, with circulants of size {circulant}, and its degrees alone are "
-            f"another ensemble. --lifting {circulant} gives the thresholds of its protograph, and "
-            "`ldpcstat convert` to a .qc file its shifts.",
-        )
     return code
-
-
-def whole_blocks(columns: Sequence[int], size: int) -> list[int]:
-    blocks = sorted({column // size for column in columns})
-    if len(blocks) * size != len(columns):
-        raise InputError(f"columns {spelled(columns, most=6)} are not whole blocks of {size}")
-    return blocks
 
 
 def _about_shortened(columns: Sequence[int]) -> list[str]:

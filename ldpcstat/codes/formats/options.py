@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ldpcstat.base.errors import InputError, unknown
+from ldpcstat.base.numbers import whole_number
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.shifts import LIFTING_RULES
 
@@ -12,6 +13,13 @@ CHOICES = {
     "labels": ("kind of labels", ("none", "header", "index", "both")),
     "checks": ("place of the checks", ("rows", "columns")),
 }
+LAYOUT_OPTIONS = {
+    "entries": "a bare matrix, whose file does not say what it holds",
+    "labels": "a table of text without a line of sizes",
+    "matrix": "a file that can hold several matrices",
+    "checks": "a bare or a finite matrix",
+}
+"""The options on how a file is laid out, and what each applies to."""
 
 
 class Options(NamedTuple):
@@ -33,6 +41,9 @@ class Options(NamedTuple):
                 given[key] = str(given[key]).strip().lower()
                 if given[key] not in allowed:
                     raise InputError(unknown(what, getattr(self, key), allowed))
+        for key in "rows", "lifting":
+            if given[key] is not None:
+                given[key] = whole_number(key, given[key], lowest=1)
         return Options(**given)
 
     def flags(self, with_ranges: bool = True) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ldpcstat.base.arrays import Integers
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, Options
 from ldpcstat.files.text import decoded, without_comments
 
 _SEPARATORS = str.maketrans(',;|[]"', "      ")
@@ -44,6 +44,18 @@ class Source:
         self.name = f"{path} {options.flags()}".strip()
         self.notes: list[str] = []
         """What readers dropped or inferred."""
+        self._used: set[str] = set()
+
+    def use(self, option: str) -> str | None:
+        """The value of one of `LAYOUT_OPTIONS`, for a reader that acts on it."""
+        self._used.add(option)
+        value: str | None = getattr(self.options, option)
+        return value
+
+    def unused_options(self) -> list[str]:
+        """Those of `LAYOUT_OPTIONS` that were given, and that no reader acted on."""
+        given = [key for key in LAYOUT_OPTIONS if getattr(self.options, key) is not None]
+        return [key for key in given if key not in self._used]
 
     @cached_property
     def text(self) -> str:
@@ -63,7 +75,7 @@ class Source:
         """Among the matrices of a file: the one asked for, the only one, or the one named H."""
         listed = ", ".join(f"{i} ({name})" for i, name in enumerate(names[:12], 1))
         listed += ", …" * (len(names) > 12)
-        wanted = self.options.matrix
+        wanted = self.use("matrix")
         endings = [name.rpartition(".")[2] for name in names]
         numbers = [str(number) for number in range(1, len(names) + 1)]
         for labels in names, endings, numbers if wanted else []:

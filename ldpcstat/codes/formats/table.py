@@ -59,7 +59,7 @@ def _plain(source: Source, text: str) -> Code:
         raise InputError(f"line {number}: {rest.strip()[:40]!r} is not a row of numbers")
     if len(tables) == 1 and (sized := _under_sizes(source, tables[0][1])):
         return sized
-    if source.options.matrix == "all":
+    if source.use("matrix") == "all":
         above, lines = tables[0][0], [line for _, run in tables for line in run]
     else:
         tables = [(above, part) for above, run in tables for part in _parts(run)]

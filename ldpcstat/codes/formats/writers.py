@@ -33,7 +33,8 @@ def _npz(matrix: ParityCheck) -> bytes:
 def _mat(matrix: ParityCheck) -> bytes:
     from scipy.io import savemat
 
-    savemat(stream := io.BytesIO(), {"H": matrix.to_scipy().astype(float)}, do_compression=True)
+    # MATLAB's ldpcEncoderConfig and ldpcDecoderConfig take a sparse logical matrix.
+    savemat(stream := io.BytesIO(), {"H": matrix.to_scipy().astype(bool)}, do_compression=True)
     return stream.getvalue()
 
 
@@ -58,10 +59,15 @@ def shifts_text(shifts: Shifts, punctured: list[int]) -> str:
     return "\n".join([f"{table.shape[1]} {table.shape[0]} {shifts.lifting}", *lines, ""])
 
 
+def has_ensemble_text(code: Code) -> bool:
+    ensemble = code.ensemble()
+    return not (ensemble.coupling or ensemble.message_variables)
+
+
 def ensemble_text(code: Code) -> str:
     whole, share = without_share(code)
     ensemble, fields = whole.ensemble(), dict[str, object]()
-    if ensemble.coupling or ensemble.message_variables:
+    if not has_ensemble_text(whole):
         raise InputError(f"{code.name} has no form as a file: its name is all that it needs")
     if isinstance(whole, Protograph):
         fields["base"] = whole.base.tolist()
