@@ -47,9 +47,9 @@ def about_degrees(
     if not (are_whole_blocks(punctured, size) and are_whole_blocks(shortened, size)):
         return f"{warning} --lifting needs the punctured and shortened columns to be whole blocks."
     try:
-        blocks = as_shifts(matrix, size, "that", punctured, shortened).blocks
+        blocks = as_shifts(matrix, size, "its protograph", punctured, shortened).blocks
     except InputError as reason:
-        return f"{warning} --lifting gives it no protograph: {reason}."
+        return f"{warning} --lifting does not help: {reason}."
     if blocks > MAX_EDGE_TYPES:
         return too_many_blocks(blocks)
     return f"{warning} --lifting {size} gives the thresholds of its protograph."

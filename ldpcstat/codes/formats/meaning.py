@@ -189,7 +189,7 @@ def finite(source: Source, matrix: ParityCheck, form: str) -> Code:
     code: Code
     if options.lifting is None:
         code = Matrix(matrix, unsent, known, source.name)
-        code.add_ensemble_note(about_degrees(matrix, unsent, known))
+        code.ensemble_notes = (about_degrees(matrix, unsent, known), *code.ensemble_notes)
     else:
         code = as_shifts(matrix, options.lifting, source.name, unsent, known)
         reading += f", in circulants of size {options.lifting}"
@@ -201,7 +201,7 @@ def finite(source: Source, matrix: ParityCheck, form: str) -> Code:
     code.notes = (
         f"{reading}. The rate is the design rate; dependent rows would raise it.",
         *notes,
-        *code.notes,
+        *code.ensemble_notes,
     )
     return code
 
