@@ -27,11 +27,13 @@ def _print_levels(channel: Channel, rate: float, rows: list[tuple[str, float | N
     print_rows([header, *cells])
 
 
-def _gap(channel: Channel, gap: float | None, decibels: float | None) -> list[str]:
+def _gap(
+    channel: Channel, gap: float | None, decibels: float | None, whose: str = "The"
+) -> list[str]:
     if gap is None:
         return []
     amount = f"{gap:.3g} in {channel.symbol}" if decibels is None else f"{decibels:.2f} dB"
-    return [f"The gap to the finite-length limit is {amount}."]
+    return [f"{whose} gap to the finite-length limit is {amount}."]
 
 
 def predict(
@@ -129,11 +131,14 @@ def construct(
     print_rows([*facts.items(), ("rate", f"{found.rate:.6g}"), ("unsent block columns", unsent)])
     say("")
     levels = [
-        (f"predicted at FER {fer:g}", found.predicted_noise),
+        (f"predicted for sum-product at FER {fer:g}", found.predicted_noise),
         ("the best of this length", found.limit_noise),
     ]
-    _print_levels(channel, found.rate, [*levels, ("BP threshold", found.spinodal)])
-    say("", f"Simulated with {found.decoder}, {found.schedule}, at most {iterations} iterations:")
+    levels.append(("BP threshold of sum-product", found.spinodal))
+    if any(noise for _, noise in levels):
+        _print_levels(channel, found.rate, levels)
+        say(*_gap(channel, found.gap, found.gap_db, "Sum-product's predicted"), "")
+    say(f"Simulated with {found.decoder}, {found.schedule}, at most {iterations} iterations:")
     header = [channel.symbol, "Eb/N0 (dB)", "FER", "95% interval", "predicted for sum-product"]
     rows = [
         [
@@ -143,4 +148,7 @@ def construct(
         for it in found.waterfall
     ]
     print_rows(row if channel.noise_is_variance else row[:1] + row[2:] for row in [header, *rows])
-    say("", *_gap(channel, found.gap, found.gap_db), *notes)
+    if found.simulated_fer:
+        whose = f"At FER {found.simulated_fer:.2g}, this decoder's simulated"
+        say(*_gap(channel, found.simulated_gap, found.simulated_gap_db, whose))
+    say("", *notes)

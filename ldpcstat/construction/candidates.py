@@ -13,9 +13,9 @@ from ldpcstat.base.threads import in_order
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Protograph
 from ldpcstat.codes.shifts import Shifts
+from ldpcstat.construction.attempts import choose_shifts
 from ldpcstat.construction.circulants import UNSET
 from ldpcstat.construction.frames import Frame
-from ldpcstat.construction.lifting import choose_shifts
 from ldpcstat.lengths.law import Waterfall
 from ldpcstat.montecarlo.random import MATRIX, SEARCH, stream
 from ldpcstat.optimiser.annealing import HOT, Aim, Space, Visited, anneal

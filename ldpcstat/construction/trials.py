@@ -52,8 +52,13 @@ class Trials:
         return max(400, round(usual * self._scale))
 
     def _run(self, code: Protograph, at: float, frames: int, enough: float, doing: str) -> Point:
+        return self._run_at_noise(code, self._wish.channel.noise(at), frames, enough, doing)
+
+    def _run_at_noise(
+        self, code: Protograph, noise: float, frames: int, enough: float, doing: str
+    ) -> Point:
         """Each run has frames of its own."""
-        wish, noise, self._runs = self._wish, self._wish.channel.noise(at), self._runs + 1
+        wish, self._runs = self._wish, self._runs + 1
         seed = wish.seed * 1000 + self._runs + 500
         experiment = Experiment(
             own_matrix(code), self._rule, self._schedule, wish.channel, noise, seed
@@ -113,10 +118,16 @@ class Trials:
         return min(codes, key=scores.__getitem__), self._moved(at, aimed, 0.5)
 
     def measure(self, code: Protograph, middle: float) -> list[Point]:
-        """Around the wanted rate, as far down as the frames can see. `middle` has a rate of 1/2."""
-        lowest = _ENOUGH_ERRORS / self._frames(_MEASURED_FRAMES[1])
-        fer, points = min(0.02, max(self._wish.fer, lowest)), list[Point]()
+        """Around the wanted rate, as far down as the frames can see. `middle` has a rate of 1/2.
+
+        A level at which the channel is not known gives way to the nearest at which it is.
+        """
+        channel, lowest = self._wish.channel, _ENOUGH_ERRORS / self._frames(_MEASURED_FRAMES[1])
+        fer, frames_at = min(0.02, max(self._wish.fer, lowest)), dict[float, int]()
         for aimed, frames in zip(np.array([10, 1, 0.02]) * fer, _MEASURED_FRAMES, strict=True):
-            at = self._moved(middle, 0.5, aimed)
-            points.append(self._run(code, at, self._frames(frames), 100, "step 5 of 5: measuring"))
-        return points
+            noise = channel.noise(self._moved(middle, 0.5, aimed))
+            frames_at[float(np.clip(noise, *channel.known_range))] = self._frames(frames)
+        return [
+            self._run_at_noise(code, noise, frames, 100, "step 5 of 5: measuring")
+            for noise, frames in frames_at.items()
+        ]

@@ -88,7 +88,7 @@ def _before_puncturing(code: Code, length: int, share: float) -> int:
     """The nearest length that fits the degrees."""
     if not share:
         return length
-    unit = _unit(code)
+    unit = length_unit(code)
     bits = unit * max(1, round(length / (1 - share) / unit))
     if abs(left_to_send(bits, share) - length) > max(1, _SHARE_SLACK * share * bits):
         raise InputError(
@@ -103,7 +103,7 @@ def _takes_any_length(code: Code) -> bool:
     return isinstance(code, Irregular) and len(ensemble.variables + ensemble.checks) > 2
 
 
-def _unit(code: Code) -> int:
+def length_unit(code: Code) -> int:
     """The shortest length with whole numbers of nodes."""
     if isinstance(code, BaseMatrix):
         return code.sent_columns
@@ -131,7 +131,7 @@ def whole_ensemble(code: Code, length: int) -> Ensemble:
         raise InputError(f"length is {length}, but for {code.name} it must be 1 to {most:,}")
     if _takes_any_length(code):
         return _rounded(ensemble, length)
-    if (unit := _unit(code)) > most:
+    if (unit := length_unit(code)) > most:
         raise InputError(f"no length up to {most:,} gives whole numbers of nodes for {code.name}")
     if length % unit:
         raise _misfit(code, length, unit)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, cast
 
 import ldpcstat
 from ldpcstat.base.errors import InputError
@@ -23,6 +23,7 @@ from ldpcstat.stages.outputs import Output, Product, slug, slug_in
 from ldpcstat.stages.references import ChannelRef
 from ldpcstat.stages.settings import Block, Read, Sweep
 from ldpcstat.stages.stage import Cost, Failure, Planned, Stage, Table, Task, each_sweep
+from ldpcstat.stages.unbounded import whole_from
 from ldpcstat.stages.values import choice, number, several, text, whole, wholes
 
 _SECONDS = 150
@@ -31,7 +32,7 @@ _TABLE = Product("constructions", "The constructed codes, and their waterfalls."
 _FIGURE = Product(
     "construction",
     "The simulated frame error rates of the constructed codes, with 95% intervals. Lines are "
-    "predictions for sum-product.",
+    "predictions for sum-product with flooding, whatever decoder was simulated.",
     _READS,
 )
 
@@ -45,9 +46,9 @@ class Settings(Block):
     fer: Annotated[float, Read(number(*RATES_OF_FAILURE))] = 1e-3
     decoder: Annotated[str, Read(lambda given: parse_decoder(text(given)).name)] = SUM_PRODUCT
     schedule: Annotated[str, Read(choice("schedule", SCHEDULES))] = FLOODING
-    max_edges: Annotated[int | None, Read(whole(1, 10**8))] = None
+    max_edges: Annotated[int | None, Read(whole_from(1))] = None
     effort: Annotated[float, Read(number(0.01, 1000))] = 1.0
-    seed: Annotated[int, Read(whole(0, 10**15))] = 0
+    seed: Annotated[int, Read(whole_from(0))] = 0
 
     def check(self, sweep: Sweep) -> None:
         if sweep.asks_for_decoders:
@@ -84,6 +85,9 @@ class Built(NamedTuple):
     predicted_fers: list[float]
     notes: str
     text: str
+    simulated_fer: float | None
+    simulated_noise: float | None
+    simulated_gap_db: float | None
 
 
 @dataclass(frozen=True)
@@ -102,17 +106,37 @@ class Construct(Task):
     def run(self, folder: Path) -> Iterator[Built]:
         wish = dict(vars(self))
         found = ldpcstat.construct(wish.pop("channel").read(), **wish, jobs=1)
-        facts = [
-            getattr(found, name) for name in Built._fields[: Built._fields.index("wanted_rate")]
-        ]
-        points = [
-            (it.noise, it.ebn0, it.fer, *it.fer_interval, it.predicted_fer)
-            for it in found.waterfall
-        ]
+        points = found.waterfall
         assert found.protograph.shifts
-        file = shifts_text(found.protograph.shifts, list(found.punctured))
-        yield Built._make(
-            [*facts, self.rate, *map(list, zip(*points, strict=True)), " ".join(found.notes), file]
+        yield Built(
+            channel=found.channel,
+            length=found.length,
+            dimension=found.dimension,
+            rate=found.rate,
+            edges=found.edges,
+            girth=found.girth,
+            iterations=found.iterations,
+            decoder=found.decoder,
+            schedule=found.schedule,
+            fer=found.fer,
+            spinodal=found.spinodal,
+            predicted_noise=found.predicted_noise,
+            predicted_ebn0=found.predicted_ebn0,
+            limit_noise=found.limit_noise,
+            gap_db=found.gap_db,
+            floor=found.floor,
+            wanted_rate=self.rate,
+            noises=[it.noise for it in points],
+            ebn0s=cast(list[float], [it.ebn0 for it in points]),  # parquet lists may hold nulls
+            fers=[it.fer for it in points],
+            fers_low=[it.fer_interval[0] for it in points],
+            fers_high=[it.fer_interval[1] for it in points],
+            predicted_fers=cast(list[float], [it.predicted_fer for it in points]),
+            notes=" ".join(found.notes),
+            text=shifts_text(found.protograph.shifts, list(found.punctured)),
+            simulated_fer=found.simulated_fer,
+            simulated_noise=found.simulated_noise,
+            simulated_gap_db=found.simulated_gap_db,
         )
 
     def failure(self, reason: str) -> Failure:

@@ -14,7 +14,7 @@ from ldpcstat.construction.frames import frames
 
 @pytest.fixture(scope="module")
 def built():
-    return construct("biawgn", 0.5, 648, 30, 1e-2, effort=0.03, jobs=1)
+    return construct("biawgn", 0.5, 648.0, 30.0, 1e-2, effort=0.03, seed=0.0, jobs=1.0)
 
 
 def test_the_file_is_what_was_promised(built, cli):
@@ -62,6 +62,31 @@ def test_another_channel_rate_and_decoder(cli):
     assert (
         found["dimension"] == 800 and found["waterfall"][0]["fer"] > found["waterfall"][-1]["fer"]
     )
+    assert found["notes"][0].startswith("Warning: ") and "of sum-product" in found["notes"][0]
+    (point,) = [it for it in found["waterfall"] if it["noise"] == found["simulated_noise"]]
+    assert point["fer"] == found["simulated_fer"]
+    best = ldpcstat.predict("H.qc", "bsc", fer=point["fer"]).limit_noise
+    assert found["simulated_gap"] == pytest.approx(best - point["noise"])
+
+
+def test_sum_products_simulated_gap_is_near_its_predicted_one(built):
+    assert built.simulated_gap_db == pytest.approx(built.gap_db, abs=0.15)
+    assert len(built.notes) == 1
+
+
+def test_a_channel_with_one_level_is_simulated_there_or_refused_before_the_search(
+    write, monkeypatch
+):
+    channel = write("one.csv", "p0,p1\n0.93,0.07\n0.07,0.93\n")
+    found = construct(channel, 0.5, 240, 10, effort=0.01, jobs=1)
+    (point,) = found.waterfall
+    plain = simulate(found.code, "bsc", 0.07, iterations=10, max_errors=400).fer
+    assert point.noise == 1 and point.fer == pytest.approx(plain, rel=0.35)
+    assert found.predicted_noise is found.limit_noise is found.gap is None
+    assert "Warning: the waterfall reaches beyond" in " ".join(found.notes)
+    monkeypatch.delattr("ldpcstat.construction.construction.search")
+    with pytest.raises(InputError, match=r"capacity is 0\.634"):
+        construct(channel, 0.7, 480)
 
 
 def test_a_clipping_decoder_gets_no_bits_that_it_cannot_mend():

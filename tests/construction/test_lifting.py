@@ -1,5 +1,6 @@
 """Lifts, against a plain search for cycles."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.sparse.csgraph import shortest_path
 
 import ldpcstat
 from ldpcstat import ConvergenceError, InputError, Protograph, lift
+from ldpcstat.construction.girth_bounds import circulant_ceiling, smallest_lifting
 
 
 def plain_girth(matrix):
@@ -74,7 +76,44 @@ def test_a_girth_out_of_reach_says_what_was_reached(cli, tmp_path):
     said = cli("lift gallager:3,6 --length 54 --girth 8 --effort 0.01 --output H.qc", status=3)
     assert "the best was girth 6" in said and not (tmp_path / "H.qc").exists()
     with pytest.raises(ConvergenceError, match="best was girth"):
-        lift("gallager:3,6", 100, 12)
+        lift("gallager:3,6", 100, 8)
+
+
+@pytest.mark.parametrize(
+    ("code", "length", "girth", "obstacle"),
+    [
+        ("[[3,3]]", 1006, 8, "503 is prime.*three parallel edges"),
+        ("[[2,2,1],[1,1,2]]", 3 * 211, 10, "211 is prime.*two double edges"),
+        ("[[1,1,1,1],[1,1,1,1],[1,1,1,1]]", 24, 8, "below length 28 .the Moore bound"),
+        ("gallager:3,6", 60, 8, "below length 66 .the Moore bound"),
+    ],
+)
+def test_the_obstacle_is_named_with_a_length_that_works(code, length, girth, obstacle):
+    with pytest.raises(ConvergenceError, match=obstacle) as failure:
+        lift(code, length, girth)
+    assert "effort" not in str(failure.value)
+    advised = int(re.search(r"--length (\d+)", str(failure.value))[1])
+    assert plain_girth(lift(code, advised, girth).code.matrix) >= girth
+
+
+def test_no_length_is_advised_for_a_girth_that_circulants_never_have():
+    with pytest.raises(ConvergenceError, match=r"at any length.*at most 12. --girth 12 works"):
+        lift("[[1,1,1],[1,1,1]]", 300, 14)
+    assert lift("[[1,1,1],[1,1,1]]", 300, 12).girth == 12
+
+
+@pytest.mark.parametrize(
+    ("base", "girth"),
+    [([[3, 1]], 6), ([[2, 2]], 8), ([[2, 1, 1], [1, 1, 0]], 10), ([[1, 1, 1], [1, 1, 1]], 12)],
+)
+def test_the_ceilings_on_the_girth_are_reached(base, girth):
+    found = lift(Protograph(base), 101 * len(base[0]), girth)  # prime, so there is no first lift
+    assert plain_girth(found.code.matrix) == circulant_ceiling(np.array(base)).girth == girth
+
+
+def test_the_moore_bound_is_met_by_the_known_cages():
+    """The Heawood graph has 14 nodes and girth 6, and the Tutte–Coxeter graph 30 and girth 8."""
+    assert [2 * smallest_lifting(np.array([[3]]), girth) for girth in (6, 8)] == [14, 30]
 
 
 @pytest.mark.parametrize("ending", ["qc", "alist", "npz", "mat", "mtx"])
