@@ -81,7 +81,9 @@ def design(
         table.append(("gap to capacity, dB", f"{found.gap_db:.5f}"))
     say(found.text)
     print_rows(table)
-    say(*[f"Wrote {output}."] * bool(output))
+    say(*found.notes)
+    if output:
+        say(f"Wrote {output}.")
 
 
 def init(folder: Annotated[Path, Argument(help="A new or empty folder.")]) -> None:

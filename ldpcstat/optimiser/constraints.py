@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ldpcstat.base.errors import InputError
+from ldpcstat.base.numbers import whole_number
 
 RATES = (0.05, 0.97)
 MAX_VARIABLE_DEGREE = 1_000
@@ -27,12 +28,19 @@ class Constraints:
     def __post_init__(self) -> None:
         if self.max_degree is None and not self.degrees:
             raise InputError("a design needs a maximum degree, or a list of allowed degrees")
-        degrees = [("maximum degree", self.max_degree), ("minimum degree", self.min_degree)]
-        degrees += [("allowed degree", degree) for degree in self.degrees or ()]
-        ranges = [(what, value, 2, MAX_VARIABLE_DEGREE) for what, value in degrees] + [
+        for field, what, highest in (
+            ("max_degree", "maximum degree", MAX_VARIABLE_DEGREE),
+            ("max_check_degree", "maximum check degree", MAX_CHECK_DEGREE),
+        ):
+            if (degree := getattr(self, field)) is not None:
+                object.__setattr__(self, field, whole_number(what, degree, 2, highest))
+        object.__setattr__(self, "min_degree", _variable_degree("minimum degree", self.min_degree))
+        if self.degrees:
+            listed = [_variable_degree("an allowed degree", degree) for degree in self.degrees]
+            object.__setattr__(self, "degrees", listed)
+        ranges = [
             ("rate", self.rate, *RATES),
             ("share of degree-2 nodes", self.max_degree_two_share, 0, 1),
-            ("maximum check degree", self.max_check_degree, 2, MAX_CHECK_DEGREE),
             ("stability margin", self.stability_margin, 0, 0.99),
         ]
         for what, value, low, high in ranges:
@@ -92,6 +100,10 @@ class Constraints:
             )
 
 
+def _variable_degree(what: str, given: object) -> int:
+    return whole_number(what, given, lowest=2, highest=MAX_VARIABLE_DEGREE)
+
+
 def _nodes_per_edge(shares: Shares) -> float:
     return sum(share / degree for degree, share in shares.items())
 
@@ -124,6 +136,11 @@ class Shape:
                 f"the largest entry is {self.max_entry}, but it must be 1 to {MAX_ENTRY}"
             )
         fewest = 2 * self.columns - self.rows + 1
+        if (most := self.rows * self.columns * self.max_entry) < fewest:
+            raise InputError(
+                f"{most} edges are too few for a threshold: {self} needs {fewest} or more, and so "
+                f"a --max-entry above {self.max_entry}"
+            )
         if self.edges < fewest:
             raise InputError(
                 f"{self.edges} edges are too few for a threshold: {self} needs {fewest} or more"
@@ -133,10 +150,18 @@ class Shape:
     def of(
         cls, shape: str | Sequence[int], unsent: int, max_entry: int, max_edges: int | None
     ) -> "Shape":
-        text = shape if isinstance(shape, str) else "x".join(map(str, shape))
+        text = str(shape)
+        if isinstance(shape, Iterable) and not isinstance(shape, str):
+            text = "x".join(str(whole_number("a side of the shape", side, 0)) for side in shape)
         if not (sides := re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×,*]\s*([0-9]{1,9})\s*", text)):
             raise InputError(f"the shape must be rows x columns, as in 4x7, not {text!r}")
-        return cls(int(sides[1]), int(sides[2]), unsent, max_entry, max_edges)
+        return cls(
+            rows=int(sides[1]),
+            columns=int(sides[2]),
+            unsent=whole_number("unsent", unsent, lowest=0),
+            max_entry=whole_number("the largest entry", max_entry, lowest=1, highest=MAX_ENTRY),
+            max_edges=None if max_edges is None else whole_number("max_edges", max_edges, lowest=1),
+        )
 
     @property
     def edges(self) -> int:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ldpcstat.base import progress
 from ldpcstat.base.errors import ConvergenceError, InputError
+from ldpcstat.base.notes import warned
+from ldpcstat.base.numbers import whole_number
 from ldpcstat.base.threads import check_jobs
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.codes import Irregular, Protograph
@@ -45,6 +47,7 @@ class Design:
     """The capacity at the spinodal, less the rate."""
     gap_db: float | None
     """Where the noise level is the variance of Gaussian noise."""
+    notes: tuple[str, ...] = ()
 
     def write(self, path: str | Path) -> None:
         write_text(path, self.text)
@@ -75,20 +78,40 @@ def design(
     With a `shape` such as "4x7", it is a protograph, whose first `unsent` columns are punctured.
     """
     medium = parse_channel(channel)
+    seed, cores = whole_number("seed", seed, lowest=0), check_jobs(jobs)
     if shape is not None:
-        limits = max_degree, min_degree, degrees, max_degree_two_share, max_check_degree
-        if (*limits, stability_margin) != (None, 2, None, 1.0, None, 0.0):
-            raise InputError("with a shape, the only limits are the largest entry and the edges")
-        return _protograph(medium, Shape.of(shape, unsent, max_entry, max_edges), rate, seed, jobs)
-    if rate is None or (unsent, max_entry, max_edges) != (0, DEFAULT_ENTRY, None):
-        raise InputError(
-            "give a --rate for a degree distribution, or a --shape for a protograph. Only a shape "
-            "takes --unsent, --max-entry and --max-edges"
+        _refuse_others(
+            {
+                "--max-degree": max_degree is not None,
+                "--min-degree": min_degree != 2,
+                "--degrees": degrees is not None,
+                "--max-degree-two-share": max_degree_two_share != 1,
+                "--max-check-degree": max_check_degree is not None,
+                "--stability-margin": stability_margin != 0,
+            },
+            "with a shape, the only limits are --max-entry and --max-edges",
         )
-    constraints = Constraints(
-        *(rate, max_degree, min_degree, degrees),
-        *(max_degree_two_share, max_check_degree, stability_margin),
+        return _protograph(medium, Shape.of(shape, unsent, max_entry, max_edges), rate, seed, cores)
+    if rate is None:
+        raise InputError("give a --rate for a degree distribution, or a --shape for a protograph")
+    _refuse_others(
+        {
+            "--unsent": unsent != 0,
+            "--max-entry": max_entry != DEFAULT_ENTRY,
+            "--max-edges": max_edges is not None,
+        },
+        "without a --shape this designs a degree distribution, and no protograph",
     )
+    constraints = Constraints(
+        rate=rate,
+        max_degree=max_degree,
+        min_degree=min_degree,
+        degrees=degrees,
+        max_degree_two_share=max_degree_two_share,
+        max_check_degree=max_check_degree,
+        stability_margin=stability_margin,
+    )
+    _check_known_range(medium, rate)
     best = _search(medium, constraints)
     label = f"Designed by ldpcstat for rate {rate:g} on {medium.name}. Edge shares by node degree."
     text = degree_distribution_text(best.code, label)
@@ -101,15 +124,42 @@ def design(
             f"stability margin {stability_margin:g} cannot be met: the other constraints force so "
             f"many degree-2 nodes that it is {max(margin, 0):.3g}"
         )
-    return found
+    notes = list(found.notes)
+    if seed:
+        notes.append(warned("--seed has no effect without a --shape: this search is not random."))
+    if unused := sorted(set(constraints.degrees or ()) - set(constraints.allowed)):
+        listed = ", ".join(map(str, unused))
+        notes.append(warned(f"{listed} in --degrees has no effect: the other limits rule it out."))
+    return replace(found, notes=tuple(notes))
 
 
-def _protograph(
-    medium: Channel, shape: Shape, rate: float | None, seed: int, jobs: int | None
-) -> Design:
+def _refuse_others(is_given: dict[str, bool], reason: str) -> None:
+    """Refuse the flags of the other kind of design."""
+    if flags := [flag for flag, given in is_given.items() if given]:
+        raise InputError(f"{reason}: leave out {', '.join(flags)}")
+
+
+def _check_known_range(channel: Channel, rate: float) -> None:
+    """A design is judged at its threshold and at Shannon's limit, so both must be known levels."""
+    lowest, highest = channel.known_range
+    if not lowest:
+        return
+    best, worst = channel.capacity(lowest), channel.capacity(highest)
+    if not worst <= rate < best:
+        known = f"only at the capacity {best:.3g}"
+        if lowest < highest:
+            known = f"from the capacity {best:.3g} to {worst:.3g}"
+        raise InputError(
+            f"no design can be judged on {channel.name}: it is known {known}. Give it noise levels "
+            f"from a capacity well above the rate, {rate:g}, to one below it"
+        )
+
+
+def _protograph(medium: Channel, shape: Shape, rate: float | None, seed: int, jobs: int) -> Design:
     if rate is not None and not abs(rate - shape.rate) < 1e-3:
         raise InputError(f"{shape} has the rate {shape.rate:.6g}, not {rate:g}")
-    best = best_protograph(shape, medium, seed, check_jobs(jobs))
+    _check_known_range(medium, shape.rate)
+    best = best_protograph(shape, medium, seed, jobs)
     text = f"# Designed by ldpcstat for {' '.join(medium.name.split())}.\n{ensemble_text(best)}"
     return _judged(text, medium)
 
@@ -119,7 +169,13 @@ def _judged(text: str, medium: Channel) -> Design:
     assert isinstance(code, Irregular | Protograph)
     found = thresholds(code, medium)
     if found.spinodal is None or found.shannon is None:
-        raise InputError(f"no design can be judged on {medium.name}. {found.notes[-1]}")
+        reason = found.notes[-1]
+        if "spinodal" in found.undetermined:
+            reason = (
+                "The threshold of the best design lies below its lowest known noise level, "
+                f"{medium.known_range[0]:g}. Give it a level with less noise"
+            )
+        raise InputError(f"no design can be judged on {medium.name}. {reason}")
     return Design(
         *(code, text, medium.name, found.rate, found.spinodal, found.shannon, found.error),
         gap=found.shannon - found.spinodal,
@@ -127,6 +183,7 @@ def _judged(text: str, medium: Channel) -> Design:
         gap_db=10 * math.log10(found.shannon / found.spinodal)
         if medium.noise_is_variance
         else None,
+        notes=medium.notes,
     )
 
 

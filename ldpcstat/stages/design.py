@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import ldpcstat
+from ldpcstat.base.errors import InputError
 from ldpcstat.optimiser.constraints import MAX_CHECK_DEGREE, MAX_VARIABLE_DEGREE, RATES, Constraints
 from ldpcstat.stages.grid import Grid
 from ldpcstat.stages.outputs import Output, Product, slug, slug_in
@@ -27,15 +28,23 @@ class Settings(Block):
     key, needs_codes = "design", False
 
     rate: Annotated[list[float], Read(several(number(*RATES)))]
-    max_degree: Annotated[list[int], Read(wholes(2, MAX_VARIABLE_DEGREE))]
+    max_degree: Annotated[list[int] | None, Read(wholes(2, MAX_VARIABLE_DEGREE))] = None
     min_degree: Annotated[int, Read(whole(2, MAX_VARIABLE_DEGREE))] = 2
     degrees: Annotated[list[int] | None, Read(wholes(2, MAX_VARIABLE_DEGREE))] = None
     max_degree_two_share: Share = 1.0
     max_check_degree: Annotated[int | None, Read(whole(2, MAX_CHECK_DEGREE))] = None
     stability_margin: Share = 0.0
 
+    @property
+    def max_degrees(self) -> list[int]:
+        return self.max_degree or [max(self.degrees or [])]
+
+    def check(self, sweep: Sweep) -> None:
+        if not (self.max_degree or self.degrees):
+            raise InputError("max_degree: this key is needed, unless degrees is given")
+
     def repeats(self, sweep: Sweep) -> int:
-        return len(self.rate) * len(self.max_degree)
+        return len(self.rate) * len(self.max_degrees)
 
 
 class Designed(NamedTuple):
@@ -49,6 +58,7 @@ class Designed(NamedTuple):
     gap_bits: float
     gap_db: float | None
     text: str
+    notes: str
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,17 @@ class Design(Task):
     def run(self, folder: Path) -> Iterator[Designed]:
         found = ldpcstat.design(self.channel.read(), **vars(self.wish))
         yield Designed(
-            *(found.channel, self.wish.rate, self.wish.max_degree, found.spinodal, found.shannon),
-            *(found.error, found.gap, found.gap_bits, found.gap_db, found.text),
+            channel=found.channel,
+            rate=self.wish.rate,
+            max_degree=self.wish.max_degree,
+            spinodal=found.spinodal,
+            shannon=found.shannon,
+            error=found.error,
+            gap=found.gap,
+            gap_bits=found.gap_bits,
+            gap_db=found.gap_db,
+            text=found.text,
+            notes=" ".join(found.notes),
         )
 
     def failure(self, reason: str) -> Failure:
@@ -71,7 +90,7 @@ class Design(Task):
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if block := grid.sweep.block(Settings):
         for (_, channel), rate, degree in product(
-            grid.channels.values(), block.rate, block.max_degree
+            grid.channels.values(), block.rate, block.max_degrees
         ):
             wish = Constraints(rate, degree, **block.model_dump(exclude={"rate", "max_degree"}))
             yield [(Design(channel, wish), Cost(1 + degree / 100))]
@@ -87,7 +106,7 @@ def _outputs(grid: Grid) -> Iterator[Output]:
                 degree,
                 f"codes/{table.stem}_{slug_in(grid, name)}_rate-{slug(str(rate))}_{degree}.yaml",
             )
-            for name, rate, degree in product(grid.channels, block.rate, block.max_degree)
+            for name, rate, degree in product(grid.channels, block.rate, block.max_degrees)
         )
         yield table._replace(subject=table.subject._replace(designs=files))
         yield from fields(grid, FIELDS._replace(reads=_READS))

@@ -13,6 +13,7 @@ from ldpcstat.stages.outputs import Output, Product, slug, slug_in
 from ldpcstat.stages.references import ChannelRef
 from ldpcstat.stages.settings import Block, Read, Sweep
 from ldpcstat.stages.stage import Cost, Failure, Planned, Stage, Table, Task, each_sweep
+from ldpcstat.stages.unbounded import whole_from
 from ldpcstat.stages.values import several, text, whole, wholes
 
 _SECONDS = 60
@@ -25,8 +26,8 @@ class Settings(Block):
     shape: Annotated[list[str], Read(several(text))]
     unsent: Annotated[list[int], Read(wholes(0, MAX_SIDE))] = [0]
     max_entry: Annotated[int, Read(whole(1, MAX_ENTRY))] = DEFAULT_ENTRY
-    max_edges: Annotated[int | None, Read(whole(1, 10**6))] = None
-    seed: Annotated[int, Read(whole(0, 10**15))] = 0
+    max_edges: Annotated[int | None, Read(whole_from(1))] = None
+    seed: Annotated[int, Read(whole_from(0))] = 0
 
     def shapes(self) -> list[Shape]:
         pairs = product(self.shape, self.unsent)
@@ -46,6 +47,7 @@ class Designed(NamedTuple):
     gap_bits: float
     gap_db: float | None
     text: str
+    notes: str
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,18 @@ class Design(Task):
         limits = asdict(self.shape)
         sides = limits.pop("rows"), limits.pop("columns")
         found = ldpcstat.design(self.channel.read(), shape=sides, seed=self.seed, jobs=1, **limits)
-        facts = [getattr(found, name) for name in Designed._fields[3:]]
-        yield Designed._make([found.channel, str(self.shape), self.shape.rate, *facts])
+        yield Designed(
+            channel=found.channel,
+            shape=str(self.shape),
+            rate=self.shape.rate,
+            spinodal=found.spinodal,
+            shannon=found.shannon,
+            error=found.error,
+            gap_bits=found.gap_bits,
+            gap_db=found.gap_db,
+            text=found.text,
+            notes=" ".join(found.notes),
+        )
 
     def failure(self, reason: str) -> Failure:
         return Failure(str(self.shape), self.channel.read().name, None, reason)

@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from ldpcstat import InputError, design, parse_code, population, thresholds
+from ldpcstat import InputError, design, load_results, parse_code, population, thresholds
+from ldpcstat.base.notes import LdpcstatWarning
 from ldpcstat.codes.summary import summarise
 
 
@@ -76,3 +77,47 @@ def test_the_stability_margin_holds():
 def test_constraints_that_cannot_be_met_are_named(constraints, cause):
     with pytest.raises(InputError, match=cause):
         design("biawgn", 0.5, 12, **constraints)
+
+
+def measured_bsc(*flips):
+    return "noise,p0,p1\n" + "".join(f"{p},{1 - p},{p}\n{p},{p},{1 - p}\n" for p in flips)
+
+
+@pytest.mark.parametrize("flips", [(0.05,), (0.01, 0.05), (0.2, 0.3)])
+@pytest.mark.parametrize("wish", [{"rate": 0.5, "max_degree": 4}, {"shape": "2x4"}])
+def test_levels_that_miss_the_rate_are_refused_before_the_search(write, monkeypatch, flips, wish):
+    for search in "_search", "best_protograph":
+        monkeypatch.delattr(f"ldpcstat.optimiser.search.{search}")
+    with pytest.raises(InputError, match="from a capacity well above the rate"):
+        design(write("levels.csv", measured_bsc(*flips)), **wish)
+
+
+def test_levels_around_the_rate_will_do(write):
+    found = design(write("levels.csv", measured_bsc(0.05, 0.08, 0.1, 0.12)), 0.5, 4)
+    assert found.spinodal == pytest.approx(design("bsc", 0.5, 4).spinodal, abs=found.error)
+    assert "4 noise level" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--shape 2x4 --min-degree 3",
+        "--shape 2x4 --degrees 2,3",
+        "--rate 0.5 --max-degree 4 --unsent 1",
+        "--rate 0.5 --max-degree 4 --max-edges 9",
+    ],
+)
+def test_a_flag_of_the_other_kind_of_design_is_named(cli, line):
+    assert cli(f"design --channel bec {line}", 2).endswith(f"leave out {line.split()[-2]}\n")
+
+
+def test_options_without_effect_are_warned_of(cli, run):
+    line = "design --channel bec --rate 0.5 --degrees 2,3"
+    assert "Warning: --seed has no effect" in cli(f"{line} --seed 1")
+    assert cli(f"{line} --json")["notes"] == []
+    with pytest.warns(LdpcstatWarning, match="--degrees"):
+        run(
+            "sweeps: [{name: s, channel: bec, design: {rate: 0.5, degrees: [2, 3], min_degree: 3}}]"
+        )
+    (row,) = load_results().designs.itertuples()
+    assert row.max_degree == 3 and row.notes.startswith("Warning: 2 in --degrees")
