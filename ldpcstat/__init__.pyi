@@ -36,6 +36,7 @@ from ldpcstat.codes.finite import FiniteCode as FiniteCode
 from ldpcstat.codes.parity_check import ParityCheck as ParityCheck
 from ldpcstat.construction.construction import Construction as Construction
 from ldpcstat.construction.construction import construct as construct
+from ldpcstat.construction.drawing import sample as sample
 from ldpcstat.construction.lifting import Lifted as Lifted
 from ldpcstat.construction.lifting import lift as lift
 from ldpcstat.graphs.description import Description as Description
@@ -47,7 +48,6 @@ from ldpcstat.montecarlo.encoders import GallagerEncoder as GallagerEncoder
 from ldpcstat.montecarlo.encoders import MacKayNealEncoder as MacKayNealEncoder
 from ldpcstat.montecarlo.population import Population as Population
 from ldpcstat.montecarlo.population import population as population
-from ldpcstat.montecarlo.sampling import sample as sample
 from ldpcstat.montecarlo.simulation import Simulation as Simulation
 from ldpcstat.montecarlo.simulation import simulate as simulate
 from ldpcstat.montecarlo.vectors import load_vectors as load_vectors

@@ -59,7 +59,7 @@ def run(plan):
             specs = [work.spec.read_bytes() for work in planned.sources(table.stem)]
             gather(table, [loads(Gathering, spec) for spec in specs])
         for publication in planned.publications.values() if publish else ():
-            publish_spec(planned.spec(publication))
+            assert not publish_spec(planned.spec(publication))
             assert all(path.exists() for path in publication.files)
         return computed
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from ldpcstat.analysis.layers import FINENESS
 from ldpcstat.analysis.rounds import Round, record_round
-from ldpcstat.base.arrays import Flags, Floats
 from ldpcstat.base.errors import InputError
 from ldpcstat.codes import Gallager
 from ldpcstat.codes.puncturing import without_share
@@ -44,21 +43,18 @@ class Question:
         self.target = check_target(DEFAULT_TARGET if target is None else target)
         self.round, self.counts_sent_bits = self._record(FINENESS), counts_sent_bits
         ensemble = self.round.ensemble
-        is_sent = np.isin(np.arange(len(ensemble.variables)), ensemble.judged)
         is_inner = np.array([node.degree > 1 for node in ensemble.variables])
         if not (counts_sent_bits or is_inner.any()):
             raise InputError(
                 f"{model.code.name} has no variable of degree 2 or more, on which a decoder's "
                 "threshold is judged. `ldpcstat evolve` gives the error rate of its bits"
             )
-        self.measures_differ = bool((is_sent != is_inner).any())
-        self.sent_weights = self._weights(is_sent)
+        sent = np.bincount(self.round.variable_types, model.code.counted_shares)
+        inner = is_inner * np.array([node.share for node in ensemble.variables])
+        self.sent_weights = sent / sent.sum()
         """Of each variable type in the error rate that `simulate` counts."""
-        self.judged = self.sent_weights if counts_sent_bits else self._weights(is_inner)
-
-    def _weights(self, is_counted: Flags) -> Floats:
-        shares = is_counted * np.array([node.share for node in self.round.ensemble.variables])
-        return shares / shares.sum()
+        self.judged = self.sent_weights if counts_sent_bits else inner / inner.sum()
+        self.measures_differ = not np.allclose(inner, self.sent_weights * inner.sum(), atol=0)
 
     def _record(self, fineness: int) -> Round:
         # Where messages are certain or blank, min-sum does just what sum-product does.

@@ -60,7 +60,7 @@ class Ensemble:
     bias: float = 0.0
     coupling: tuple[Link, ...] = ()
     message_variables: tuple[int, ...] = ()
-    """The variable types that overlap and free energy refer to; all sent ones if empty."""
+    """The variable types that the free energy refers to; all sent ones if empty."""
 
     @cached_property
     def variable_edges(self) -> list[float]:
@@ -112,6 +112,17 @@ class Code(ABC):
 
     notes: tuple[str, ...] = ()
     """How the code was read, for the user."""
+    ensemble_notes: tuple[str, ...] = ()
+    """Those of `notes` that hold for thresholds, and not where one particular matrix is used."""
+
+    @property
+    def reading_notes(self) -> tuple[str, ...]:
+        """The notes that hold for every use of the code."""
+        return tuple(note for note in self.notes if note not in self.ensemble_notes)
+
+    def add_ensemble_note(self, note: str) -> None:
+        self.notes += (note,)
+        self.ensemble_notes += (note,)
 
     @property
     @abstractmethod
@@ -131,6 +142,13 @@ class Code(ABC):
         return sum(len(node.ports) for node in ensemble.variables + ensemble.checks) / 2
 
     @property
+    def counted_shares(self) -> list[float]:
+        """How many bits of each variable type an error rate counts, in theory and simulation."""
+        ensemble = self.ensemble()
+        judged = set(ensemble.judged)
+        return [node.share * (index in judged) for index, node in enumerate(ensemble.variables)]
+
+    @property
     def has_mirror(self) -> bool:
         """Whether flipping every message bit turns each solution into another."""
         return False
@@ -139,6 +157,13 @@ class Code(ABC):
     def variable_labels(self) -> list[str]:
         """What to call each variable type."""
         return [f"type {index}" for index in range(len(self.ensemble().variables))]
+
+    def _take_whole(self, *fields: str) -> None:
+        """Let a frozen record's whole numbers be written as floats, such as 1e2."""
+        for field in fields:
+            value = getattr(self, field)
+            if isinstance(value, float) and value.is_integer():
+                object.__setattr__(self, field, int(value))
 
     def _check_degree(self, symbol: str, degree: int, lowest: int, limit: int = MAX_DEGREE) -> None:
         if isinstance(degree, bool) or not hasattr(degree, "__index__"):

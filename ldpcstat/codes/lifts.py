@@ -13,12 +13,12 @@ import numpy as np
 from ldpcstat.base.arrays import Flags, Integers
 from ldpcstat.base.errors import InputError
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code
-from ldpcstat.codes.formats.meaning import whole_blocks
 from ldpcstat.codes.irregular import MAX_NODE_TYPES, MultiEdge, NodeType
 from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.protograph import Protograph
 from ldpcstat.codes.puncturing import PartlySent, without_share
+from ldpcstat.codes.quasi_cyclic import whole_blocks
 from ldpcstat.codes.shifts import shifts_of
 
 _SMALLEST_LIFT = 4
@@ -27,8 +27,6 @@ _SIGNIFICANT = 5.0
 """Standard deviations by which the checks' mix of columns must differ from a random one."""
 _USUAL_DISPERSION = 0.75, 1.33
 """Of that mix, over a random one's. A long matrix can differ significantly but by too little."""
-_ABOUT_DEGREES = "degree distribution", "degrees alone"
-"""Notes with these words describe the reading that is being replaced."""
 
 
 class _Classes(NamedTuple):
@@ -47,8 +45,7 @@ def as_structured(code: Code) -> Code:
     whole, share = without_share(code)
     if not isinstance(whole, Matrix) or (found := _structure(whole)) is None:
         return code
-    kept = [note for note in code.notes if not any(words in note for words in _ABOUT_DEGREES)]
-    notes = (*found.notes, *kept)
+    notes = (*code.reading_notes, *found.notes)
     if share:
         found = PartlySent(found, share, code.name)
     found.notes = notes

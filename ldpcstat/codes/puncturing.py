@@ -17,6 +17,7 @@ class PartlySent(Code):
             *whole.notes,
             f"A share of {share:g} of the bits that it would send is punctured, at random.",
         )
+        self.ensemble_notes = whole.ensemble_notes
         self.whole, before = without_share(whole)
         self.share = before + share * (1 - before)
         self._check_rate()
@@ -32,6 +33,18 @@ class PartlySent(Code):
     @property
     def has_mirror(self) -> bool:
         return self.whole.has_mirror
+
+    @property
+    def counted_shares(self) -> list[float]:
+        """Which bits are punctured at random does not change which are wanted."""
+        pairs = zip(self.whole.counted_shares, self.whole.ensemble().variables, strict=True)
+        sent, punctured = [], []
+        for counted, node in pairs:
+            if node.prior == Prior.CHANNEL:
+                punctured.append(counted * self.share)
+                counted *= 1 - self.share
+            sent.append(counted)
+        return sent + punctured
 
     @property
     def variable_labels(self) -> list[str]:

@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes import Code, Irregular, Matrix, Protograph
+from ldpcstat.base.notes import WARNING
+from ldpcstat.base.numbers import whole_number
+from ldpcstat.codes import Code, Irregular, Matrix
 from ldpcstat.codes.ensemble import Ensemble, Link, Node, Prior
-from ldpcstat.codes.finite import own_length, shifts_in
+from ldpcstat.codes.finite import circulants_of, own_length, shifts_in
 from ldpcstat.codes.parity_check import MAX_EDGES
+from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.shifts import Shifts
 from ldpcstat.codes.structure import blank_at_paramagnet
@@ -38,34 +41,54 @@ def lay_out(code: Code, length: int | None, lifting: int | None, rule: str | Non
     shifts, own = shifts_in(whole), own_length(whole, lifting)
     if rule and not shifts:
         raise InputError(f"a lifting rule applies to a shift matrix, and {code.name} is none")
-    if length is not None and length < 1:
-        raise InputError(f"length is {length}, but it must be at least 1")
+    if length is not None:
+        length = whole_number("length", length, lowest=1)
     sent = None if own is None else left_to_send(own, share)
     if length is None and (length := sent) is None:
         raise InputError(f"{code.name} needs a length" + " or a lifting size" * bool(shifts))
     if lifting is not None and length != sent:
         raise InputError(f"lifting size {lifting} gives length {sent}, not {length}")
     bits = own if own is not None and length == sent else _before_puncturing(whole, length, share)
-    if isinstance(whole, Protograph) and shifts:
-        if bits % whole.sent_columns:
-            raise _misfit(code, bits, whole.sent_columns)
-        size = bits // whole.sent_columns
+    if isinstance(whole, BaseMatrix) and shifts:
+        size, rest = divmod(bits, whole.sent_columns)
+        if rest or (lifting is None and not shifts.has_size(size)):
+            raise _misfit_of_shifts(code, length, shifts.sizes_around(size))
         fitted, notes = replace(shifts, rule=rule or shifts.rule).fitted(size)
-        inferred = [f"Length {length} gives the lifting size {size}."] * (bits != own)
-        return Layout(length, shifts=fitted, notes=(*inferred, *notes))
+        if bits != own:
+            notes = (f"Length {length} gives the lifting size {size}.", *notes)
+        return Layout(length, shifts=fitted, notes=notes)
+    if isinstance(whole, Matrix) and lifting is not None:
+        return Layout(length, shifts=circulants_of(whole, int(lifting)))
     if bits == own:
         return Layout(length)
     if isinstance(whole, Matrix) and whole.punctured:
         raise InputError(f"{code.name} has length {sent}, not {length}")
-    drawn = [f"The matrix has length {sent}, so this is a random code with its degrees."]
-    return Layout(length, whole_ensemble(whole, bits), notes=tuple(drawn) if own else ())
+    if own is None:
+        return Layout(length, whole_ensemble(whole, bits))
+    drawn = f"The matrix has length {sent}, so this is a random code with its degrees."
+    if isinstance(whole, Matrix) and whole.circulant_size:
+        drawn = (
+            f"{WARNING}the matrix has length {sent}, so this is a random code with its degrees, "
+            "and without its circulants. That is another ensemble."
+        )
+    return Layout(length, whole_ensemble(whole, bits), notes=(drawn,))
+
+
+def _misfit_of_shifts(code: Code, length: int, sizes: list[int]) -> InputError:
+    whole, share = without_share(code)
+    assert isinstance(whole, BaseMatrix)
+    nearest = [left_to_send(size * whole.sent_columns, share) for size in sizes]
+    return InputError(
+        f"length {length} fits no lifting size of {code.name}: each sends a multiple of "
+        f"{whole.sent_columns} bits, and the nearest are {' and '.join(map(str, nearest))}"
+    )
 
 
 def _before_puncturing(code: Code, length: int, share: float) -> int:
     """The nearest length that fits the degrees."""
     if not share:
         return length
-    unit = _unit(code)
+    unit = length_unit(code)
     bits = unit * max(1, round(length / (1 - share) / unit))
     if abs(left_to_send(bits, share) - length) > max(1, _SHARE_SLACK * share * bits):
         raise InputError(
@@ -78,7 +101,7 @@ def _before_puncturing(code: Code, length: int, share: float) -> int:
 def nearest_length(code: Code, length: int) -> int:
     """Near `length`, a number of sent bits that fits the degrees."""
     whole, share = without_share(code)
-    unit = _unit(whole)
+    unit = length_unit(whole)
     return left_to_send(unit * max(1, round(length / (1 - share) / unit)), share)
 
 
@@ -87,8 +110,10 @@ def _takes_any_length(code: Code) -> bool:
     return isinstance(code, Irregular) and len(ensemble.variables + ensemble.checks) > 2
 
 
-def _unit(code: Code) -> int:
+def length_unit(code: Code) -> int:
     """The shortest length with whole numbers of nodes."""
+    if isinstance(code, BaseMatrix):
+        return code.sent_columns
     if _takes_any_length(code):
         return 1
     ensemble = code.ensemble()
@@ -113,7 +138,7 @@ def whole_ensemble(code: Code, length: int) -> Ensemble:
         raise InputError(f"length is {length}, but for {code.name} it must be 1 to {most:,}")
     if _takes_any_length(code):
         return _rounded(ensemble, length)
-    if (unit := _unit(code)) > most:
+    if (unit := length_unit(code)) > most:
         raise InputError(f"no length up to {most:,} gives whole numbers of nodes for {code.name}")
     if length % unit:
         raise _misfit(code, length, unit)

@@ -12,8 +12,8 @@ from ldpcstat.base.errors import ConvergenceError, InputError
 from ldpcstat.base.numbers import whole_number
 from ldpcstat.channels import Channel, ChannelLike, parse_channel
 from ldpcstat.channels.base import entropy
-from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.codes.ensemble import Ensemble, Node, Prior
+from ldpcstat.codes import Code, CodeLike, parse_code
+from ldpcstat.codes.ensemble import Node, Prior
 from ldpcstat.codes.structure import blank_at_paramagnet
 from ldpcstat.kernels.jit import kernel
 from ldpcstat.montecarlo.layout import MAX_MEMBERS
@@ -53,8 +53,9 @@ class _Pools:
     """Messages to the checks are kept as tanh(L/2), and messages to the variables as L."""
 
     def __init__(
-        self, ensemble: Ensemble, channel: Channel, noise: float, size: int, seed: int, start: float
+        self, code: Code, channel: Channel, noise: float, size: int, seed: int, start: float
     ) -> None:
+        ensemble, self._counted = code.ensemble(), code.counted_shares
         self.ensemble, self.channel, self.noise, self.size = ensemble, channel, noise, size
         self.generator = stream(seed, POPULATION)
         self.state = kernel_state(self.generator)
@@ -74,13 +75,12 @@ class _Pools:
     def measure(self) -> tuple[float, float]:
         """The overlap, and the Bethe entropy per sent bit."""
         ensemble, total, judged = self.ensemble, 0.0, []
-        shares = sum(ensemble.variables[index].share for index in ensemble.judged)
-        for index, node in enumerate(ensemble.variables):
+        for node, counted in zip(ensemble.variables, self._counted, strict=True):
             count = self._count(node.share / sum(v.share for v in ensemble.variables))
             ratios = self._combine(True, node, list(node.ports), count)
             total += node.share * entropy(abs(ratios)).mean()
-            if index in ensemble.judged:
-                judged.append((node.share / shares, ratios))
+            if counted:
+                judged.append((counted / sum(self._counted), ratios))
         for node in ensemble.checks:
             # A check adds (degree − 1) H(all its inputs) − Σ H(all but one), on shared samples.
             count = self._count(node.share / sum(c.share for c in ensemble.checks))
@@ -213,7 +213,7 @@ def population(
     sweeps = whole_number("sweeps", sweeps, 100, 1_000_000)
     if not 0 <= start <= 1:
         raise InputError(f"start is {start:g}, but it must be a share from 0 to 1")
-    pools, done = _Pools(ensemble, medium, noise, size, seed, start), 0
+    pools, done = _Pools(parsed, medium, noise, size, seed, start), 0
     for total in (sweeps << doubling for doubling in range(_DOUBLINGS + 1)):
         series, snapshots = [], []
         for sweep in range(done, total):

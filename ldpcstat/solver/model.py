@@ -125,9 +125,7 @@ class Model:
     @cached_property
     def judged_shares(self) -> Floats:
         """The weight of each variable type in the overlap."""
-        shares = np.zeros(len(self.ensemble.variables))
-        for index in self.ensemble.judged:
-            shares[index] = self.ensemble.variables[index].share
+        shares = np.bincount(self.variable_types, self.code.counted_shares)
         return shares / shares.sum()
 
     @cached_property

@@ -27,7 +27,7 @@ _TABLE = Product("population", "Overlap and entropy from population dynamics.", 
 _FIGURE = Product(
     "densities",
     "The densities of the messages and of the posterior, from population dynamics.",
-    ("densities",),
+    ("densities", "population"),
 )
 
 
