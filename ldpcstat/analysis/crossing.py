@@ -9,6 +9,7 @@ from ldpcstat.analysis.question import Question
 from ldpcstat.analysis.resolutions import Ladder, ladders, rounding_error
 from ldpcstat.analysis.search import Bracket, Search
 from ldpcstat.base.errors import ConvergenceError
+from ldpcstat.solver.model import Model
 from ldpcstat.solver.records import Thresholds
 
 _TOLERANCE, _LOOSE_TOLERANCE = 4e-6, 2e-5
@@ -27,6 +28,10 @@ class Crossing(NamedTuple):
     error: float
     searches: list[Search]
     """The first one walked, and the last is the finest."""
+
+
+def noise_at(model: Model, found: Crossing) -> float | None:
+    return model.channel.noise(found.coordinate) if math.isfinite(found.coordinate) else None
 
 
 def find_crossing(
@@ -80,6 +85,10 @@ def _climb(
             guess, step = guess + change / 4, abs(change) / 10 + 3 * width
         start = search.near(guess, step) if math.isfinite(guess) else search.walk(model.shannon)
         brackets.append(search.narrowed(start))
+    for place, search in enumerate(searches[:-1]):
+        # Where success comes in stretches, a coarse engine can find one that is not there.
+        if _WORST < abs(brackets[place].middle - brackets[-1].middle) < math.inf:
+            brackets[place] = search.narrowed(search.near(brackets[-1].middle, BESIDE))
     middles, own = [it.middle for it in brackets], max(it.high - it.low for it in brackets) / 2
     if not all(map(math.isfinite, middles)):
         return Crossing(middles[-1], 0.0 if len(set(middles)) == 1 else math.inf, searches)

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from ldpcstat.analysis.crossing import BESIDE, Crossing, find_crossing
+from ldpcstat.analysis.crossing import BESIDE, Crossing, find_crossing, noise_at
 from ldpcstat.analysis.engines import Grid
 from ldpcstat.analysis.question import Question
+from ldpcstat.analysis.rival import sum_product_threshold
 from ldpcstat.analysis.saturation import check_saturation
 from ldpcstat.analysis.search import NO_FLOOR
 from ldpcstat.base.errors import ConvergenceError
 from ldpcstat.base.notes import WARNING, warned
 from ldpcstat.channels import ChannelLike, parse_channel
-from ldpcstat.channels.base import decibels, error_probability
+from ldpcstat.channels.base import decibels
 from ldpcstat.codes import CodeLike, Gallager, Irregular, PartlySent, parse_code
 from ldpcstat.codes.lifts import as_structured
 from ldpcstat.codes.puncturing import without_share
@@ -31,8 +32,6 @@ from ldpcstat.solver.thresholds import thresholds_of
 
 _GRID_FLOOR = 1e-10
 """The end of a grid can cause a lower one."""
-_FAR_BELOW_A_FOLD = 1e-3
-"""Of the channel's error rate. Decoding that sticks at a fold leaves more errors than this."""
 _SATURATION_STEPS = (0.0, -0.1)
 """From the threshold, in the coordinate. Saturation can do more harm at a lower noise."""
 _SIDE_TOLERANCE = 1e-4
@@ -78,7 +77,7 @@ def decoder_threshold(question: Question, tolerance: float | None = None) -> Thr
         ideal = thresholds_of(model)
     with_erasures = question.iterations is None and question.sends_odd_multiples
     found = find_crossing(question, tolerance, ideal, with_erasures)
-    spinodal, error, notes = _noise_at(model, found), 0.0, list(question.notes())
+    spinodal, error, notes = noise_at(model, found), 0.0, list(question.notes())
     is_unknown = spinodal is None and channel.known_range != (0, math.inf)
     if spinodal is None:
         notes.append(_why_none(question, found, is_unknown))
@@ -89,7 +88,7 @@ def decoder_threshold(question: Question, tolerance: float | None = None) -> Thr
         notes += check_saturation(question, noises, question.iterations)
         notes += _against_simulation(question, found)
     floor = _floor(question, found, notes)
-    best = _sum_product_threshold(question, found, ideal)
+    best, best_error = sum_product_threshold(question, found, ideal)
     if best and ideal and ideal.spinodal and best > ideal.spinodal + error + ideal.error:
         notes.append(
             f"Without a target, the BP threshold is {channel.symbol} = {ideal.spinodal:.6g}. "
@@ -117,12 +116,9 @@ def decoder_threshold(question: Question, tolerance: float | None = None) -> Thr
         loss=best - spinodal if best and spinodal else None,
         loss_db=decibels(best, spinodal, channel),
         floor=floor,
+        loss_error=error + best_error,
         always_succeeds=found.coordinate == math.inf and not is_unknown,
     )
-
-
-def _noise_at(model: Model, found: Crossing) -> float | None:
-    return model.channel.noise(found.coordinate) if math.isfinite(found.coordinate) else None
 
 
 def _why_none(question: Question, found: Crossing, is_partly_known: bool) -> str:
@@ -132,32 +128,6 @@ def _why_none(question: Question, found: Crossing, is_partly_known: bool) -> str
     if is_partly_known:
         return f"The target of {question.target:g} is met at no {levels}."
     return f"There is no threshold: the target of {question.target:g} is met at no {levels}."
-
-
-def _sum_product_threshold(
-    question: Question, found: Crossing, ideal: Thresholds | None
-) -> float | None:
-    """That of unlimited sum-product, held to the same target on the same bits."""
-    model = question.model
-    if question.is_monotone and question.iterations is None:
-        return _noise_at(model, found)
-    if ideal and ideal.spinodal and (model.blank or _is_set_by_its_fold(question, found, ideal)):
-        return ideal.spinodal
-    if model.blank or model.channel.known_range[0] == model.channel.known_range[1]:
-        return None
-    with suppress(ConvergenceError):
-        rival = Question(model, SUM_PRODUCT, FLOODING, None, question.target)
-        return _noise_at(model, find_crossing(rival, _SIDE_TOLERANCE, ideal))
-    return None
-
-
-def _is_set_by_its_fold(question: Question, found: Crossing, ideal: Thresholds) -> bool:
-    """Whether the errors jump from none to far above the target at the BP threshold."""
-    model, spinodal = question.model, ideal.spinodal or 0.0
-    if spinodal == ideal.stability or found.coordinate > model.channel.coordinate(spinodal):
-        return False
-    sizes, weights = model.channel.atoms(spinodal)
-    return bool(question.target < _FAR_BELOW_A_FOLD * (weights @ error_probability(sizes)))
 
 
 def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
@@ -176,7 +146,7 @@ def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
         yield note
     if question.has_gallagers_layers and question.iterations:
         shuffled = find_crossing(_with_rows_in_random_order(question), _SIDE_TOLERANCE)
-        if noise := _noise_at(model, shuffled):
+        if noise := noise_at(model, shuffled):
             yield (
                 f"{WARNING}This is for Gallager's layers, each of which meets every bit once, as "
                 "in the .qc file that `lift` writes. `simulate` draws rows in random order, and "
@@ -189,7 +159,7 @@ def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
         )
         if question.iterations is not None:
             yield f"{note} This is without either, so with many iterations it may do better."
-        elif noise := _noise_at(model, find_crossing(question, _SIDE_TOLERANCE)):
+        elif noise := noise_at(model, find_crossing(question, _SIDE_TOLERANCE)):
             yield (
                 f"{note} This threshold needs a trace of erased bits. `simulate` has none, and is "
                 f"sure to decode only up to {symbol} = {noise:.4g}."

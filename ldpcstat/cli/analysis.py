@@ -78,11 +78,12 @@ def _print_thresholds(found: Thresholds, channel: Channel) -> None:
         absent = "not determined" if name in found.undetermined else "none"
         if name == "spinodal" and found.always_succeeds:
             absent = "any noise"
-        cells = [name, meaning, absent if noise is None else rounded(noise, found.error)]
+        error = max(found.error, found.loss_error) if name == "sum_product" else found.error
+        cells = [name, meaning, absent if noise is None else rounded(noise, error)]
         if noise and channel.noise_is_variance:
-            cells.append(rounded(math.sqrt(noise), found.error / math.sqrt(4 * noise)))
+            cells.append(rounded(math.sqrt(noise), error / math.sqrt(4 * noise)))
             decibels = channel.ebn0(noise, found.rate) or 0.0
-            cells.append(rounded(decibels, 4.35 * found.error / noise, most=6))
+            cells.append(rounded(decibels, 4.35 * error / noise, most=6))
         table.append(cells + [""] * (len(header) - len(cells)))
     say(f"{found.code} on {found.channel}, rate {found.rate:.9g}")
     if found.target:
@@ -93,9 +94,9 @@ def _print_thresholds(found: Thresholds, channel: Channel) -> None:
     print_rows(table)
     say("", f"Estimated error in {channel.symbol}: {found.error:.0e}.")
     if found.loss is not None:
-        amount = f"{rounded(abs(found.loss), found.error, most=6)} in {channel.symbol}"
+        amount = f"{rounded(abs(found.loss), found.loss_error, most=6)} in {channel.symbol}"
         amount += "" if found.loss_db is None else f", or {abs(found.loss_db):.3f} dB"
-        verb = "lies higher by" if found.loss < -found.error else "loses"
+        verb = "lies higher by" if found.loss < -found.loss_error else "loses"
         say(f"Against unlimited sum-product, it {verb} {amount}.")
     say(*[f"It is in the paper's group {found.group}."] * bool(found.group), *found.notes)
 

@@ -85,9 +85,7 @@ def sample(
     json: given.Json = False,
 ) -> None:
     """Draw a parity-check matrix without double edges, or lift a shift matrix."""
-    from ldpcstat.construction import drawing
-
-    drawn = drawing.sample(code, length, seed, lifting)
+    drawn = ldpcstat.sample(code, length, seed, lifting)
     form = output.suffix.lower() if output.suffix.lower() in MATRIX_FORMS else ".alist"
     notes = (*drawn.notes, *write_matrix(drawn, output, form))
     if json:

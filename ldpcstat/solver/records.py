@@ -60,6 +60,8 @@ class Thresholds:
     """The error rate at which unlimited iterations come to rest, just past the waterfall."""
     always_succeeds: bool = False
     """Whether `spinodal` is None because decoding succeeds at every noise level."""
+    loss_error: float = 0.0
+    """An estimate of the error of `loss`, and so of `sum_product`."""
 
 
 @dataclass(frozen=True)

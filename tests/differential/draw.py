@@ -5,6 +5,7 @@ A case is written in the words that a user would type, so that every interface c
 
 import json
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ SHORT, LONG = 600, 30_000
 """About the lengths for comparing counts, and for comparing with the theory."""
 _QC_SIZE = 4001
 CHANNELS = {
-    "biawgn": 0.3,
+    "biawgn": 0.315,
     "bec": 0.15,
     "bsc": 0.15,
     "bilc": 0.07,
@@ -23,10 +24,13 @@ CHANNELS = {
     "quantised:0.4": 0.08,
     "quantised:0,0.6": 0.07,
     "qam:16": 0.05,
-    "additive:t,4": 0.02,
+    "additive:t,4": 0.005,
     "measured": 0.06,
 }
 ITERATIONS = {0: 0.02, 1: 0.1, 2: 0.15, 3: 0.2, 4: 0.15, 6: 0.15, 10: 0.12, 20: 0.08, None: 0.03}
+
+
+_parsed = lru_cache(maxsize=1)(ldpcstat.parse_code)
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Case:
     """Whether `tune` is to choose the decoder's gain, scale and offset."""
 
     def parsed(self):
-        return ldpcstat.parse_code(self.code, **self.options)
+        return _parsed(self.code, **self.options)
 
     @property
     def decoding(self):
@@ -122,7 +126,7 @@ def matrix_file(random, path):
     family = random.choice([regular, irregular, protograph])
     text, _ = family(random, path)
     code = ldpcstat.parse_code(text, entries="counts" if family is protograph else None)
-    ldpcstat.sample(code, 27_720, int(random.integers(100))).write_alist(path.with_suffix(".alist"))
+    ldpcstat.sample(code, 13_860, int(random.integers(100))).write_alist(path.with_suffix(".alist"))
     return str(path.with_suffix(".alist")), {}
 
 
@@ -131,8 +135,8 @@ FAMILIES = {
     irregular: 0.17,
     protograph: 0.25,
     chain: 0.08,
-    shifts_file: 0.12,
-    matrix_file: 0.08,
+    shifts_file: 0.14,
+    matrix_file: 0.06,
     mackay_neal: 0.05,
 }
 
@@ -144,7 +148,7 @@ def _code(random, path):
             text, options = family(random, path)
             if random.random() < 0.25:
                 options["punctured_share"] = float(random.choice([0.05, 0.1, 0.2]))
-            ldpcstat.parse_code(text, **options).ensemble()
+            _parsed(text, **options).ensemble()
             return text, options
         except ldpcstat.InputError:  # its rate is not between 0 and 1
             continue

@@ -91,9 +91,7 @@ def _side(measured, wanted, slack=0.0):
 def _claim(found):
     """The noise that the result promises for `simulate`, which a warning may give."""
     notes = " ".join(found.notes)
-    for_simulate = re.search(
-        r"`simulate` .*? (?:threshold is|only up to) \S+ = ([\d.e-]*\d)", notes
-    )
+    for_simulate = re.search(r"(?:their threshold is|only up to) \S+ = ([\d.e-]*\d)", notes)
     may_do_better = "may do better" in notes or "only up to" in notes
     return float(for_simulate[1]) if for_simulate else found.spinodal, may_do_better
 
@@ -107,8 +105,8 @@ def _threshold_fault(long, found):
     # The rate can jump at a threshold, and after many iterations it is steep.
     step = MARGINS["few" if long.iterations <= 6 else "many"]
     step += long.channel.coordinate(noise + found.error) - long.channel.coordinate(noise)
-    for step in step, 1e-4:  # a quantised channel's jumps can lie close together
-        below, above = (long.judged_rate(long.moved(noise, side * step)) for side in (-1, 1))
+    for margin in step, 1e-4:  # a quantised channel's jumps can lie close together
+        below, above = (long.judged_rate(long.moved(noise, side * margin)) for side in (-1, 1))
         if _side(below, target) <= 0 and (_side(above, target) >= 0 or may_do_better):
             return None
     return f"at its threshold, {noise:.6g}, a long code has an error rate of {seen[0]:.3g}"
