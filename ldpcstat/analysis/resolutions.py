@@ -20,8 +20,6 @@ _COARSEST_STEP = 0.4
 """In L, for a channel whose typical ratio is 3 or more."""
 _REACHES = (26, 28, 30)
 """The L at which each grid ends. They differ, so that any effect of that shows as an error."""
-_USUAL_RATIO = 3.0
-"""Where the channel's typical ratio is larger, so are the reaches."""
 _FEWEST_STEPS = 24
 """Between 0 and the size at which fixed point clips."""
 _TRACE_OF_ERASURES = 1e-9
@@ -98,8 +96,7 @@ def _with_lower_limits(question: Question) -> list[Rule]:
             f"bits, whose messages wear down through all of them. Use bits={_ALWAYS_EXACT_BITS} "
             "or fewer, or simulate"
         )
-    reaches = _reaches(question.model)[::2]
-    limits = [max(_FEWEST_STEPS, math.ceil(reach * rule.gain)) for reach in reaches]
+    limits = [max(_FEWEST_STEPS, math.ceil(reach * rule.gain)) for reach in _REACHES[::2]]
     if question.model.is_exact:  # only whether a message is 0 matters
         limits = [1]
     return [
@@ -108,12 +105,6 @@ def _with_lower_limits(question: Question) -> list[Rule]:
         else replace(rule, limit=min(limit, rule.message_limit))
         for limit in limits
     ]
-
-
-def _reaches(model: Model) -> list[float]:
-    sizes, weights = model.channel.atoms(model.channel.noise(model.shannon))
-    typical = weights @ np.where(np.isinf(sizes), 0, sizes.clip(max=20))
-    return [reach * max(1.0, typical / _USUAL_RATIO) for reach in _REACHES]
 
 
 def _typical_ratio(model: Model) -> float:
@@ -128,8 +119,8 @@ def _grids(model: Model, rule: Rule) -> Iterator[tuple[Callable[[float], float],
     """
     channel, offset = model.channel, rule.offset / rule.gain
     sizes, weights = channel.atoms(channel.noise(model.shannon))
-    step, reaches = _COARSEST_STEP * min(1.0, _typical_ratio(model) / 2), _reaches(model)
-    if rule.is_fixed and (clipping := rule.message_limit / rule.gain) < reaches[-1]:
+    step = _COARSEST_STEP * min(1.0, _typical_ratio(model) / 2)
+    if rule.is_fixed and (clipping := rule.message_limit / rule.gain) < _REACHES[-1]:
         count = max(_FEWEST_STEPS, math.ceil(clipping / step))
         for halved in range(len(_REACHES)):
             yield partial(_constant, clipping / (count << halved)), count << halved
@@ -137,7 +128,7 @@ def _grids(model: Model, rule: Rule) -> Iterator[tuple[Callable[[float], float],
     weights = weights * np.isfinite(sizes) * (sizes > step)
     if (heaviest := weights.max()) < 0.2:
         step = offset / math.ceil(offset / step) if offset > step / 2 else step
-        for halved, reach in enumerate(reaches):
+        for halved, reach in enumerate(_REACHES):
             yield (
                 partial(_constant, step / 2**halved),
                 math.ceil(2**halved * (reach + offset) / step),
@@ -150,7 +141,7 @@ def _grids(model: Model, rule: Rule) -> Iterator[tuple[Callable[[float], float],
         return float(sizes[(weights * np.isfinite(sizes) * (sizes > 0)).argmax()]) / parts
 
     is_lattice = heaviest == 1 and rule.is_plain_min_sum and not model.ensemble.bias
-    for halved, reach in enumerate(reaches):
+    for halved, reach in enumerate(_REACHES):
         parts = 1 if is_lattice else math.ceil(1.5 * size / step) << halved
         yield partial(share_of_atom, parts), math.ceil(parts * reach / size) << 2 * is_lattice
 

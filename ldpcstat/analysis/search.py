@@ -56,6 +56,8 @@ class Search:
         self.bottom = max(table.low, channel.coordinate(lowest) if lowest else -math.inf)
         self.top = min(table.high, channel.coordinate(highest) if highest < math.inf else math.inf)
         self.walked: list[tuple[float, float]] = []
+        self.lowest_rate = math.nan
+        """On the way through the latest run."""
 
     def rate(self, at: float) -> float:
         """The error rate at the end of a run; NaN if it was undecided at the end of its budget."""
@@ -83,6 +85,7 @@ class Search:
                 break
             if limit is None and rate > goal and done >= _PATIENCE + 3 * best_at:
                 return float(rates.max())  # it goes in circles, and may be stopped anywhere
+        self.lowest_rate = max(best, goal / 2)
         return max(rate, goal / 2)
 
     def walk(self, start: float) -> Bracket:

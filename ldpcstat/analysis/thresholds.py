@@ -34,6 +34,7 @@ _GRID_FLOOR = 1e-10
 """The end of a grid can cause a lower one."""
 _SATURATION_STEPS = (0.0, -0.1)
 """From the threshold, in the coordinate. Saturation can do more harm at a lower noise."""
+_DEEP_DIP = 10
 _SIDE_TOLERANCE = 1e-4
 """Of a threshold that only a note gives."""
 
@@ -136,14 +137,9 @@ def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
     if question.measures_differ and question.counts_sent_bits:
         yield "The error rate is over the sent bits, as in `evolve` and `simulate`."
     elif question.measures_differ:
-        note = "The error rate is the mean over the variables of degree 2 or more, sent or not."
-        if question.iterations is not None:
-            finest = found.searches[-1]
-            finest.rate(found.coordinate - found.error)
-            rate = question.sent_weights @ finest.engine.errors()[0] if question.iterations else 0
-            if rate:
-                note += f" That of the sent bits, which `simulate` counts, is then {rate:.2g}."
-        yield note
+        yield "The error rate is the mean over the variables of degree 2 or more, sent or not."
+    if question.iterations:
+        yield from _about_the_last_iteration(question, found)
     if question.has_gallagers_layers and question.iterations:
         shuffled = find_crossing(_with_rows_in_random_order(question), _SIDE_TOLERANCE)
         if noise := noise_at(model, shuffled):
@@ -164,6 +160,22 @@ def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
                 f"{note} This threshold needs a trace of erased bits. `simulate` has none, and is "
                 f"sure to decode only up to {symbol} = {noise:.4g}."
             )
+
+
+def _about_the_last_iteration(question: Question, found: Crossing) -> Iterator[str]:
+    if question.is_monotone and not question.measures_differ:
+        return
+    search = found.searches[-1]
+    last = search.rate(found.coordinate)
+    if question.measures_differ and question.target / 2 < last < 2 * question.target:
+        sent = question.sent_weights @ search.engine.errors()[0] * question.target / last
+        yield f"The sent bits, which `simulate` counts, then have an error rate of {sent:.2g}."
+    if search.lowest_rate < min(last, question.target) / _DEEP_DIP:
+        yield (
+            f"{WARNING}Here the error rate falls to {search.lowest_rate:.1g}, and then rises "
+            f"again. A frame of fewer than about {1 / search.lowest_rate:.0e} bits often stops at "
+            "that point, so it may do better."
+        )
 
 
 def _with_rows_in_random_order(question: Question) -> Question:

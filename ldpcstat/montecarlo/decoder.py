@@ -41,9 +41,18 @@ class Decoded(_Decisions):
     _posteriors: Callable[[], np.ndarray]
 
     @classmethod
-    def of(cls, beliefs: np.ndarray, iterations: Integers, are_odds: bool = False) -> "Decoded":
-        even = int(are_odds)
-        decoded = cls((beliefs > even).view(np.int8) - (beliefs < even).view(np.int8), iterations)
+    def of(
+        cls,
+        beliefs: np.ndarray,
+        iterations: Integers,
+        are_odds: bool = False,
+        undecided: ArrayLike | None = None,
+    ) -> "Decoded":
+        """`undecided` is the lowest and the highest belief that decides nothing."""
+        even = (int(are_odds),) * 2
+        lowest, highest = np.asarray(even if undecided is None else undecided, beliefs.dtype)
+        signs = (beliefs > highest).view(np.int8) - (beliefs < lowest).view(np.int8)
+        decoded = cls(signs, iterations)
         decoded._posteriors = partial(np.log if are_odds else np.asarray, beliefs)
         return decoded
 
@@ -94,7 +103,8 @@ class Decoder:
         """
         frames, limit, engine = self._frames(ratios), check_iterations(iterations), self.engine
         if isinstance(engine, FloatingPoint):
-            return Decoded.of(*engine.decode(frames, limit), are_odds=not engine.is_min_sum)
+            beliefs, spent = engine.decode(frames, limit)
+            return Decoded.of(beliefs, spent, not engine.is_min_sum, engine.undecided)
         if self.rule.kind != GALLAGER_B:
             return Decoded.of(*self._in_lanes(engine, frames, limit, Reception(0.0, 0.0)))
         frames_with: dict[Reception, list[int]] = {}

@@ -16,18 +16,24 @@ from ldpcstat.base import progress
 from ldpcstat.base.arrays import Floats, Integers
 from ldpcstat.base.threads import in_order
 from ldpcstat.channels import Channel
+from ldpcstat.channels.base import Atoms
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.decoders.rules import MIN_SUM, Rule, level_chances
 from ldpcstat.montecarlo.counts import GROUP, Counts
 from ldpcstat.montecarlo.decoder import Decoder
 from ldpcstat.montecarlo.fixed_point import LANES, FixedPoint, by_frame
+from ldpcstat.montecarlo.floating_point import FloatingPoint
 from ldpcstat.montecarlo.levels import LevelSampler, half_errors
 from ldpcstat.montecarlo.margins import Reception
 from ldpcstat.montecarlo.random import NOISE, stream
 
 _BATCH_VALUES = 4_000_000
 _ROUNDING = 1e-15
+_HEAVY_ATOM = 0.1
+"""No node of a quadrature rule weighs this much."""
+_SINGLE_ROUNDING, _LARGEST_TIE = 2e-6, 0.02
+"""A reply's L is off by about the first times e^L."""
 
 
 class Batch(NamedTuple):
@@ -37,6 +43,20 @@ class Batch(NamedTuple):
     iterations: Integers
     inputs: np.ndarray | None = None
     posteriors: np.ndarray | None = None
+
+
+def _size_of_a_tie(code: FiniteCode, channel: Atoms) -> float:
+    """The |L| that rounding can leave of an exact tie; 0 where there are no ties.
+
+    Replies cancel exactly only on a channel with atoms, and only at a bit that has heard nothing
+    itself or that a check copies to another.
+    """
+    sizes, weights = channel
+    is_atom = (weights > _HEAVY_ATOM) & (sizes > 0) & np.isfinite(sizes)
+    has_blanks = weights[sizes == 0].any() or (code.priors == Prior.NOTHING).any()
+    if not is_atom.any() or not (has_blanks or (code.matrix.row_degrees == 2).any()):
+        return 0.0
+    return min(_SINGLE_ROUNDING * math.exp(min(sizes[is_atom].max(), 20)), _LARGEST_TIE)
 
 
 class Experiment:
@@ -57,6 +77,7 @@ class Experiment:
         if only_erases and rule.kind == MIN_SUM and not rule.is_fixed:
             rule = Rule(MIN_SUM)  # a scale leaves certainty as it is, but would wear down a float
         self.code, self._rule, self._schedule = code, rule, schedule
+        self._tie = _size_of_a_tie(code, Atoms(sizes, weights))
         self._channel, self._noise, self._seed = channel, noise, seed
         hidden = np.flatnonzero(code.priors != Prior.CHANNEL)
         count = min(math.ceil(reveal * len(hidden)), max(len(hidden) - 1, 0))
@@ -79,6 +100,8 @@ class Experiment:
         """Each thread has its own."""
         if not hasattr(self._own, "decoder"):
             self._own.decoder = Decoder(self.code, decoder=self._rule, schedule=self._schedule)
+            if isinstance(engine := self._own.decoder.engine, FloatingPoint):
+                engine.allow_for_rounding(self._tie)
         decoder: Decoder = self._own.decoder
         return decoder
 

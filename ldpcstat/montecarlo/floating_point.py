@@ -25,6 +25,7 @@ from ldpcstat.kernels.simd import (
     narrow,
     smaller,
     splat,
+    spread,
     store,
     widen,
     with_sign,
@@ -52,6 +53,8 @@ class _Graph(NamedTuple):
     prefixes: Singles
     negative: NDArray[np.uint16]
     positive: NDArray[np.uint16]
+    undecided: Singles
+    """The lowest and the highest belief that decides nothing."""
 
 
 class FloatingPoint:
@@ -70,7 +73,20 @@ class FloatingPoint:
             aligned_zeros(matrix.row_degrees.max(), LANES, dtype=np.float32),
             np.zeros(width, np.uint16),
             np.zeros(width, np.uint16),
+            np.full(2, 0 if self.is_min_sum else 1, np.float32),
         )
+
+    @property
+    def undecided(self) -> Singles:
+        return self._graph.undecided
+
+    def allow_for_rounding(self, size: float) -> None:
+        """Let sum-product leave a bit undecided if its |L| is below this.
+
+        Odds of x and 1/x do not cancel exactly, and what is left would favour one word in a tie.
+        """
+        if not self.is_min_sum:
+            self._graph.undecided[:] = np.exp([-size, size])
 
     def decode(self, ratios: Floats, limit: int) -> tuple[Singles, Integers]:
         """The posteriors, as L in min-sum and as e^L in sum-product; and the iterations."""
@@ -99,9 +115,9 @@ def _within(vector: Any, low: Any, high: Any) -> Any:
 
 
 @inlined
-def _decide(graph: _Graph, column: int, belief: Any, neutral: Any) -> None:
+def _decide(graph: _Graph, column: int, belief: Any, lowest: Any, highest: Any) -> None:
     store(graph.beliefs, column * LANES, belief)
-    graph.negative[column], graph.positive[column] = below(belief, neutral), below(neutral, belief)
+    graph.negative[column], graph.positive[column] = below(belief, lowest), below(highest, belief)
 
 
 @inlined
@@ -119,6 +135,7 @@ def _update_variables(graph: _Graph, fresh: int, min_sum: bool) -> None:
     neutral = _constant(0.0 if min_sum else 1.0)
     low, high = _constant(1 / _LARGEST_RATIO), _constant(_LARGEST_RATIO)
     wide_low, wide_high = _wide_range()
+    lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
     for column in range(len(graph.negative)):
         first, stop = graph.column_starts[column], graph.column_starts[column + 1]
         belief = load(graph.priors, column * LANES)
@@ -131,7 +148,7 @@ def _update_variables(graph: _Graph, fresh: int, min_sum: bool) -> None:
                 incoming = choose(fresh, neutral, load(messages, edges[i] * LANES))
                 product = _within(product * widen(incoming), wide_low, wide_high)
             belief = _within(narrow(product), low, high)
-        _decide(graph, column, belief, neutral)
+        _decide(graph, column, belief, lowest, highest)
         for i in range(first, stop):
             incoming = choose(fresh, neutral, load(messages, edges[i] * LANES))
             outgoing = belief - incoming
@@ -177,13 +194,14 @@ def _update_checks(graph: _Graph, scale: float, offset: float) -> None:
 
 @helper
 def _read_sums(graph: _Graph, fresh: int, min_sum: bool) -> None:
-    neutral, high = _constant(0.0 if min_sum else 1.0), _constant(_LARGEST_RATIO)
+    lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
+    high = _constant(_LARGEST_RATIO)
     low = _constant(-_LARGEST_RATIO if min_sum else 1 / _LARGEST_RATIO)
     for column in range(len(graph.negative)):
         prior = widen(load(graph.priors, column * LANES))
         belief = choose(fresh, prior, load_wide(graph.sums, column * LANES))
         store(graph.sums, column * LANES, belief)
-        _decide(graph, column, _within(narrow(belief), low, high), neutral)
+        _decide(graph, column, _within(narrow(belief), low, high), lowest, highest)
 
 
 @helper

@@ -17,6 +17,7 @@ STANDARD_ERRORS = 4
 MARGINS = {"few": 0.004, "many": 0.02}
 """In the noise coordinate, by the iterations: 0.02 dB and 0.09 dB on the Gaussian channel."""
 UNLIMITED = 300
+FEW_FLIPS = 1000
 
 
 def long_code(case, scale, refused):
@@ -34,6 +35,7 @@ def _fitting(case):
 class LongCode:
     def __init__(self, case, scale, refused):
         self.case, self.code, self.length = case, case.parsed(), long_code(case, scale, refused)
+        self.scale = scale
         self.channel = ldpcstat.parse_channel(case.channel)
         self.finite = ldpcstat.sample(self.code, self.length)
         self.frames = FRAMES * (1 if self.length else scale)
@@ -76,6 +78,9 @@ class LongCode:
         llrs[:, priors == 2] = np.where(is_likely, 2 * bias, -2 * bias)
         return llrs
 
+    def flipped_bits(self, noise):
+        return self.channel.tails(noise, np.array([1e-9]))[1, 0] * self.finite.length
+
     def moved(self, noise, step):
         level = self.channel.noise(self.channel.coordinate(noise) + step)
         return min(max(level, self.channel.known_range[0]), self.channel.known_range[1])
@@ -105,6 +110,9 @@ def _threshold_fault(long, found):
     # The rate can jump at a threshold, and after many iterations it is steep.
     step = MARGINS["few" if long.iterations <= 6 else "many"]
     step += long.channel.coordinate(noise + found.error) - long.channel.coordinate(noise)
+    flips = long.flipped_bits(noise)
+    if long.scale > 1 and 0 < flips < FEW_FLIPS:  # each frame then has a noise level of its own
+        step += 2.5 / flips**0.5
     for margin in step, 1e-4:  # a quantised channel's jumps can lie close together
         below, above = (long.judged_rate(long.moved(noise, side * margin)) for side in (-1, 1))
         if _side(below, target) <= 0 and (_side(above, target) >= 0 or may_do_better):
@@ -129,6 +137,9 @@ def _evolution_fault(long, noise):
     found = ldpcstat.evolve(long.code, long.channel, noise, iterations, 1e-12, **long.case.decoding)
     if "Gallager's layers" in " ".join(found.notes):
         return None
+    rates = found.error_probability
+    if rates.argmin() < len(rates) - 1 and rates.min() * long.finite.length < 3:
+        return None  # frames stop at that iteration, before their errors rise again
     predicted, seen = found.error_probability[-1], long.sent_rate(noise, iterations)
     if _side(seen, predicted, found.error[-1] + 10 / long.finite.length / long.frames):
         return f"at {noise:.6g}, evolve gives {predicted:.3g} and a long code {seen[0]:.3g}"
