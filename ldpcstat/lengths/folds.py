@@ -68,7 +68,8 @@ def folds(model: Model) -> tuple[list[Fold], Basis]:
     near: list[Event] = []
     for event in sorted(minima, key=lambda it: it.coordinate):
         is_new = not near or event.coordinate - near[-1].coordinate > 1e-6
-        near += [event] * (is_new and event.coordinate < spinodal + _NEAR)
+        if is_new and event.coordinate < spinodal + _NEAR:
+            near.append(event)
     if len(near) > _MOST_FOLDS:
         raise no_law(model, f"it has {len(near)} folds in a row, as a coupled chain does")
     measured = sorted(_measured(model, decoding.tracer.basis, event) for event in near)

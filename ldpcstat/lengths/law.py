@@ -12,20 +12,31 @@ from scipy.special import ndtr, ndtri
 
 from ldpcstat.lengths.folds import Fold, folds, no_law
 from ldpcstat.lengths.limit import crossing, information
+from ldpcstat.lengths.options import MAX_LENGTH
 from ldpcstat.lengths.reach import Reach
 from ldpcstat.solver.model import Model
 
-MAX_LENGTH = 10**8
 _FEWEST_BITS = 64
 """Of the message, and of the checks."""
 _STEP = 1e-5
 _FINENESS = 0.02
 
-# These were fitted once, to simulations of other codes than those that test them.
-_SHIFT = 0.56
-_CROWDED = 0.5
-_LUCK, _SCATTER = 1.06, 1.33
-_USUAL_WIDTH, _PULL, _SHARPNESS = 1.243, 0.13, 10
+
+class Constants(NamedTuple):
+    """The same for every code and channel. tests/waterfalls/fit.py fits them to simulations."""
+
+    shift: float = 0.56
+    """Of the waterfall's middle, times n^(1/6)."""
+    crowded: float = 0.5
+    """The distance from the fold at which decoding is half as slow as at the fold."""
+    luck: float = 1.06
+    """A frame may finish though density evolution leaves several wrong bits in it."""
+    scatter: float = 1.33
+    """Frames differ in how soon their last errors go."""
+    usual_width: float = 1.243
+    pull: float = 0.13
+    sharpness: float = 10
+    """Few iterations pull the relative width towards the usual one, this far and this sharply."""
 
 
 class _Gauge:
@@ -54,24 +65,39 @@ class Shape(NamedTuple):
 class Waterfall:
     def __init__(self, model: Model) -> None:
         self.model, (self.folds, self._basis) = model, folds(model)
+        self.constants = Constants()
         channel, first = model.channel, self.folds[0]
         self.spinodal = channel.noise(first.coordinate)
         lower, upper = (channel.noise(first.coordinate + side * _STEP) for side in (-1, 1))
         self.alpha = first.width * (upper - lower) / (2 * _STEP)
         self.shortest = math.ceil(_FEWEST_BITS / min(model.rate, 1 - model.rate) - 1e-9)
         self._gauges = [_Gauge(model, fold) for fold in self.folds]
-        self._reach, self.shape = cache(self._new_reach), cache(self._shape)
+        self._reach, self._distances = cache(self._new_reach), cache(self._find_distances)
 
     def _new_reach(self, iterations: int) -> Reach:
         if self.model.blank:
             raise no_law(self.model, "it cannot start by itself, so its iterations have no number")
         return Reach(self.model, self._basis, iterations, self.folds[0].coordinate)
 
+    def _slowness(self, lead: float) -> float:
+        """1 where decoding crawls through the fold, and 0 where few iterations keep it far away."""
+        return 1 / (1 + max(lead, 0) / self.constants.crowded)
+
     def _shift(self, length: int, lead: float) -> float:
         """The finite graph's roughness costs n^(−2/3) in noise; more so with erasures alone."""
-        return _SHIFT * length ** (-1 / 6) * (1 + self.model.is_exact * _slowness(lead))
+        extra = self._slowness(lead) if self.model.is_exact else 0
+        return float(self.constants.shift * length ** (-1 / 6) * (1 + extra))
 
-    def _shape(self, length: int, iterations: int | None) -> Shape:
+    def _find_distances(self, length: int, iterations: int) -> list[float]:
+        """Where the iterations of density evolution leave 1, 10 and 0.1 wrong bits in a frame."""
+        tolerance = _FINENESS * self.folds[0].width / math.sqrt(length)
+        rates = [errors / length for errors in (1, 10, 0.1)]
+        levels = self._reach(iterations).coordinates(rates, tolerance)
+        if -math.inf in levels:
+            raise no_law(self.model, f"{iterations} iterations are too few at any noise")
+        return [self._gauges[0].distance(self.model.channel.noise(at), length) for at in levels]
+
+    def shape(self, length: int, iterations: int | None) -> Shape:
         if length < self.shortest:
             raise no_law(
                 self.model,
@@ -79,17 +105,15 @@ class Waterfall:
                 f"bits and as many checks: {self.shortest:,} at this rate",
             )
         if iterations is None:
-            return Shape(self._shift(length, 0), 1, 0)
-        gauge, tolerance = self._gauges[0], _FINENESS * self.folds[0].width / math.sqrt(length)
-        reach = self._reach(iterations)
-        levels = [reach.coordinate(errors / length, tolerance) for errors in (1, 10, 0.1)]
-        if -math.inf in levels:
-            raise no_law(self.model, f"{iterations} iterations are too few at any noise")
-        lead, early, late = (gauge.distance(self.model.channel.noise(at), length) for at in levels)
-        oddness = math.tanh(_SHARPNESS * (gauge.relative_width - _USUAL_WIDTH))
-        own = 1 - _PULL * oddness * (1 - _slowness(lead))
-        middle = lead - _LUCK * (lead - early) + self._shift(length, lead)
-        return Shape(middle, math.hypot(own, _SCATTER * (late - lead)), late - lead)
+            return Shape(middle=self._shift(length, 0), spread=1, tail=0)
+        (lead, early, late), fitted = self._distances(length, iterations), self.constants
+        excess = self._gauges[0].relative_width - fitted.usual_width
+        own = 1 - fitted.pull * math.tanh(fitted.sharpness * excess) * (1 - self._slowness(lead))
+        return Shape(
+            middle=lead - fitted.luck * (lead - early) + self._shift(length, lead),
+            spread=math.hypot(own, fitted.scatter * (late - lead)),
+            tail=late - lead,
+        )
 
     def _margins(self, noise: float, length: int, iterations: int | None) -> list[float]:
         middle, spread, _ = self.shape(length, iterations)
@@ -120,11 +144,10 @@ class Waterfall:
         low = high = self.shortest
         while self._surplus(fer, noise, high, iterations) < 0:
             if high == MAX_LENGTH:
-                raise no_law(
-                    self.model,
-                    f"no length up to {MAX_LENGTH:,} reaches {fer:g} at this noise"
-                    + " with so few iterations" * (iterations is not None),
-                )
+                reason = f"no length up to {MAX_LENGTH:,} reaches {fer:g} at this noise"
+                if iterations is not None:
+                    reason += " with so few iterations"
+                raise no_law(self.model, reason)
             low, high = high, min(MAX_LENGTH, high * 3 // 2)
         if high == self.shortest:
             raise no_law(self.model, f"{high:,} bits will do, and the law holds for no fewer")
@@ -133,8 +156,3 @@ class Waterfall:
             is_enough = self._surplus(fer, noise, middle, iterations) >= 0
             low, high = (low, middle) if is_enough else (middle, high)
         return high
-
-
-def _slowness(lead: float) -> float:
-    """1 where decoding crawls through the fold, and 0 where few iterations keep it far away."""
-    return 1 / (1 + max(lead, 0) / _CROWDED)

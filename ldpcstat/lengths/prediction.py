@@ -1,31 +1,22 @@
 """Any one of the length, the noise and the frame error rate, from the other two."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ldpcstat.base.errors import InputError
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.channels.base import decibels
 from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.codes.finite import sent_length
 from ldpcstat.decoders.rules import check_iterations
+from ldpcstat.lengths.accuracy import USUAL_DB, accuracy
+from ldpcstat.lengths.curve import ErrorCurve
 from ldpcstat.lengths.folds import no_law
-from ldpcstat.lengths.law import MAX_LENGTH, Waterfall
 from ldpcstat.lengths.limit import limit_fer, limit_noise
-from ldpcstat.solver.model import Model
+from ldpcstat.lengths.options import DEFAULT_FER, check_fer, check_length
+from ldpcstat.lengths.predictor import Predictor
+from ldpcstat.lengths.remarks import about_floor, about_scope
 
-DEFAULT_FER = 1e-2
-_TOLERANCE = 1e-6
-_TESTED_LENGTH, _TESTED_ITERATIONS, _TESTED_FER = 1200, 15, 1e-3
-_SLOW_TAIL = 0.45
-_SHORT_AND_FEW = 2000, 30
-_SCOPE = (
-    "This is the waterfall of sum-product with flooding. It says nothing of an error floor, which "
-    "depends on the matrix. Against simulations at frame error rate 1e-2, with lengths of 1,200 to "
-    "16,000 and 15 to 200 iterations, the median gap was 0.013 dB, and 34 of 36 cases "
-    "were within 0.05 dB."
-)
+_SAME_RATE = 1.01
+"""A rate within this factor of the one asked for counts as that rate."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +41,10 @@ class Prediction:
     """limit_noise − noise."""
     gap_db: float | None
     notes: tuple[str, ...]
+    floor: float = 0.0
+    """The frame error rate that cycles of degree-2 bits alone give here. `fer` includes it."""
+    accuracy_db: float = USUAL_DB
+    """A simulation should reach `fer` within this of `noise`, on the scale of Eb/N0."""
 
 
 def predict(
@@ -67,65 +62,95 @@ def predict(
     >>> round(predict("gallager:3,6", "bec", 10_000).alpha, 5)
     0.56035
     """
-    model = Model(parse_code(code), parse_channel(channel), _TOLERANCE)
+    predictor = Predictor(parse_code(code), parse_channel(channel))
     if noise is not None or ebn0 is not None:
-        noise = model.channel.level(noise, ebn0, model.rate)
-    if fer is not None and not 1e-30 <= fer < 1:
-        raise InputError(f"fer is {fer:g}, but it must be from 1e-30 to below 1")
-    if None not in (length, noise, fer):
-        raise InputError("give only two of the length, the noise level and the frame error rate")
-    if length is None and None in (noise, fer):
-        length = sent_length(model.code)
-        if length is None:
-            raise InputError(f"{model.code} needs a --length, or both a noise level and --fer")
-    if length is not None and length not in range(1, MAX_LENGTH + 1):
-        raise InputError(f"length is {length}, but it must be a whole number, 1 to {MAX_LENGTH:,}")
-    limit = None if iterations is None else check_iterations(iterations)
-    return prediction(Waterfall(model), length, limit, fer, noise)
-
-
-def prediction(
-    waterfall: Waterfall,
-    length: int | None,
-    iterations: int | None,
-    fer: float | None = None,
-    noise: float | None = None,
-) -> Prediction:
-    model, channel = waterfall.model, waterfall.model.channel
+        noise = predictor.channel.level(noise, ebn0, predictor.code.rate)
+    fer = None if fer is None else check_fer(fer)
+    length = None if length is None else check_length(length)
+    iterations = None if iterations is None else check_iterations(iterations)
+    if noise is not None and fer is not None:
+        if length is not None:
+            raise InputError(
+                "give only two of the length, the noise level and the frame error rate"
+            )
+        return shortest(predictor, iterations, noise, fer)
+    length = length or predictor.own_length
     if length is None:
-        assert fer and noise
-        length = waterfall.length(fer, noise, iterations)
-    elif noise is None:
-        noise = waterfall.noise(fer := fer or DEFAULT_FER, length, iterations)
-    fer = fer or waterfall.fer(noise, length, iterations)
+        raise InputError(f"{predictor.code} needs a --length, or both a noise level and --fer")
+    if noise is not None:
+        return at_noise(predictor, length, iterations, noise)
+    return at_fer(predictor, length, iterations, fer or DEFAULT_FER)
+
+
+def at_noise(predictor: Predictor, length: int, iterations: int | None, noise: float) -> Prediction:
+    curve = predictor.curve(length, iterations)
+    return _prediction(curve, predictor.reading(length).notes, noise, wanted=None)
+
+
+def at_fer(predictor: Predictor, length: int, iterations: int | None, fer: float) -> Prediction:
+    """If the floor is above `fer` at every level, this is where the waterfall alone reaches it."""
+    curve = predictor.curve(length, iterations)
+    noise = curve.waterfall_noise(fer)
+    if curve.floor.fer(noise):
+        lower = curve.noise(fer, start=noise)
+        if lower is not None and predictor.channel.is_known_at(lower):
+            noise = lower
+    return _prediction(curve, predictor.reading(length).notes, noise, wanted=fer)
+
+
+def shortest(predictor: Predictor, iterations: int | None, noise: float, fer: float) -> Prediction:
+    """If the floor is above `fer`, this is the length at which the waterfall alone reaches it."""
+    reading = predictor.reading(None)
+    waterfall = reading.waterfall
+    floor = predictor.mean_floor(reading, waterfall.shortest).fer(noise)
+    left = (fer - floor) / (1 - floor) if floor < fer else fer
+    length = waterfall.length(left, noise, iterations)
+    curve = ErrorCurve(waterfall, predictor.mean_floor(reading, length), length, iterations)
+    return _prediction(curve, reading.notes, noise, wanted=fer)
+
+
+def _prediction(
+    curve: ErrorCurve, code_notes: tuple[str, ...], noise: float, wanted: float | None
+) -> Prediction:
+    waterfall, length = curve.waterfall, curve.length
+    model, channel = waterfall.model, waterfall.model.channel
     if not (channel.is_known_at(noise) and channel.is_known_at(waterfall.spinodal)):
-        raise no_law(model, "its waterfall lies outside the channel's known noise levels")
+        lowest, highest = channel.known_range
+        known = f"only at {lowest:g}" if lowest == highest else f"from {lowest:g} to {highest:g}"
+        raise no_law(
+            model,
+            "its waterfall lies outside the channel's known noise levels. The law needs the "
+            f"channel at the code's threshold too, and it is known {known}. `ldpcstat simulate` "
+            "measures the error rate at a known level",
+        )
+    fer = curve.fer(noise)
+    if wanted is not None and fer <= _SAME_RATE * wanted:
+        fer = wanted
     best = limit_noise(model, length, fer)
     best = best if best and channel.is_known_at(best) else None
+    known_to = accuracy(curve, noise, fer)
     return Prediction(
-        model.code.name, channel.name, model.rate, length, iterations,
-        noise, channel.ebn0(noise, model.rate), fer, waterfall.spinodal, waterfall.alpha,
-        best, channel.ebn0(best, model.rate), limit_fer(model, length, noise),
+        code=model.code.name,
+        channel=channel.name,
+        rate=model.rate,
+        length=length,
+        iterations=curve.iterations,
+        noise=noise,
+        ebn0=channel.ebn0(noise, model.rate),
+        fer=fer,
+        spinodal=waterfall.spinodal,
+        alpha=waterfall.alpha,
+        limit_noise=best,
+        limit_ebn0=channel.ebn0(best, model.rate),
+        limit_fer=limit_fer(model, length, noise),
         gap=best - noise if best else None,
         gap_db=decibels(best, noise, channel),
-        notes=(*model.code.notes, *channel.notes, *_cautions(waterfall, length, iterations, fer)),
-    )  # fmt: skip
-
-
-def _cautions(
-    waterfall: Waterfall, length: int, iterations: int | None, fer: float
-) -> Iterator[str]:
-    yield _SCOPE
-    limit = math.inf if iterations is None else iterations
-    if length < _TESTED_LENGTH or limit < _TESTED_ITERATIONS:
-        yield "This is outside that range, and may be off by 0.1 dB or more."
-    elif waterfall.shape(length, iterations).tail > _SLOW_TAIL:
-        yield "With so few iterations its last errors fade slowly: it may be off by 0.1 dB."
-    elif length < _SHORT_AND_FEW[0] and limit <= _SHORT_AND_FEW[1]:
-        yield "At this length and with so few iterations, it was up to 0.07 dB off."
-    if fer < _TESTED_FER:
-        yield f"Below {_TESTED_FER:g} it is an extrapolation, and a floor may well lie higher."
-    if (count := len(waterfall.folds)) > 1:
-        yield f"It has {count} folds close together. Each counts, and alpha is the first one's."
-    if waterfall.model.blank:
-        yield "It holds once a few known bits have started the decoder."
+        notes=(
+            *about_floor(curve, noise, wanted),
+            *code_notes,
+            *channel.notes,
+            *about_scope(curve, fer, known_to),
+        ),
+        floor=curve.floor.fer(noise),
+        accuracy_db=known_to.decibels,
+    )

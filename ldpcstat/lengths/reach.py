@@ -2,6 +2,9 @@
 
 import math
 from bisect import insort
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 
 from ldpcstat.analysis.engines import OnBasis
 from ldpcstat.analysis.question import Question
@@ -19,7 +22,7 @@ _STRAIGHT = 1.5
 
 
 class Reach:
-    """Every run is kept, since the rates that are asked for lie close together."""
+    """Every run is kept, but only to save time: no answer depends on what was asked before."""
 
     def __init__(self, model: Model, suitable: Basis, iterations: int, spinodal: float) -> None:
         self._model, self._iterations, self._spinodal = model, iterations, spinodal
@@ -27,25 +30,34 @@ class Reach:
         self._bases = [suitable.resized(size) for size in (24, 48)]
         if isinstance(suitable, Polynomials):  # the flat family keeps small rates accurate
             self._bases = [suitable] if model.is_exact else [basis(16, FLAT), *self._bases]
-        self._start_again()
+        self._search, self._log_rate = cache(self._new_search), cache(self._run)
 
-    def _start_again(self) -> None:
-        question, self._runs = self._question, list[tuple[float, float]]()
-        engine = OnBasis(self._model, question.round, question.judged, self._bases.pop(0))
-        self._search = Search(engine, self._iterations, _LOWEST_RATE, 1e-6)
+    def _new_search(self, onto: Basis) -> Search:
+        engine = OnBasis(self._model, self._question.round, self._question.judged, onto)
+        return Search(engine, self._iterations, _LOWEST_RATE, 1e-6)
 
-    def coordinate(self, rate: float, tolerance: float) -> float:
-        """−inf if no noise is low enough."""
-        while True:
-            try:
-                return self._crossing(math.log(rate), tolerance)
-            except ConvergenceError:
-                if not self._bases:
-                    raise
-                self._start_again()
+    def _run(self, onto: Basis, at: float) -> float:
+        if math.isnan(rate := self._search(onto).rate(at)):
+            raise self._model.failure("density evolution ran out of its budget")
+        return math.log(rate)
 
-    def _crossing(self, wanted: float, tolerance: float) -> float:
-        runs, top = self._runs, self._spinodal
+    def coordinates(self, rates: Sequence[float], tolerance: float) -> list[float]:
+        """One for each of these bit error rates; −inf if no noise is low enough."""
+
+        def crossings(onto: Basis) -> list[float]:
+            runs: list[tuple[float, float]] = []
+            return [self._crossing(onto, runs, math.log(rate), tolerance) for rate in rates]
+
+        for onto in self._bases[:-1]:
+            with suppress(ConvergenceError):
+                return crossings(onto)
+        return crossings(self._bases[-1])
+
+    def _crossing(
+        self, onto: Basis, runs: list[tuple[float, float]], wanted: float, tolerance: float
+    ) -> float:
+        """`runs` holds coordinates in order, with the logarithm of the rate at each, and grows."""
+        top = self._spinodal
         while True:
             above = next((i for i, (_, rate) in enumerate(runs) if rate > wanted), len(runs))
             if not runs:
@@ -66,6 +78,5 @@ class Reach:
                 ):
                     return low + share * (high - low)
                 at = (low + high) / 2
-            if math.isnan(rate := self._search.rate(at := self._model.clamp(at))):
-                raise self._model.failure("density evolution ran out of its budget")
-            insort(runs, (at, math.log(rate)))
+            at = self._model.clamp(at)
+            insort(runs, (at, self._log_rate(onto, at)))

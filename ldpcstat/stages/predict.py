@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat.base.errors import InputError, LdpcstatError
+from ldpcstat.base.notes import WARNING
 from ldpcstat.codes.finite import sent_length
+from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
+from ldpcstat.lengths.options import DEFAULT_FER, MAX_LENGTH, check_fer
 from ldpcstat.stages import simulate
 from ldpcstat.stages.grid import Grid, Pair
 from ldpcstat.stages.outputs import Output, Product
@@ -28,6 +31,9 @@ from ldpcstat.stages.stage import (
 )
 from ldpcstat.stages.values import number, several, wholes
 
+if TYPE_CHECKING:
+    from ldpcstat.lengths.prediction import Prediction
+
 _CURVE_RATES = (0.999, 0.99, 0.95, 0.85, 0.7, 0.5, 0.3, *np.geomspace(0.15, 1e-7, 16).tolist())
 _CURVE_LENGTHS = (400, 1_000_000, 12)
 _READS = ("predictions",)
@@ -39,12 +45,16 @@ _SCALING = Product(
 )
 
 
+def _fer(given: object) -> float:
+    return check_fer(number()(given))
+
+
 class Settings(Experiment):
     key = "predict"
 
-    length: Annotated[list[int] | None, Read(wholes(1, 10**8))] = None
+    length: Annotated[list[int] | None, Read(wholes(1, MAX_LENGTH))] = None
     iterations: Limits = None
-    fer: Annotated[list[float], Read(several(number(1e-30, 0.999)))] = [1e-2]
+    fer: Annotated[list[float], Read(several(_fer))] = [DEFAULT_FER]
 
     def check(self, sweep: Sweep) -> None:
         """It needs no noise levels."""
@@ -70,6 +80,8 @@ class Predicted(NamedTuple):
     given: str
     """`noise` or `fer` where the config asked for it; `waterfall` or `scaling` for a figure."""
     notes: str
+    floor: float
+    accuracy_db: float
 
 
 @dataclass(frozen=True)
@@ -78,33 +90,64 @@ class Predict(PairTask):
     iterations: int | None
     noises: tuple[float, ...]
     rates: tuple[float, ...]
+    warnings: tuple[str, ...] = ()
 
     def run(self, folder: Path) -> Iterator[Row]:
-        from ldpcstat.lengths.law import Waterfall
-        from ldpcstat.lengths.prediction import prediction
-        from ldpcstat.solver.model import Model
+        from ldpcstat.lengths.prediction import at_fer, at_noise
+        from ldpcstat.lengths.predictor import Predictor
 
-        waterfall = Waterfall(Model(self.code.read(), self.channel.read(), 1e-6))
+        predictor = Predictor(self.code.read(), self.channel.read())
 
-        def row(given: str, length: int, fer: float | None, noise: float | None) -> Iterator[Row]:
-            found = prediction(waterfall, length, self.iterations, fer, noise)
-            facts = [getattr(found, name) for name in Predicted._fields[:-2]]
-            yield Predicted._make([*facts, given, " ".join(found.notes)])
+        def row(given: str, length: int, value: float) -> Iterator[Row]:
+            """`value` is the noise level or the frame error rate."""
+            if given == "waterfall":  # points along the waterfall, and not far down a floor
+                value = predictor.curve(length, self.iterations).waterfall_noise(value)
+            ask = at_fer if given in ("fer", "scaling") else at_noise
+            yield self._row(ask(predictor, length, self.iterations, value), given)
 
-        for length, noise in product(self.lengths, self.noises):
-            yield from guarded(
-                row("noise", length, None, noise), partial(Failure, *self.names, noise)
-            )
-        for length, fer in product(self.lengths, self.rates):
-            yield from guarded(row("fer", length, fer, None), self.failure)
-        lengths = np.geomspace(*_CURVE_LENGTHS).round().astype(int).tolist()
+        lengths, reasons = [], set()
+        for length in self.lengths:
+            try:
+                predictor.reading(length)
+            except LdpcstatError as error:  # one reason will do for all its points
+                reasons.add(str(error))
+            else:
+                lengths.append(length)
+        yield from map(self.failure, sorted(reasons))
+        if not lengths:
+            return
+        for length, noise in product(lengths, self.noises):
+            yield from guarded(row("noise", length, noise), partial(Failure, *self.names, noise))
+        for length, fer in product(lengths, self.rates):
+            yield from guarded(row("fer", length, fer), self.failure)
+        curve_lengths = np.geomspace(*_CURVE_LENGTHS).round().astype(int).tolist()
         for given, points in (
-            ("waterfall", product(self.lengths, _CURVE_RATES)),
-            ("scaling", product(lengths, self.rates)),
+            ("waterfall", product(lengths, _CURVE_RATES)),
+            ("scaling", product(curve_lengths, self.rates)),
         ):
             for length, fer in points:  # a curve ends where the law does
-                rows = guarded(row(given, length, fer, None), self.failure)
+                rows = guarded(row(given, length, fer), self.failure)
                 yield from (it for it in rows if not isinstance(it, Failure))
+
+    def _row(self, found: "Prediction", given: str) -> Predicted:
+        cells = vars(found).copy()
+        cells.update(given=given, notes=" ".join((*self.warnings, *found.notes)))
+        return Predicted(**{name: cells[name] for name in Predicted._fields})
+
+
+def _other_decoders(sweep: Sweep, simulated: simulate.Settings | None) -> tuple[str, ...]:
+    """A warning, if the sweep names a decoder or a schedule that the law does not cover."""
+    choices = simulated.choices(sweep) if simulated else []
+    decoders = [*(sweep.decoder or []), *(it.decoder or SUM_PRODUCT for it in choices)]
+    schedules = [*(sweep.schedule or []), *(it.schedule for it in choices)]
+    others = [name for name in decoders if name != SUM_PRODUCT]
+    others += [f"the {name} schedule" for name in schedules if name != FLOODING]
+    if not others:
+        return ()
+    return (
+        f"{WARNING}this prediction is for sum-product with flooding. It does not hold for "
+        f"{' or '.join(dict.fromkeys(others))}, which this sweep names.",
+    )
 
 
 def _lengths(pair: Pair, block: Settings, simulated: simulate.Settings | None) -> list[int]:
@@ -124,7 +167,15 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
     for pair, limit in product(grid.pairs, dict.fromkeys(block.iterations or others or [None])):
         lengths, noises = _lengths(pair, block, simulated), pair.noises(block.levels(sweep))
         code, channel = pair.references
-        task = Predict(code, channel, tuple(lengths), limit, tuple(noises), tuple(block.fer))
+        task = Predict(
+            code=code,
+            channel=channel,
+            lengths=tuple(lengths),
+            iterations=limit,
+            noises=tuple(noises),
+            rates=tuple(block.fer),
+            warnings=_other_decoders(sweep, simulated),
+        )
         points = len(lengths) * (len(noises) + len(block.fer) + len(_CURVE_RATES))
         yield [(task, Cost(0.2 + 0.03 * pair.code.ports + 3e-3 * points))]
 

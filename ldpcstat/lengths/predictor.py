@@ -1,0 +1,137 @@
+"""The code that `simulate` would decode at a length, and so its waterfall and its floor."""
+
+from contextlib import suppress
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ldpcstat.base.arrays import Floats
+from ldpcstat.base.errors import InputError
+from ldpcstat.channels import Channel
+from ldpcstat.codes import Code, Matrix, Protograph
+from ldpcstat.codes.finite import FiniteCode, own_matrix, sent_length, shifts_in
+from ldpcstat.codes.lifts import as_structured
+from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.lengths.curve import ErrorCurve
+from ldpcstat.lengths.cycles import counted_cycles, expected_cycles, twins_per_bit
+from ldpcstat.lengths.floor import Floor
+from ldpcstat.lengths.law import Waterfall
+from ldpcstat.solver.model import Model
+
+_TOLERANCE = 1e-6
+_LONGEST_SEARCHED = 200_000
+"""A longer lift is not built just to count its cycles."""
+_UNCOUNTED = 0.4
+"""In a random matrix, small sets that also have bits of degree 3 fail up to this often, relative
+to the ensemble's cycles."""
+
+
+class Reading(NamedTuple):
+    """An ensemble that stands for the code."""
+
+    waterfall: Waterfall
+    cycles: Floats
+    """The expected number of each weight."""
+    twins_per_bit: float
+    notes: tuple[str, ...]
+
+
+class Predictor:
+    """One code on one channel. It keeps what its predictions share."""
+
+    def __init__(self, code: Code, channel: Channel) -> None:
+        self.code, self.channel = code, channel
+        self._whole, self._share = without_share(code)
+        self.own_length = sent_length(code)
+        if isinstance(self._whole, Matrix) and code.rate <= 0:
+            raise InputError(
+                f"no waterfall is predicted for {code}: it has no fewer checks than bits, so its "
+                "checks are redundant, and no ensemble is like it. `ldpcstat simulate` measures "
+                "its error rate"
+            )
+        self._floor = cache(self._find_floor)
+
+    def reading(self, length: int | None) -> Reading:
+        """None is a length that is still to be found."""
+        is_resized = isinstance(self._whole, Matrix) and length != self.own_length
+        return self._resized if is_resized else self._as_given
+
+    def curve(self, length: int, iterations: int | None) -> ErrorCurve:
+        return ErrorCurve(self.reading(length).waterfall, self._floor(length), length, iterations)
+
+    def mean_floor(self, reading: Reading, length: int) -> Floor:
+        """Over all the codes of the ensemble."""
+        counts = reading.cycles.copy()
+        counts[2] += reading.twins_per_bit * length / (1 - self._share)
+        return Floor(counts, self.channel, punctured_share=self._share, is_one_matrix=False)
+
+    @cached_property
+    def _structured(self) -> Code:
+        return as_structured(self.code)
+
+    @cached_property
+    def _as_given(self) -> Reading:
+        return self._read(self._structured)
+
+    @cached_property
+    def _resized(self) -> Reading:
+        """A matrix at another length than its own."""
+        assert isinstance(self._whole, Matrix)
+        if self._whole.punctured:
+            note = (
+                f"The matrix has length {self.own_length}, and `simulate` takes no other. This is "
+                "for a random code of its ensemble."
+            )
+            return self._as_given._replace(notes=(*self._as_given.notes, note))
+        drawn = (
+            f"The matrix has length {self.own_length}, so this is for a random code with its "
+            "degrees, as `simulate` draws one."
+        )
+        if self._structured is self.code:
+            return self._as_given._replace(notes=(*self.code.notes, drawn))
+        if shifts := shifts_in(without_share(self._structured)[0]):
+            drawn += f" With --lifting {shifts.lifting}, both keep its protograph at any length."
+        else:
+            drawn += " Only at its own length do both keep its structure."
+        try:
+            reading = self._read(self.code)
+        except InputError as error:
+            raise InputError(f"{error}. {drawn.removesuffix('.')}") from None
+        return reading._replace(notes=(*reading.notes, drawn))
+
+    def _read(self, code: Code) -> Reading:
+        ensemble = without_share(code)[0].ensemble()
+        return Reading(
+            waterfall=Waterfall(Model(code, self.channel, _TOLERANCE)),
+            cycles=expected_cycles(ensemble),
+            twins_per_bit=twins_per_bit(ensemble),
+            notes=code.notes,
+        )
+
+    def _find_floor(self, length: int) -> Floor:
+        reading = self.reading(length)
+        mean = self.mean_floor(reading, length)
+        if isinstance(self._whole, Protograph) and not np.any(mean.counts):
+            return mean  # no lift has a cycle that its base graph lacks
+        if (finite := self._matrix(length)) is None:
+            return mean
+        looks_random = isinstance(self._whole, Matrix) and self._structured is self.code
+        return mean._replace(
+            counts=counted_cycles(finite, reading.cycles),
+            is_one_matrix=True,
+            uncounted=_UNCOUNTED * reading.cycles if looks_random else 0.0,
+        )
+
+    def _matrix(self, length: int) -> FiniteCode | None:
+        """The one that the code defines at this length, if it does."""
+        whole = self._whole
+        if length == self.own_length:
+            with suppress(InputError):  # its shifts may cancel
+                return own_matrix(whole)
+        if isinstance(whole, Protograph) and whole.shifts and length <= _LONGEST_SEARCHED:
+            size = round(length / (1 - self._share) / whole.sent_columns)
+            if left_to_send(size * whole.sent_columns, self._share) == length:
+                with suppress(InputError):  # its shifts may not fit this size
+                    return own_matrix(whole, whole.shifts.fitted(size)[0])
+        return None
