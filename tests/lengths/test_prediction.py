@@ -1,4 +1,5 @@
 import math
+import shutil
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from support import DATA, code_of, rows_of
 
 import ldpcstat
 from ldpcstat import InputError, predict
+from ldpcstat.stages.predict import STAGE
 
 STANDARDS = [
     ("N1944_R12.qc", "", 2.6331),
@@ -100,6 +102,53 @@ def test_a_reason_and_no_number(code, given, reason):
         predict(code, "bec", **given)
 
 
+@pytest.mark.parametrize("channel", ["bec", "bsc"])
+def test_the_ends_of_a_channel(channel):
+    top = ldpcstat.parse_channel(channel).highest
+    rates = [predict("gallager:3,6", channel, 2000, 50, noise=noise).fer for noise in (0, top)]
+    assert rates == pytest.approx([0, 1], abs=1e-100)
+    for noise, reason in (0, "128 bits will do"), (top, "above its threshold"):
+        with pytest.raises(InputError, match=reason):
+            predict("gallager:3,6", channel, noise=noise, fer=1e-3)
+
+
+def test_whole_numbers_may_be_floats():
+    found = predict("gallager:3,6", "bec", 2e3, 5e1)
+    assert repr(found) == repr(predict("gallager:3,6", "bec", 2000, 50))
+
+
+def test_a_square_matrix_is_referred_to_simulate():
+    square = sum(np.roll(np.eye(21, dtype=int), shift, axis=1) for shift in (0, 1, 4, 14, 16))
+    with pytest.raises(InputError, match=r"redundant.*simulate"):
+        predict(ldpcstat.parse_code(square, entries="bits"), "biawgn")
+
+
+def test_a_channel_with_one_level_is_referred_to_simulate(write):
+    channel = write("one.csv", "noise,output,p0,p1\n1,a,0.93,0.07\n1,b,0.07,0.93\n")
+    with pytest.raises(InputError, match=r"known only at 1.*simulate"):
+        predict("gallager:3,6", channel, 2000, noise=1)
+    assert ldpcstat.simulate("gallager:3,6", channel, length=200, max_frames=8).frames == 8
+
+
+def test_a_structured_matrix_has_the_waterfall_of_its_protograph(cli):
+    shutil.copy(DATA / "raptor.qc", ".")
+    ldpcstat.convert("raptor.qc", "raptor.alist")
+    matrix, shifts = (predict(f"raptor.{it}", "biawgn") for it in ("alist", "qc"))
+    assert matrix.spinodal == pytest.approx(1.1258, abs=1e-4)
+    assert (matrix.length, matrix.noise) == (shifts.length, shifts.noise)
+    longer = "predict raptor.alist --channel biawgn --length 5000"
+    assert "--lifting 32" in cli(longer, status=2)
+    assert cli(f"{longer} --lifting 32 --json")["spinodal"] == matrix.spinodal
+
+
+def test_at_another_length_a_matrix_stands_for_its_degrees_as_in_simulate():
+    matrix = ldpcstat.sample("[[3,1,4,0],[0,2,4,4]]", 1200).as_code()
+    degrees = ldpcstat.Irregular(matrix.variable_shares, matrix.check_shares)
+    own, other = (predict(matrix, "bec", length) for length in (1200, 2400))
+    assert other.noise == pytest.approx(predict(degrees, "bec", 2400).noise)
+    assert abs(own.spinodal - other.spinodal) > 1e-3
+
+
 def test_the_command(cli, forms):
     said = cli("predict gallager:3,6 --channel biawgn --ebn0 1.5 --fer 1e-4 --iterations 50")
     assert "error floor" in said and "extrapolation" in said and "finite-length limit" in said
@@ -117,5 +166,41 @@ def test_a_sweep(run):
     results = ldpcstat.load_results()
     rows = results.predictions.query("given == 'noise' and iterations == 20 and length == 4000")
     alone = predict("gallager:3,6", "biawgn", 4000, 20, ebn0=2)
-    assert rows.fer.tolist() == pytest.approx([alone.fer], rel=0.05)
+    assert rows.fer.tolist() == [alone.fer]
     assert results.failures.reason.str.contains("stability").tolist() == [True, True]
+
+
+def test_a_sweep_gives_the_numbers_and_notes_of_python(run):
+    matrix = ldpcstat.sample("[[2,1,3,3],[0,2,1,3]]", 1000)
+    matrix.write_alist("lift.alist")
+    run(
+        """sweeps: [{name: s, codes: [lift.alist, 'gallager:4,8'], channel: bsc, noise: [0, 0.05],
+        predict: {length: [1000, 1500], iterations: 30, fer: [0.9999, 1e-3]}}]"""
+    )
+    rows = ldpcstat.load_results().predictions.query("given in ('noise', 'fer')")
+    assert len(rows) == 16 and rows.floor.max() > 0
+    for row in rows.itertuples():
+        alone = predict(row.code, "bsc", row.length, 30, **{row.given: getattr(row, row.given)})
+        for name in "noise", "fer", "floor", "accuracy_db":
+            assert getattr(row, name) == getattr(alone, name)
+        assert row.notes == " ".join(alone.notes)
+
+
+@pytest.mark.parametrize(
+    ("keys", "named"),
+    [
+        ("simulate: {length: 1000, max_frames: 1, schedule: layered}", "the layered schedule"),
+        ("simulate: {length: 1000, max_frames: 1, algorithm: min-sum}", "min-sum"),
+        ("decoder: gallager-b", "gallager-b"),
+        ("simulate: {length: 1000, max_frames: 1, decoder: sum-product}", None),
+    ],
+)
+def test_a_sweep_warns_of_the_decoders_that_are_not_predicted(plan, tmp_path, keys, named):
+    planned = plan(
+        f"""sweeps: [{{name: s, codes: ['gallager:3,6'], channel: bsc, noise: [0.05], {keys},
+        predict: {{length: 1000}}}}]"""
+    )
+    ((_, ((task, _),)),) = STAGE.plan(planned.grids)
+    for row in task.run(tmp_path):
+        assert row.notes.startswith("Warning: this prediction") == bool(named)
+        assert not named or f"does not hold for {named}" in row.notes

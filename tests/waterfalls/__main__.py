@@ -1,115 +1,61 @@
-"""`make test-waterfalls`: predictions against simulations. See docs/finite-length.md.
+"""`make test-waterfalls`: predictions against simulations. See docs/finite-length.md."""
 
-None of these codes, at these lengths and on these channels, was used to fit the law's constants.
-"""
-
-import math
+import argparse
 import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import ndtri
+from waterfalls.cases import CASES, FLOORS, IRREGULAR, PROTOGRAPH, STANDARDS, WITH_FLOORS
+from waterfalls.check import STANDARD_ERRORS, Gap, gap
 
 import ldpcstat
+from ldpcstat.lengths.accuracy import USUAL_DB
 
-IRREGULAR = {
-    "irregular 1/2": "{lambda: {3: 0.5, 8: 0.5}, rho: {8: 0.3, 9: 0.7}}",
-    "irregular 1/3": "{lambda: {3: 0.55, 12: 0.45}, rho: {6: 0.2, 7: 0.8}}",
-    "irregular 3/4": "{lambda: {4: 0.6, 14: 0.4}, rho: {22: 0.6, 23: 0.4}}",
-}
-PROTOGRAPH = {
-    "protograph 1/2": "[[1,1,2,0,1,2],[1,2,0,1,1,3],[1,0,1,2,2,3]]",
-    "protograph 2/3": "[[1,2,1,2,2,4],[2,1,2,2,2,4]]",
-    "protograph 1/4": "[[1,1,1,2],[2,1,0,2],[0,1,2,2]]",
-}
-CASES = [
-    ("gallager:4,6", "biawgn", 1200, 15),
-    ("gallager:4,6", "bec", 6000, 200),
-    ("gallager:4,7", "bsc", 2100, 30),
-    ("gallager:4,7", "biawgn", 15_960, 50),
-    ("gallager:3,7", "biawgn", 2800, 100),
-    ("gallager:3,7", "bilc", 7000, 20),
-    ("gallager:3,9", "bec", 9000, 15),
-    ("gallager:4,12", "bilc", 1800, 200),
-    ("gallager:4,20", "biawgn", 4000, 20),
-    ("gallager:5,40", "bsc", 4000, 50),
-    ("gallager:5,40", "bec", 1600, 100),
-    ("gallager:6,8", "biawgn", 1600, 30),
-    ("gallager:6,8", "bilc", 3200, 15),
-    ("irregular 1/2", "biawgn", 1200, 200),
-    ("irregular 1/2", "bsc", 4000, 20),
-    ("irregular 1/2", "bec", 16_000, 50),
-    ("irregular 1/3", "biawgn", 3000, 15),
-    ("irregular 1/3", "bilc", 1500, 50),
-    ("irregular 1/3", "bec", 2000, 200),
-    ("irregular 3/4", "biawgn", 6000, 30),
-    ("irregular 3/4", "bsc", 2000, 100),
-    ("irregular 3/4", "bilc", 2400, 15),
-    ("protograph 1/2", "biawgn", 2400, 20),
-    ("protograph 1/2", "bec", 1200, 30),
-    ("protograph 1/2", "bilc", 4800, 200),
-    ("protograph 2/3", "bsc", 1800, 15),
-    ("protograph 2/3", "biawgn", 8400, 100),
-    ("protograph 1/4", "biawgn", 2000, 50),
-    ("protograph 1/4", "bsc", 3200, 200),
-    ("protograph 1/4", "bec", 4000, 20),
-]
-STANDARDS = [
-    ("N1296_R23.qc", {}, "biawgn", 1296, 15),
-    ("N1296_R23.qc", {}, "bilc", 1296, 100),
-    ("5G_bg1.csv", {"punctured": "0,1", "rows": 24}, "biawgn", 4224, 20),
-    ("5G_bg1.csv", {"punctured": "0,1", "rows": 13}, "bsc", 2112, 200),
-    ("5G_bg2.csv", {"punctured": "0,1", "rows": 22}, "biawgn", 1920, 50),
-    ("5G_bg2.csv", {"punctured": "0,1", "rows": 17}, "bec", 3200, 30),
-]
 ERRORS = {1e-2: 150, 1e-3: 50}
-BOUND = 0.05
+"""The failed frames to wait for, at each frame error rate."""
 
 
-def decibels(channel, noise):
-    """Of the Gaussian channel with the same capacity."""
-    capacity = ldpcstat.parse_channel(channel).capacity(noise)
-    return -10 * math.log10(
-        brentq(lambda it: ldpcstat.Gaussian().capacity(it) - capacity, 0.02, 50)
-    )
+class Case(NamedTuple):
+    name: str
+    options: dict[str, object]
+    channel: str
+    length: int
+    iterations: int
 
 
-def gap(code, channel, length, iterations, fer):
-    """Simulate at the predicted noise, and go from the rate found there along the predicted slope.
-
-    If that step is long, simulate again at its end.
-    """
-    ask = lambda rate: ldpcstat.predict(code, channel, length, iterations, fer=rate).noise  # noqa: E731
-    aimed = fer
-    for _ in range(3):
-        limits = round(2 * ERRORS[fer] / fer), ERRORS[fer], iterations
-        seen = ldpcstat.simulate(code, channel, ask(aimed), length, 1, *limits)
-        step = ndtri(fer) - ndtri(max(seen.frame_errors, 1) / seen.frames)
-        aimed = (1 + math.erf((ndtri(aimed) + step) / math.sqrt(2))) / 2
-        if abs(step) < 0.25:
-            break
-    return decibels(channel, ask(aimed)) - decibels(channel, ask(fer))
-
-
-def measure(case):
-    name, options, *rest = case
-    path = f"{os.environ.get('CODES')}/{name}" if "." in name else name
-    code = ldpcstat.parse_code((IRREGULAR | PROTOGRAPH).get(name, path), **options)
-    gaps = [gap(code, *rest, fer) for fer in ERRORS]
+def measure(case: Case, fer: float) -> Gap:
+    path = f"{os.environ.get('CODES')}/{case.name}" if "." in case.name else case.name
+    named = IRREGULAR | PROTOGRAPH | WITH_FLOORS
+    code = ldpcstat.parse_code(named.get(case.name, path), **case.options)
+    found = gap(code, case.channel, case.length, case.iterations, fer, ERRORS[fer])
     print(
-        f"{name:16}{rest[0]:8}{rest[1]:7}{rest[2]:5}", *(f"{it:+7.3f}" for it in gaps), flush=True
+        f"{case.name:16}{case.channel:8}{case.length:7}{case.iterations:5}"
+        f"{found.found:+9.3f} ± {found.sampling_error:.3f}{found.stated:8.2f}",
+        "" if found.holds else "MISSED",
+        flush=True,
     )
-    return gaps
+    return found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--fer", type=float, choices=ERRORS, default=1e-2)
+    fer = parser.parse_args().fer
+    cases = [Case(name, {}, *rest) for name, *rest in CASES + FLOORS]
+    if os.environ.get("CODES"):
+        cases += [Case(*case) for case in STANDARDS]
+    print(f"At frame error rate {fer:g}, in dB: simulated less predicted, and the stated accuracy.")
+    print(f"A gap may exceed that by {STANDARD_ERRORS} standard errors of its simulation.")
+    with ProcessPoolExecutor(int(os.environ.get("JOBS", os.cpu_count()))) as pool:
+        gaps = list(pool.map(measure, cases, [fer] * len(cases)))
+    sizes = np.abs([it.found for it in gaps])
+    print(f"The median gap is {np.median(sizes):.3f} dB.")
+    print(f"{(sizes <= USUAL_DB).sum()} of {len(gaps)} are within {USUAL_DB} dB.")
+    if missed := sum(not it.holds for it in gaps):
+        sys.exit(f"{missed} of {len(gaps)} cases miss their stated accuracy.")
 
 
 if __name__ == "__main__":
-    cases = [(name, {}, *rest) for name, *rest in CASES] + STANDARDS * bool(os.environ.get("CODES"))
-    print("Simulated less predicted, in dB, at frame error rates", *ERRORS)
-    with ProcessPoolExecutor(int(os.environ.get("JOBS", os.cpu_count()))) as pool:
-        sizes = abs(np.array(list(pool.map(measure, cases))))
-    for fer, column in zip(ERRORS, sizes.T, strict=True):
-        print(f"FER {fer:g}: median {np.median(column):.3f} dB, worst {column.max():.3f} dB")
-    missed = int((sizes[:, 0] > BOUND).sum())
-    sys.exit(missed and f"{missed} of {len(cases)} cases are past {BOUND} dB at 1e-2.")
+    main()
