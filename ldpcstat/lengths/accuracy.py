@@ -77,6 +77,8 @@ def _width_db(curve: ErrorCurve) -> float:
 def _floor_db(curve: ErrorCurve, noise: float, fer: float) -> float:
     """How far the level with this rate moves if the floor is as low, or as high, as it may be."""
     floor, model = curve.floor, curve.waterfall.model
+    if floor.is_absent:
+        return 0.0
     lucky, unlucky = floor.luck(noise)
     best = curve.with_cycles(floor.counts * lucky / _FLOOR_FACTOR)
     worst = curve.with_cycles(floor.counts * unlucky * _FLOOR_FACTOR + floor.uncounted)

@@ -18,6 +18,8 @@ MAX_WEIGHT = 64
 """Heavier cycles fail too rarely to matter, at any noise below the threshold."""
 _SEARCH_BUDGET = 5_000_000
 """The checks on all the paths that the search of a matrix may hold: about 0.1 s."""
+_STEPS_AHEAD = 4
+"""One step of the search may take only this fraction of what is left."""
 
 
 class _Step(NamedTuple):
@@ -35,7 +37,8 @@ def expected_cycles(ensemble: Ensemble) -> Floats:
 
     It does not depend on the length. A cycle with no bit that error rates count is left out.
     """
-    steps = _steps(ensemble)
+    if not (steps := _steps(ensemble)):
+        return np.zeros(MAX_WEIGHT + 1)
     unseen = [step for step in steps if not step.is_judged]
     return (_cycles(ensemble, steps) - _cycles(ensemble, unseen)).clip(min=0)
 
@@ -146,7 +149,7 @@ def _cycles(ensemble: Ensemble, steps: list[_Step]) -> Floats:
 
 
 def counted_cycles(code: FiniteCode, expected: Floats) -> Floats:
-    """The number of each weight in one matrix. Any that are too long to search are `expected`."""
+    """The number of each weight in one matrix. Any too heavy to search for are `expected`."""
     (height, width), rows, columns = code.matrix.shape, code.matrix.rows, code.matrix.columns
     is_sent = code.priors == Prior.CHANNEL
     is_lone = (code.matrix.column_degrees == 1)[columns]
@@ -174,7 +177,7 @@ def counted_cycles(code: FiniteCode, expected: Floats) -> Floats:
 
 
 def _simple_cycles(ends: Integers, weights: Integers) -> tuple[Floats, int]:
-    """Of a graph with an edge for each row of `ends`: the counts by weight, and how far they hold.
+    """Of a graph with an edge for each row of `ends`: the counts, and to what weight they hold.
 
     All paths grow together, each from the lowest check on it, so a cycle is found once each way.
     """
@@ -185,21 +188,26 @@ def _simple_cycles(ends: Integers, weights: Integers) -> tuple[Floats, int]:
     arrows = np.flatnonzero(heads > tails)
     paths, totals = np.column_stack([tails[arrows], heads[arrows]]), weights[arrows // 2]
     budget, first_count = _SEARCH_BUDGET, len(paths)
+    heaviest = searched = MAX_WEIGHT
     while len(paths):
         choices = np.diff(starts)[paths[:, -1]]
+        costs = np.bincount(totals, choices * paths.shape[1]).cumsum()
+        if costs[-1] > budget / _STEPS_AHEAD:  # go on with only the lighter paths
+            heaviest = min(heaviest, int(costs.searchsorted(budget / _STEPS_AHEAD, "right")) - 1)
+            # Where paths do not multiply, as along an accumulator, heavy cycles are as rare.
+            if len(paths) > first_count or searched < MAX_WEIGHT:
+                searched = heaviest
+            choices[totals > heaviest] = 0
         budget -= int(choices.sum()) * paths.shape[1]
-        if budget < 0:
-            # Where paths do not multiply, as along an accumulator, long cycles are as rare.
-            return counts, paths.shape[1] - 1 if len(paths) > first_count else MAX_WEIGHT
         parents = np.repeat(np.arange(len(paths)), choices)
         within = np.arange(len(parents)) - (choices.cumsum() - choices)[parents]
         onward = by_tail[starts[paths[parents, -1]] + within]
         paths, reached = paths[parents], heads[onward]
         totals = totals[parents] + weights[onward // 2]
-        is_valid = (onward // 2 != arrows[parents] // 2) & (totals <= MAX_WEIGHT)
+        is_valid = (onward // 2 != arrows[parents] // 2) & (totals <= heaviest)
         closed = totals[is_valid & (reached == paths[:, 0])]
         counts += np.bincount(closed, minlength=MAX_WEIGHT + 1) / 2
         goes_on = is_valid & (reached > paths[:, 0]) & (paths != reached[:, None]).all(axis=1)
         paths = np.column_stack([paths[goes_on], reached[goes_on]])
         arrows, totals = onward[goes_on], totals[goes_on]
-    return counts, MAX_WEIGHT
+    return counts, searched

@@ -27,6 +27,10 @@ class Floor(NamedTuple):
     uncounted: Floats | float = 0.0
     """As many more codewords as would do the harm of the small sets that are not counted."""
 
+    @property
+    def is_absent(self) -> bool:
+        return not (self.counts.any() or np.any(self.uncounted))
+
     def failures(self, noise: float) -> float:
         """The mean number of these codewords that fail in a frame."""
         return float(self.counts @ self._chances(noise)) if self.counts.any() else 0.0

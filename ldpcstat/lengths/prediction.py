@@ -1,5 +1,6 @@
 """Any one of the length, the noise and the frame error rate, from the other two."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ldpcstat.base.errors import InputError
@@ -100,13 +101,16 @@ def at_fer(predictor: Predictor, length: int, iterations: int | None, fer: float
 
 def shortest(predictor: Predictor, iterations: int | None, noise: float, fer: float) -> Prediction:
     """If the floor is above `fer`, this is the length at which the waterfall alone reaches it."""
-    reading = predictor.reading(None)
-    waterfall = reading.waterfall
-    floor = predictor.mean_floor(reading, waterfall.shortest).fer(noise)
+    waterfall = predictor.reading(None).waterfall
+    length = None
+    with suppress(InputError):  # the law may hold only at the length that the floor calls for
+        length = waterfall.length(fer, noise, iterations)
+    floor = predictor.curve(length or waterfall.shortest, iterations).floor.fer(noise)
     left = (fer - floor) / (1 - floor) if floor < fer else fer
-    length = waterfall.length(left, noise, iterations)
-    curve = ErrorCurve(waterfall, predictor.mean_floor(reading, length), length, iterations)
-    return _prediction(curve, reading.notes, noise, wanted=fer)
+    if length is None or left < fer:
+        length = waterfall.length(left, noise, iterations)
+    curve = predictor.curve(length, iterations)
+    return _prediction(curve, predictor.reading(length).notes, noise, wanted=fer)
 
 
 def _prediction(
@@ -123,9 +127,10 @@ def _prediction(
             f"channel at the code's threshold too, and it is known {known}. `ldpcstat simulate` "
             "measures the error rate at a known level",
         )
-    fer = curve.fer(noise)
-    if wanted is not None and fer <= _SAME_RATE * wanted:
+    if wanted is not None and (curve.floor.is_absent or curve.fer(noise) <= _SAME_RATE * wanted):
         fer = wanted
+    else:
+        fer = curve.fer(noise)
     best = limit_noise(model, length, fer)
     best = best if best and channel.is_known_at(best) else None
     known_to = accuracy(curve, noise, fer)

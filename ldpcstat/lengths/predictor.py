@@ -4,15 +4,13 @@ from contextlib import suppress
 from functools import cache, cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from ldpcstat.base.arrays import Floats
 from ldpcstat.base.errors import InputError
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Code, Matrix, Protograph
 from ldpcstat.codes.finite import FiniteCode, own_matrix, sent_length, shifts_in
 from ldpcstat.codes.lifts import as_structured
-from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.codes.puncturing import without_share
 from ldpcstat.lengths.curve import ErrorCurve
 from ldpcstat.lengths.cycles import counted_cycles, expected_cycles, twins_per_bit
 from ldpcstat.lengths.floor import Floor
@@ -21,7 +19,7 @@ from ldpcstat.solver.model import Model
 
 _TOLERANCE = 1e-6
 _LONGEST_SEARCHED = 200_000
-"""A longer lift is not built just to count its cycles."""
+"""A longer lift is not built just to count its cycles: one of this length stands for it."""
 _UNCOUNTED = 0.4
 """In a random matrix, small sets that also have bits of degree 3 fail up to this often, relative
 to the ensemble's cycles."""
@@ -59,12 +57,6 @@ class Predictor:
 
     def curve(self, length: int, iterations: int | None) -> ErrorCurve:
         return ErrorCurve(self.reading(length).waterfall, self._floor(length), length, iterations)
-
-    def mean_floor(self, reading: Reading, length: int) -> Floor:
-        """Over all the codes of the ensemble."""
-        counts = reading.cycles.copy()
-        counts[2] += reading.twins_per_bit * length / (1 - self._share)
-        return Floor(counts, self.channel, punctured_share=self._share, is_one_matrix=False)
 
     @cached_property
     def _structured(self) -> Code:
@@ -111,8 +103,10 @@ class Predictor:
 
     def _find_floor(self, length: int) -> Floor:
         reading = self.reading(length)
-        mean = self.mean_floor(reading, length)
-        if isinstance(self._whole, Protograph) and not np.any(mean.counts):
+        counts = reading.cycles.copy()
+        counts[2] += reading.twins_per_bit * length / (1 - self._share)
+        mean = Floor(counts, self.channel, punctured_share=self._share, is_one_matrix=False)
+        if isinstance(self._whole, Protograph) and not counts.any():
             return mean  # no lift has a cycle that its base graph lacks
         if (finite := self._matrix(length)) is None:
             return mean
@@ -124,14 +118,12 @@ class Predictor:
         )
 
     def _matrix(self, length: int) -> FiniteCode | None:
-        """The one that the code defines at this length, if it does."""
+        """The one that the code defines at this length, or the next shorter that its shifts fit."""
         whole = self._whole
-        if length == self.own_length:
-            with suppress(InputError):  # its shifts may cancel
-                return own_matrix(whole)
-        if isinstance(whole, Protograph) and whole.shifts and length <= _LONGEST_SEARCHED:
-            size = round(length / (1 - self._share) / whole.sent_columns)
-            if left_to_send(size * whole.sent_columns, self._share) == length:
-                with suppress(InputError):  # its shifts may not fit this size
-                    return own_matrix(whole, whole.shifts.fitted(size)[0])
+        if not (isinstance(whole, Protograph) and whole.shifts):
+            return own_matrix(whole) if length == self.own_length else None
+        bits = min(length / (1 - self._share), _LONGEST_SEARCHED)
+        for size in range(round(bits / whole.sent_columns), 0, -1):
+            with suppress(InputError):
+                return own_matrix(whole, whole.shifts.fitted(size)[0])
         return None

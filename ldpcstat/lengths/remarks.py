@@ -6,16 +6,17 @@ from contextlib import suppress
 
 from ldpcstat.base.errors import InputError
 from ldpcstat.base.notes import WARNING
-from ldpcstat.lengths.accuracy import Accuracy
+from ldpcstat.lengths.accuracy import FITTED_FER, Accuracy
 from ldpcstat.lengths.curve import ErrorCurve
 
-_LOWEST_CHECKED_FER = 1e-3
 _SHOWS, _BENDS, _HIDES = 1.01, 1.1, 2.0
 """Factors by which a floor raises the waterfall's frame error rate."""
 
 
 def about_floor(curve: ErrorCurve, noise: float, wanted: float | None) -> Iterator[str]:
     """`wanted` is the frame error rate that was asked for, if one was."""
+    if curve.floor.is_absent:
+        return
     fer, alone = curve.fer(noise), curve.waterfall_fer(noise)
     if fer <= _SHOWS * alone:
         return
@@ -65,8 +66,11 @@ def about_scope(curve: ErrorCurve, fer: float, accuracy: Accuracy) -> Iterator[s
     if accuracy.causes:
         claim += f", since {', and '.join(accuracy.causes)}"
     yield f"{WARNING}this is only a rough guide. {claim}." if accuracy.is_rough else f"{claim}."
-    if fer < _LOWEST_CHECKED_FER:
-        yield f"Below {_LOWEST_CHECKED_FER:g} it is an extrapolation, and a floor may lie higher."
+    if fer < FITTED_FER:
+        yield (
+            f"Below {FITTED_FER:g} it is an extrapolation, which holds only down to the matrix's "
+            "own floor. That of a short random code can lie at 0.001."
+        )
     if (count := len(curve.waterfall.folds)) > 1:
         yield f"It has {count} folds close together. Each counts, and alpha is the first one's."
     if curve.waterfall.model.blank:

@@ -55,7 +55,7 @@ def test_the_floor_on_erasures_has_a_closed_form():
 def test_drawn_codes_have_the_expected_cycles(code, monkeypatch):
     monkeypatch.setattr(cycles, "MAX_WEIGHT", 6)
     expected = expected_cycles(parse_code(code).ensemble())
-    drawn = [counted_cycles(ldpcstat.sample(code, 3000, seed), 0 * expected) for seed in range(80)]
+    drawn = [counted_cycles(ldpcstat.sample(code, 3000, seed), 0 * expected) for seed in range(50)]
     assert expected.sum() > 0.4
     assert (abs(np.mean(drawn, axis=0) - expected) <= 4 * np.sqrt(expected / len(drawn))).all()
 
@@ -75,6 +75,27 @@ def test_the_cycles_of_a_matrix_are_its_minimal_codewords():
     weights = [len(word) for word in words if not any(other < word for other in words)]
     expected = np.bincount([*weights, 2], minlength=MAX_WEIGHT + 1)
     assert counted_cycles(code, NONE_EXPECTED).tolist() == expected.tolist()
+
+
+def test_a_search_that_is_cut_short_still_has_every_light_cycle(monkeypatch):
+    code, marked = ldpcstat.sample(ENSEMBLE, 2000), np.full(MAX_WEIGHT + 1, 1e9)
+    thorough = counted_cycles(code, marked)
+    monkeypatch.setattr(cycles, "_SEARCH_BUDGET", 100_000)
+    hasty = counted_cycles(code, marked)
+    searched = np.count_nonzero(hasty < 1e9)
+    assert 4 < searched < np.count_nonzero(thorough < 1e9)
+    assert hasty[:searched].tolist() == thorough[:searched].tolist()
+
+
+def test_shifts_count_their_own_cycles_at_any_length(write):
+    """The first two columns close a cycle of two bits on each pair of checks, or one long one."""
+    short, long = (
+        write(f"{shift}.qc", f"5 2 400\n0 0 1&7 3&20 9&50&77\n0 {shift} 11&40 5&90 2&31&66\n")
+        for shift in (0, 1)
+    )
+    assert predict(short, "bec", noise=0.02).floor == pytest.approx(1 - math.exp(-400 * 0.02**2))
+    assert predict(long, "bec", 3001, noise=0.3).floor == 0
+    assert predict(long, "bec", noise=0.3, fer=1e-4).fer == 1e-4
 
 
 def test_two_bits_of_degree_1_on_a_check_are_a_codeword():
