@@ -3,7 +3,7 @@
 # make resume        finish a run that was killed
 # make report        report.html, with every table and figure
 # make test          also: lint, test-wheel, test-slurm, test-oldest, test-random,
-#                    test-differential, test-waterfalls, bench
+#                    test-differential, test-waterfalls, fit-waterfalls, bench
 
 PYTHON ?= python3
 CORES ?= all
@@ -17,7 +17,7 @@ RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
 .PHONY: all resume report test lint test-wheel test-slurm test-oldest test-random test-differential \
-	test-waterfalls bench
+	test-waterfalls fit-waterfalls bench
 
 all: .venv/base
 	@$(SNAKEMAKE)
@@ -56,7 +56,10 @@ test-differential: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m differential $(FLAGS)
 
 test-waterfalls: .venv/dev
-	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m waterfalls
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m waterfalls $(FLAGS)
+
+fit-waterfalls: .venv/dev
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m waterfalls.fit $(FLAGS)
 
 bench: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)

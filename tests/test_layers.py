@@ -9,7 +9,7 @@ from ldpcstat.stages.registry import stages
 
 LAYERS = [
     *("base", "kernels", "files", "channels", "codes", "decoders", "graphs"),
-    *("solver", "analysis", "lengths", "montecarlo", "optimiser", "construction"),
+    *("solver", "montecarlo", "analysis", "lengths", "optimiser", "construction"),
     *("report", "stages", "pipeline", "cli"),
 ]
 

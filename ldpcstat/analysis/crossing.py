@@ -14,8 +14,12 @@ from ldpcstat.solver.records import Thresholds
 
 _TOLERANCE, _LOOSE_TOLERANCE = 4e-6, 2e-5
 _FEW_EDGE_TYPES = 8
-_GOOD, _WORST = 1e-4, 2e-2
-"""Errors in the coordinate: one that needs no other basis, and one that is no answer."""
+_GOOD, _WORST = 1e-4, 0.25
+"""Errors in the coordinate: one that needs no other basis, and one that is no answer.
+
+Near an error floor the rate hardly depends on the noise, so an honest error can be large.
+"""
+_ANOTHER_STRETCH = 0.02
 BESIDE = 0.01
 """How far from a threshold, in the coordinate, to see where decoding comes to rest."""
 _SLICING_STEP = 1e-3
@@ -87,7 +91,7 @@ def _climb(
         brackets.append(search.narrowed(start))
     for place, search in enumerate(searches[:-1]):
         # Where success comes in stretches, a coarse engine can find one that is not there.
-        if _WORST < abs(brackets[place].middle - brackets[-1].middle) < math.inf:
+        if _ANOTHER_STRETCH < abs(brackets[place].middle - brackets[-1].middle) < math.inf:
             brackets[place] = search.narrowed(search.near(brackets[-1].middle, BESIDE))
     middles, own = [it.middle for it in brackets], max(it.high - it.low for it in brackets) / 2
     if not all(map(math.isfinite, middles)):

@@ -16,6 +16,9 @@ from ldpcstat.codes.conversion import form_of
 from ldpcstat.decoders.rules import FLOODING
 from ldpcstat.report.digits import interval
 
+_NOTABLE_FLOOR = 0.01
+"""As a share of the frame error rate."""
+
 
 def _print_levels(channel: Channel, rate: float, rows: list[tuple[str, float | None]]) -> None:
     header = ["", channel.symbol] + ["Eb/N0 (dB)"] * channel.noise_is_variance
@@ -51,14 +54,16 @@ def predict(
     if json:
         return print_json(asdict(found))
     say(f"{found.code} on {found.channel}, rate {found.rate:.9g}", "")
-    print_rows(
-        [
-            ("length", found.length),
-            ("iterations", "no limit" if iterations is None else iterations),
-            ("frame error rate", f"{found.fer:.2g}"),
-            ("alpha", f"{found.alpha:.5g}"),
-        ]
-    )
+    rows = [
+        ("length", found.length),
+        ("iterations", "no limit" if iterations is None else iterations),
+        ("frame error rate", f"{found.fer:.2g}"),
+    ]
+    if found.floor and found.floor >= _NOTABLE_FLOOR * found.fer:
+        rows.append(("of that, the floor", f"{found.floor:.2g}"))
+    if found.accuracy_db is not None:
+        rows.append(("accuracy", f"{found.accuracy_db:.2g} dB"))
+    print_rows([*rows, ("alpha", f"{found.alpha:.5g}")])
     say("")
     levels = [("this code", found.noise), ("the best of this length", found.limit_noise)]
     _print_levels(channel, found.rate, [*levels, ("BP threshold", found.spinodal)])

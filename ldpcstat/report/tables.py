@@ -202,6 +202,8 @@ def constructions(data: Data, subject: Subject) -> Table:
         for key in ("spinodal", "predicted_noise", "limit_noise")
     }
     cells |= {"gap (dB)": _cells(rows.gap_db, ".2f"), "floor": _cells(rows.floor, ".0e")}
+    if _has_other_decoders(rows) and "simulated_gap_db" in rows:
+        cells["simulated gap (dB)"] = _cells(rows.simulated_gap_db, ".2f")
     note = (
         "The predicted noise at the wanted frame error rate, and the limit for any code of that "
         f"length. {PREDICTED_FOR} The spinodal and the gap are sum-product's too. A dash under "

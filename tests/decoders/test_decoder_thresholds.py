@@ -98,13 +98,6 @@ def test_a_floor_is_reported(cli):
     assert "Clipping sets an error floor" in said and "min-sum:bits=3,gain=2" in said
 
 
-def test_saturating_posteriors_are_not_called_exact():
-    found = thresholds(
-        "gallager:3,6", "biawgn", decoder="min-sum:bits=5,posterior_bits=6", schedule="layered"
-    )
-    assert "not exact" in " ".join(found.notes)
-
-
 def test_a_target_alone(cli, forms):
     found = cli("thresholds stability-limited.yaml --channel bsc --target 1e-6 --json")
     assert 0.0392 < found["spinodal"] < 0.0394

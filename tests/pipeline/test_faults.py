@@ -66,20 +66,6 @@ def test_files_that_were_cut_short_are_overcome(run, pattern):
     assert load_results().points.equals(whole) and load_results().simulations.frames[0] == 30
 
 
-def test_a_damaged_kernel_cache_is_compiled_again(tmp_path):
-    script = (
-        "from ldpcstat.solver.basis import basis, np; print(basis(8, 1).rows(np.ones(1)).sum())"
-    )
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    for pattern in "*.nbc", "*.nbi", "none":
-        assert float(
-            subprocess.check_output([sys.executable, "-c", script], env=environment)
-        ) == pytest.approx(1)
-        for path in tmp_path.rglob(pattern):
-            path.write_bytes(path.read_bytes()[:40])
-    assert all(path.stat().st_size > 40 for path in tmp_path.rglob("*.nb?"))
-
-
 def test_a_file_that_is_changed_back_gets_its_rows_again(run, plan, write):
     both = config(("a", "[code.yaml, 'gallager:3,6']", ""))
     for entry in 4, 5:

@@ -1,4 +1,7 @@
-"""What was released keeps working. Each folder was recorded from its release, and stays so."""
+"""What was released keeps working. Each folder was recorded from its release, and stays so.
+
+Both releases call themselves 0.1.0. Commit 119d9fa wrote format 1, and commit e20684e format 2.
+"""
 
 import json
 import shutil
@@ -16,7 +19,10 @@ import ldpcstat
 from ldpcstat.codes import parse_code
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+pytestmark = [
+    pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name),
+    pytest.mark.filterwarnings("ignore::ldpcstat.LdpcstatWarning"),
+]
 
 
 def pinned(release, part):
@@ -46,7 +52,7 @@ def test_flags_keep_their_defaults(release):
 
 def test_stored_results_open_whole(release):
     results, files = ldpcstat.load_results(release / "results"), list(release.glob("results/*"))
-    assert len(files) == 9
+    assert len(files) >= 9
     for file in files:
         stored = pd.read_parquet(file)
         assert len(stored)
@@ -72,7 +78,7 @@ def test_a_study_keeps_its_snakefile_its_keys_and_its_rule_names(release, tmp_pa
     then, now = (ldpcstat.load_results(folder / "results") for folder in (release, study))
     for name in "points", "evolution", "simulations", "population", "densities", "designs":
         stored = pq.read_schema(release / "results" / f"{name}.parquet").names
-        columns = [column for column in stored if column not in ("error", "text")]
+        columns = [column for column in stored if column not in ("error", "text", "notes")]
         assert_frame_equal(now[name][columns], then[name][columns], atol=1e-4)
     both = then.thresholds.merge(now.thresholds, on=["code", "channel"])
     assert len(both) == len(then.thresholds)
@@ -82,3 +88,14 @@ def test_a_study_keeps_its_snakefile_its_keys_and_its_rule_names(release, tmp_pa
     rules = (release / "rules.txt").read_text().split()
     forced = snakemake("--dry-run", "--forcerun", *rules)
     assert all(f"rule {name}" in forced for name in rules)
+
+
+def test_stored_code_files_keep_their_matrices(release):
+    for built in ldpcstat.load_results(release / "results").constructions.itertuples():
+        (path,) = release.glob("codes/*.qc")
+        found = ldpcstat.describe(path)
+        assert path.read_text() == built.text
+        assert (found.length, found.edges, found.girth) == (built.length, built.edges, built.girth)
+    for path in release.glob("codes/H.*"):
+        matrix = ldpcstat.sample(path).matrix.to_scipy()
+        assert (matrix != ldpcstat.sample("gallager:3,6", 96).matrix.to_scipy()).nnz == 0

@@ -46,7 +46,7 @@ rule draw_figures_1:
 
 
 rule check_failures:
-    """With `strict: true`, fail the run if a point failed, once all else is written."""
+    """With `strict: true`, fail the run if a point, table or figure failed, once all else is written."""
     input:
         PLAN.products,
         failures=PLAN.table("failures"),
