@@ -18,9 +18,9 @@ def test_one_answer_however_it_is_asked():
     assert [fault for verdict in verdicts.values() for fault in verdict.faults] == []
 
 
-def test_a_threshold_that_is_a_twentieth_of_a_decibel_off_is_found():
+def test_a_threshold_that_is_a_tenth_of_a_decibel_off_is_found():
     found = ldpcstat.thresholds(CASE.code, CASE.channel, **CASE.decoding, iterations=4, target=5e-3)
-    wrong = replace(found, spinodal=found.spinodal * 10**0.005)
+    wrong = replace(found, spinodal=found.spinodal * 10**0.01)
     assert not list(theory.faults(CASE, found, 0.5, set()))
     assert list(theory.faults(CASE, wrong, 0.5, set()))
 

@@ -135,7 +135,7 @@ def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
     """Wherever `simulate`, with the same words, would show something else."""
     model, symbol = question.model, question.model.channel.symbol
     if question.measures_differ and question.counts_sent_bits:
-        yield "The error rate is over the sent bits, as in `evolve` and `simulate`."
+        yield "The error rate is over the bits that `evolve` and `simulate` count."
     elif question.measures_differ:
         yield "The error rate is the mean over the variables of degree 2 or more, sent or not."
     if question.iterations:
@@ -169,7 +169,7 @@ def _about_the_last_iteration(question: Question, found: Crossing) -> Iterator[s
     last = search.rate(found.coordinate)
     if question.measures_differ and question.target / 2 < last < 2 * question.target:
         sent = question.sent_weights @ search.engine.errors()[0] * question.target / last
-        yield f"The sent bits, which `simulate` counts, then have an error rate of {sent:.2g}."
+        yield f"The bits that `simulate` counts then have an error rate of {sent:.2g}."
     if search.lowest_rate < min(last, question.target) / _DEEP_DIP:
         yield (
             f"{WARNING}Here the error rate falls to {search.lowest_rate:.1g}, and then rises "

@@ -92,9 +92,13 @@ class Decoder:
             self._is_sent = code.priors == Prior.CHANNEL
             self._margins = lru_cache(maxsize=1024)(Margins(code).best)
 
-    def margins(self, reception: Reception, iterations: int) -> Integers:
-        is_needed = self.rule.kind == GALLAGER_B
-        return self._margins(reception, iterations) if is_needed else np.ones(1, np.int64)
+    def margins(
+        self, flipped: float, iterations: int, erased: float = 0.0, revealed: float = 0.0
+    ) -> Integers:
+        """Decoder B's, for these shares of the sent bits; `revealed` is of the unsent ones."""
+        if self.rule.kind != GALLAGER_B:
+            return np.ones(1, np.int64)
+        return self._margins(Reception(flipped, erased, revealed), iterations)
 
     def decode(self, ratios: ArrayLike, iterations: int = 200) -> Decoded:
         """Decode log-likelihood ratios, a frame to a row, until every check holds.
@@ -128,7 +132,7 @@ class Decoder:
         self, engine: FixedPoint, frames: Floats, limit: int, reception: Reception
     ) -> tuple[Integers, Integers]:
         outputs, spent = engine.decode(
-            engine.quantised(frames), limit, self.margins(reception, limit)
+            engine.quantised(frames), limit, self.margins(iterations=limit, **reception._asdict())
         )
         return by_frame(outputs, len(frames)), spent.ravel()[: len(frames)]
 

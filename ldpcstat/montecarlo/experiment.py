@@ -157,7 +157,8 @@ class Experiment:
             return Batch(halves, decoded.iterations, *vectors)
         first, stop = frames.start // LANES, -(-frames.stop // LANES)
         inputs = self._levels(engine, range(first, stop))
-        outputs, spent = engine.decode(inputs, limit, decoder.margins(self._reception, limit))
+        margins = decoder.margins(iterations=limit, **self._reception._asdict())
+        outputs, spent = engine.decode(inputs, limit, margins)
         rows = [half_errors(outputs, self._judged), spent.ravel()]
         rows += [by_frame(it, spent.size) for it in (inputs, outputs) if wants_vectors]
         return Batch(*(it[frames.start - first * LANES :][: len(frames)] for it in rows))

@@ -91,7 +91,7 @@ class FixedPoint:
         """Posteriors, and iterations as [group, lane]. `margins` are decoder B's, by iteration."""
         outputs, spent = np.empty_like(inputs), np.empty((len(inputs), LANES), np.int64)
         _decode(self._graph, inputs, limit, margins, len(inputs) > 1, outputs, spent)
-        groups, lanes = (spent == _LEFT).nonzero()
+        groups, lanes = np.divmod(np.flatnonzero(spent == _LEFT), LANES)
         if len(groups):
             packed: Integers = np.ones((-(-len(groups) // LANES), self.width, LANES), self.dtype)
             places = np.divmod(np.arange(len(groups)), LANES)

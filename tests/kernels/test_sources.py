@@ -27,7 +27,7 @@ def used():
     modules = [module for name, module in sys.modules.items() if name.startswith("ldpcstat")]
     kernels = [it for m in modules for it in vars(m).values() if hasattr(it, "py_func")]
     cached = [it for it in kernels if "compile" in vars(it)]
-    return {(it.py_func.__module__, it.__name__, str(types)) for it in cached for types in it.signatures}
+    return {f"{it.py_func} {types}" for it in cached for types in it.signatures}
 
 name, sweep, sets = json.loads(sys.argv[1])
 for each in sets:
@@ -75,7 +75,11 @@ DECODERS = ["sum-product", "gallager-b", *(f"min-sum:bits={bits}" for bits in (4
         ("evolve", {"evolve": {"noise": 0.6, "iterations": 2, "decoder": DECODERS[:3]}}),
         (
             "decoders",
-            {"decoder": "min-sum:bits=4,posterior_bits=5", "schedule": "layered", "iterations": 3},
+            {
+                "decoder": "min-sum:bits=5,gain=2,offset=1,posterior_bits=7,channel_bits=6",
+                "schedule": "layered",
+                "iterations": 3,
+            },
         ),
         ("predict", {"predict": {"length": 2000, "iterations": 20}}),
     ],

@@ -80,9 +80,9 @@ def test_a_square_matrix_has_its_true_rate(run, cli, write):
     ldpcstat.convert(plane, "H.alist")
     found = cli("simulate H.alist --channel biawgn --ebn0 4 --max-frames 20000 --json")
     assert found["noise"] == pytest.approx(21 / 22 / 10**0.4) and 0.004 < found["fer"] < 0.008
+    assert "rate" in cli("evolve H.alist --channel biawgn --ebn0 4", status=2)
     run(SWEEP % ("H.alist", "simulate: {ebn0: 4, max_frames: 20000}"), publish=True)
     assert load_results().simulations.fer.item() == found["fer"]
-    assert "rate" in cli("evolve H.alist --channel biawgn --ebn0 4", status=2)
 
 
 def test_dependent_rows_get_a_warning_on_ebn0():

@@ -171,15 +171,17 @@ def test_the_format_keeps_its_columns():
         "ebn0 notes decoder schedule max_iterations",
         "population": f"{point} seeds overlap overlap_error entropy entropy_error ebn0 notes",
         "densities": f"{point} density x value ebn0",
-        "designs": "sweep channel rate max_degree spinodal shannon error gap gap_bits gap_db text",
+        "designs": "sweep channel rate max_degree spinodal shannon error gap gap_bits gap_db text "
+        "notes",
         "matrices": "sweep code rate length edges rank dimension true_rate girth four_cycles "
         "six_cycles notes",
         "predictions": "sweep code channel length iterations noise ebn0 fer spinodal alpha "
         "limit_noise limit_ebn0 limit_fer gap_db given notes floor accuracy_db",
-        "protographs": "sweep channel shape rate spinodal shannon error gap_bits gap_db text",
+        "protographs": "sweep channel shape rate spinodal shannon error gap_bits gap_db text notes",
         "constructions": "sweep channel length dimension rate edges girth iterations decoder "
         "schedule fer spinodal predicted_noise predicted_ebn0 limit_noise gap_db floor wanted_rate "
-        "noises ebn0s fers fers_low fers_high predicted_fers notes text",
+        "noises ebn0s fers fers_low fers_high predicted_fers notes text simulated_fer "
+        "simulated_noise simulated_gap_db",
         "decoders": "sweep code channel decoder schedule iterations target spinodal error ebn0 "
         "sum_product loss loss_db floor bits notes",
     }

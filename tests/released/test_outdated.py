@@ -31,7 +31,9 @@ def test_results_that_no_fault_touched_open_in_silence():
     assert len(load_vectors(FORMAT_2 / "vectors" / "floating.npz")["iterations"]) == 3
 
 
-@pytest.mark.parametrize("path", FORMAT_2.glob("vectors/fixed.*"), ids=lambda path: path.suffix)
+@pytest.mark.parametrize(
+    "path", sorted(FORMAT_2.glob("vectors/fixed.*")), ids=lambda path: path.suffix
+)
 def test_fixed_point_vectors_open_whole_with_their_cause(path, tmp_path):
     with pytest.warns(LdpcstatWarning, match=CAUSE):
         stored = load_vectors(path)
