@@ -7,12 +7,13 @@ from benchmarks.decoders import decoder_thresholds, fixed_point
 from benchmarks.finite_codes import decoder
 from benchmarks.lengths import construct, floors, lifts, predict, protographs
 from benchmarks.matrices import matrices
+from benchmarks.previous import previous
 from benchmarks.workflows import paper, scale
 
 PARTS = {
     part.__name__: part
     for part in (
-        *(solver, ensembles, released, hard, rates, matrices),
+        *(solver, ensembles, released, previous, hard, rates, matrices),
         *(decoder, fixed_point, decoder_thresholds, predict, design, protographs, lifts),
         *(construct, floors, paper, scale),
     )

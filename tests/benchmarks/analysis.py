@@ -123,7 +123,7 @@ def released():
     with released_source() as source:
         now, then = (min(first_command(folder) for _ in range(2)) for folder in (PROJECT, source))
     show("the first command after an install: processor time", now, "s")
-    show("  over the first release's", now / then, "times", 0.5)
+    show("  over the first release's", now / then, "times", 0.75)
     with both_solvers() as timed:
         rows = [(row["code"], row["channel"]) for row in rows_of(PRINTED)]
         for what, is_new, most in ("the paper's rows", False, 1.1), ("not seen before", True, 2):

@@ -32,9 +32,9 @@ for line in sys.stdin:
 
 
 @contextmanager
-def released_source():
+def released_source(commit=RELEASE):
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "ldpcstat"], cwd=PROJECT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=PROJECT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield folder
 

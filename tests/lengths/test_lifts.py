@@ -8,6 +8,8 @@ from ldpcstat.codes import Matrix, MultiEdge, PartlySent, Protograph
 from ldpcstat.codes.lifts import as_structured
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.shifts import Shifts
+from ldpcstat.solver.model import Model
+from ldpcstat.solver.thresholds import thresholds_of
 
 BASE = np.array([[1, 1, 1, 1, 1, 0, 0], [1, 1, 0, 1, 1, 1, 0], [1, 0, 1, 1, 0, 1, 1], [1] * 7])
 SIZE = 60
@@ -54,7 +56,8 @@ def test_a_shuffled_lift_has_the_threshold_of_its_protograph(base):
     code = Matrix(matrix, places[lifted.punctured].tolist())
     assert isinstance(found := as_structured(code), Protograph)
     assert threshold(found) == pytest.approx(threshold(protograph), abs=1e-6)
-    assert threshold(code) != pytest.approx(threshold(protograph), abs=1e-4)
+    by_degrees = thresholds_of(Model(code, ldpcstat.BinaryErasure())).spinodal
+    assert by_degrees != pytest.approx(threshold(protograph), abs=1e-4)
 
 
 def test_a_tenth_of_each_block_punctured_is_a_punctured_share_of_the_protograph():
