@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ldpcstat.analysis.overshoot import about_overshoot
 from ldpcstat.analysis.question import Question
 from ldpcstat.analysis.resolutions import Ladder, ladders, rounding_error
 from ldpcstat.analysis.saturation import check_saturation
@@ -89,14 +90,15 @@ def _evolve(question: Question, ladder: Ladder, noise: float) -> Evolution:
         columns=columns[:, question.round.variable_types],
         error=np.array(errors) + relative_error * (columns @ judged),
         ebn0=model.channel.ebn0(noise, model.rate),
-        notes=(*question.notes(), *_cautions(question, noise, done)),
+        notes=(*question.notes(), *_cautions(question, noise, (columns @ judged).tolist())),
         decoder=question.rule.name,
         schedule=question.schedule,
     )
 
 
-def _cautions(question: Question, noise: float, iterations: int) -> list[str]:
-    notes = check_saturation(question, [noise], iterations)
+def _cautions(question: Question, noise: float, rates: list[float]) -> list[str]:
+    iterations = len(rates) - 1
+    notes = check_saturation(question, [noise], iterations) + about_overshoot(rates)
     if question.has_gallagers_layers:
         notes.append(
             f"{WARNING}These are Gallager's layers, each of which meets every bit once. `simulate` "

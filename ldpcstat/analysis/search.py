@@ -63,6 +63,11 @@ class Search:
         """The error rate at the end of a run; NaN if it was undecided at the end of its budget."""
         return self._run(at, self.iterations, self._goal, self.tolerance / 10)
 
+    def first_rates(self, at: float, iterations: int) -> list[float]:
+        """The channel's error rate, and that after each of the first iterations."""
+        start, rates = float(self.engine.start(at) @ self.engine.judged), np.empty(iterations)
+        return [start, *rates[: abs(self.engine.advance(rates, self._goal, 0.0))].tolist()]
+
     def resting_rate(self, at: float) -> float:
         return self._run(at, None, NO_FLOOR, 1e-3)
 

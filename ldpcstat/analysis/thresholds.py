@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ldpcstat.analysis.crossing import BESIDE, Crossing, find_crossing, noise_at
 from ldpcstat.analysis.engines import Grid
+from ldpcstat.analysis.overshoot import about_overshoot
 from ldpcstat.analysis.question import Question
 from ldpcstat.analysis.rival import sum_product_threshold
 from ldpcstat.analysis.saturation import check_saturation
@@ -34,7 +35,7 @@ _GRID_FLOOR = 1e-10
 """The end of a grid can cause a lower one."""
 _SATURATION_STEPS = (0.0, -0.1)
 """From the threshold, in the coordinate. Saturation can do more harm at a lower noise."""
-_DEEP_DIP = 10
+_DEEP_DIP, _EARLY_ITERATIONS = 10, 10
 _SIDE_TOLERANCE = 1e-4
 """Of a threshold that only a note gives."""
 
@@ -140,6 +141,10 @@ def _against_simulation(question: Question, found: Crossing) -> Iterator[str]:
         yield "The error rate is the mean over the variables of degree 2 or more, sent or not."
     if question.iterations:
         yield from _about_the_last_iteration(question, found)
+    if not question.is_monotone and question.iterations != 0:
+        watched = min(question.iterations or _EARLY_ITERATIONS, _EARLY_ITERATIONS)
+        rates = found.searches[0].first_rates(found.coordinate, watched)
+        yield from about_overshoot([*rates, question.target])
     if question.has_gallagers_layers and question.iterations:
         shuffled = find_crossing(_with_rows_in_random_order(question), _SIDE_TOLERANCE)
         if noise := noise_at(model, shuffled):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ldpcstat.base.arrays import Integers
 from ldpcstat.base.errors import InputError
-from ldpcstat.codes import Code, CodeLike, parse_finite
+from ldpcstat.codes import Code, CodeLike, Irregular, parse_finite
 from ldpcstat.codes.ensemble import Ensemble, Node, Prior
 from ldpcstat.codes.finite import FiniteCode, own_matrix
 from ldpcstat.codes.parity_check import ParityCheck
@@ -75,9 +75,17 @@ def _draw(code: Code, ensemble: Ensemble, generator: np.random.Generator) -> Fin
     # At the ends of a chain, a check can be left without an edge.
     renumbered = (np.bincount(rows) > 0).cumsum(dtype=np.int32)
     matrix = ParityCheck((int(renumbered[-1]), sum(counts)), renumbered[rows] - 1, columns)
+    if isinstance(code, Irregular):
+        matrix = _by_rising_degree(matrix)
     priors = np.repeat(np.array([node.prior for node in ensemble.variables], np.int8), counts)
     judged = np.repeat(np.isin(np.arange(len(counts)), ensemble.judged), counts)
     return FiniteCode(matrix, priors, judged, ensemble.bias)
+
+
+def _by_rising_degree(matrix: ParityCheck) -> ParityCheck:
+    """The order in which density evolution takes the checks of a layered decoder."""
+    places = matrix.row_degrees.argsort(kind="stable").argsort().astype(matrix.rows.dtype)
+    return ParityCheck(matrix.shape, places[matrix.rows], matrix.columns)
 
 
 @helper

@@ -18,7 +18,8 @@ from ldpcstat import *
 from ldpcstat.pipeline.study import TEMPLATE
 warnings.simplefilter("ignore")
 codes, examples = os.environ.get("CODES"), TEMPLATE / "config/examples/codes"
-paper = [line.split('"')[1:3] for line in open(TEMPLATE / "ldpcstat/report/printed.csv") if '"' in line]
+printed = (TEMPLATE / "ldpcstat/report/printed.csv").read_text().splitlines()
+paper = [line.split('"')[1:3] for line in printed if '"' in line]
 paper = [(code, rest.split(",")[1]) for code, rest in paper]
 long, short = sample("gallager:3,6", 10_000), str(examples / "rate-half-648.qc")
 chip = {"decoder": "min-sum:bits=6,gain=2,offset=1,posterior_bits=8", "schedule": "layered"}

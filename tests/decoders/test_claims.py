@@ -205,3 +205,18 @@ def test_a_target_that_is_always_met_is_not_called_no_threshold(cli):
 def test_tuning_on_one_level_names_the_cause(write):
     with pytest.raises(InputError, match="only one noise level"):
         tune("gallager:3,6", write("c.csv", "p0,p1\n0.98,0.02\n0.02,0.98\n"), 4)
+
+
+def test_a_drawn_code_has_its_rows_in_the_order_that_layers_assume():
+    code = "{lambda: {3: 0.5, 4: 0.2, 9: 0.3}, rho: {7: 0.4, 8: 0.6}}"
+    for length in range(600, 620):
+        assert (np.diff(ldpcstat.sample(code, length).matrix.row_degrees) >= 0).all()
+
+
+def test_a_recovery_from_rare_messages_gets_a_warning():
+    question = {"schedule": "layered", "iterations": 10, "target": 2e-3}
+    plain, damped = (
+        thresholds("[[4, 4, 4, 4]]", "bsc", decoder=f"min-sum:bits=8,gain=25.6,{it}", **question)
+        for it in ("scale=1", "scale=0.5")
+    )
+    assert "only for unbounded length" in said(plain) and "Warning" not in said(damped)

@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, as_completed
 
-from differential.batch import CHECKS, judge
+from differential.batch import CHECKS, NO_CLAIM, judge
 
 
 def main():
@@ -30,6 +30,7 @@ def main():
                 for fault in verdict.faults:
                     print(fault[:1500])
             print(f"{done} of {len(batches)} batches done", flush=True)
+    print(f"{refused.pop(NO_CLAIM, 0) / len(seeds):.1%} warn that they hold at no real length")
     for kind, count in refused.most_common():
         print(f"{count / len(seeds):.1%} were refused, and mended as advised: {kind}")
     print(f"{len(seeds) - failed} passed, {failed} failed")

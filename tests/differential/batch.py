@@ -17,6 +17,7 @@ from differential.refusals import Unmended, following_remedies
 import ldpcstat
 
 CHECKS = ("theory", "interfaces", "caches")
+NO_CLAIM = "no claim"
 _PREDICTED_LENGTH = 5000
 
 
@@ -78,7 +79,7 @@ def _answers(case, refused):
 
 def _cannot_start(case, error):
     """Such a code is rightly refused, if `reveal` then lets it run."""
-    if "--reveal" not in str(error):
+    if "reveal" not in str(error):
         return False
     reveal = partial(ldpcstat.simulate, channel="bec", noise=0.1, max_frames=1, reveal=0.05)
     following_remedies(lambda it: reveal(it.parsed(), length=it.length), case, set())
@@ -88,6 +89,8 @@ def _cannot_start(case, error):
 def _in_python(case, verdict, checks):
     try:
         answers = _answers(case, verdict.refused)
+        if theory.only_for_unbounded_length(answers.thresholds):
+            verdict.refused.add(NO_CLAIM)
         if "theory" in checks:
             about = answers.case, answers.thresholds, answers.noise, set()
             verdict.faults.extend(f"{answers.case}: {fault}" for fault in theory.faults(*about))

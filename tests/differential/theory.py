@@ -14,27 +14,38 @@ FRAMES, LONGER = 32, 10
 BIAS = 0.08
 """The share of the target that a finite length may add or take."""
 STANDARD_ERRORS = 4
-MARGINS = {"few": 0.004, "many": 0.02}
-"""In the noise coordinate, by the iterations: 0.02 dB and 0.09 dB on the Gaussian channel."""
+MARGIN = 0.004
+"""In the noise coordinate: 0.02 dB on the Gaussian channel."""
+FEW_ITERATIONS, FEW_SPOILT_BITS, SPREADS = 6, 1000, 3.5
+"""Beyond the first or below the second, a frame's own noise level shows. This many of its standard
+deviations are then allowed too: 0.08 dB for rate 1/2 at length 300,000."""
 UNLIMITED = 300
-FEW_FLIPS = 1000
 
 
 def long_code(case, scale, refused):
-    """The length to simulate. A file's own matrix is already long."""
-    if case.code.endswith((".qc", ".alist")):
-        return None
+    """The code to simulate, and its length. A file's own matrix is already long.
+
+    Circulants of any size can have light codewords, so their second try is a random lift.
+    """
+    code = case.parsed()
+    if case.code.endswith(".alist") or (case.code.endswith(".qc") and scale == 1):
+        return code, None
+    if case.code.endswith(".qc"):
+        table = getattr(code, "whole", code)
+        share = case.options.get("punctured_share")
+        code = ldpcstat.parse_code(
+            ldpcstat.Protograph(table.base, table.punctured), punctured_share=share
+        )
     lengthened = replace(case, length=LONG * scale)
-    return following_remedies(_fitting, lengthened, refused)[1].length
-
-
-def _fitting(case):
-    return ldpcstat.sample(case.parsed(), case.length)
+    _, fitting = following_remedies(
+        lambda it: ldpcstat.sample(code, it.length), lengthened, refused
+    )
+    return code, fitting.length
 
 
 class LongCode:
     def __init__(self, case, scale, refused):
-        self.case, self.code, self.length = case, case.parsed(), long_code(case, scale, refused)
+        self.case, (self.code, self.length) = case, long_code(case, scale, refused)
         self.scale = scale
         self.channel = ldpcstat.parse_channel(case.channel)
         self.finite = ldpcstat.sample(self.code, self.length)
@@ -78,8 +89,9 @@ class LongCode:
         llrs[:, priors == 2] = np.where(is_likely, 2 * bias, -2 * bias)
         return llrs
 
-    def flipped_bits(self, noise):
-        return self.channel.tails(noise, np.array([1e-9]))[1, 0] * self.finite.length
+    def spoilt_bits(self, noise):
+        """How many of a frame's are flipped or erased."""
+        return (1 - self.channel.tails(noise, np.array([1e-9]))[0, 0]) * self.finite.length
 
     def moved(self, noise, step):
         level = self.channel.noise(self.channel.coordinate(noise) + step)
@@ -93,6 +105,11 @@ def _side(measured, wanted, slack=0.0):
     return 0 if abs(rate - wanted) <= allowed else np.sign(rate - wanted)
 
 
+def only_for_unbounded_length(found):
+    """Such a result warns that it claims nothing about a simulation."""
+    return "only for unbounded length" in " ".join(found.notes)
+
+
 def _claim(found):
     """The noise that the result promises for `simulate`, which a warning may give."""
     notes = " ".join(found.notes)
@@ -103,16 +120,19 @@ def _claim(found):
 
 def _threshold_fault(long, found):
     target, (noise, may_do_better) = long.case.target, _claim(found)
+    if only_for_unbounded_length(found):
+        return None
     if noise is None:
         return _no_threshold_fault(long, found)
     if not _side(seen := long.judged_rate(noise), target):
         return None
     # The rate can jump at a threshold, and after many iterations it is steep.
-    step = MARGINS["few" if long.iterations <= 6 else "many"]
+    step = MARGIN
     step += long.channel.coordinate(noise + found.error) - long.channel.coordinate(noise)
-    flips = long.flipped_bits(noise)
-    if long.scale > 1 and 0 < flips < FEW_FLIPS:  # each frame then has a noise level of its own
-        step += 2.5 / flips**0.5
+    spoilt = long.spoilt_bits(noise)
+    is_steep = long.iterations > FEW_ITERATIONS or spoilt < FEW_SPOILT_BITS
+    if is_steep and spoilt and long.scale > 1:
+        step += SPREADS / spoilt**0.5
     for margin in step, 1e-4:  # a quantised channel's jumps can lie close together
         below, above = (long.judged_rate(long.moved(noise, side * margin)) for side in (-1, 1))
         if _side(below, target) <= 0 and (_side(above, target) >= 0 or may_do_better):
@@ -135,7 +155,7 @@ def _evolution_fault(long, noise):
     """`evolve` gives the error rate that `simulate` counts."""
     iterations = min(long.iterations, 3)
     found = ldpcstat.evolve(long.code, long.channel, noise, iterations, 1e-12, **long.case.decoding)
-    if "Gallager's layers" in " ".join(found.notes):
+    if "Gallager's layers" in " ".join(found.notes) or only_for_unbounded_length(found):
         return None
     rates = found.error_probability
     if rates.argmin() < len(rates) - 1 and rates.min() * long.finite.length < 3:
