@@ -3,8 +3,8 @@
 import sys
 from importlib import import_module
 
-from ldpcstat.base import errors, progress
-from ldpcstat.base.sources import public_names
+from ldpcstat._support import errors, progress
+from ldpcstat._support.sources import public_names
 
 __version__ = "0.2.0"
 

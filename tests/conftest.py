@@ -9,7 +9,7 @@ from hypothesis import settings
 
 from ldpcstat.cli import main
 from ldpcstat.pipeline.gather import gather
-from ldpcstat.pipeline.loading import Layer, merge
+from ldpcstat.pipeline.loading import ConfigLayer, merge
 from ldpcstat.pipeline.plan import Plan
 from ldpcstat.pipeline.publish import publish as publish_spec
 from ldpcstat.pipeline.records import Gathering, Request, loads
@@ -37,8 +37,10 @@ def plan(write):
     """Plan a run of this config text, as the Snakefile would."""
 
     def plan_config(text, **overrides):
-        layer = Layer.read(Path(write("config/config.yaml", text)))
-        return Plan(Request(merge([layer, Layer.of("--config", overrides)]), layer.place, "config"))
+        layer = ConfigLayer.read(Path(write("config/config.yaml", text)))
+        return Plan(
+            Request(merge([layer, ConfigLayer.of("--config", overrides)]), layer.place, "config")
+        )
 
     return plan_config
 

@@ -4,8 +4,8 @@ import copy
 import os
 from collections.abc import Callable
 
-from ldpcstat.base.errors import InputError, unknown
-from ldpcstat.base.notes import warned
+from ldpcstat._support.errors import InputError, unknown
+from ldpcstat._support.notes import warned
 from ldpcstat.channels.base import Channel
 from ldpcstat.channels.densities import Additive, LogDensity, from_scipy
 from ldpcstat.channels.file import read_channel

@@ -7,8 +7,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats, Integers
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.arrays import Floats, Integers
+from ldpcstat._support.errors import InputError
 
 MAX_DECIBELS = 200
 

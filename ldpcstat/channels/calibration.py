@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import InputError
 from ldpcstat.channels.base import entropy, error_probability
 
 STANDARD_ERRORS = 4.5

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import ConvergenceError, InputError, unknown
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import ConvergenceError, InputError, unknown
 from ldpcstat.channels.base import Atoms, Channel, PartlyKnownChannel, gauss_rule, with_signs
 from ldpcstat.channels.quadrature import Integral, Pair, Sampler, integrate, logarithms, tails
 

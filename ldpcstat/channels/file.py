@@ -8,10 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import InputError, located, unknown
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import InputError, located, unknown
+from ldpcstat._support.files.text import Line, content_lines, read_text
 from ldpcstat.channels.measured import Level, Measured, from_ratios, from_transitions
-from ldpcstat.files.text import Line, content_lines, read_text
 
 _COLUMNS = ("noise", "output", "p0", "p1", "llr", "bit")
 _LABEL = "output"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import InputError
 from ldpcstat.channels.base import Atoms, Channel, gauss_rule, shannon_entropy
 from ldpcstat.channels.standard import Gaussian
 

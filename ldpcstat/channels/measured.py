@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.channels.base import Atoms, PartlyKnownChannel, entropy, shannon_entropy
 from ldpcstat.channels.calibration import STANDARD_ERRORS, Calibration, Samples, calibrate, misfit
 

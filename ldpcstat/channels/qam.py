@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ldpcstat.base.arrays import Flags, Floats
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.arrays import Flags, Floats
+from ldpcstat._support.errors import InputError
 from ldpcstat.channels.base import (
     Atoms,
     Channel,

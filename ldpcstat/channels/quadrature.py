@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import ConvergenceError, InputError
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import ConvergenceError, InputError
 from ldpcstat.channels.base import Atoms, bhattacharyya, cell_tails, entropy, gauss_rule
 
 Pair = Callable[[Floats], tuple[Floats, Floats]]

@@ -6,27 +6,35 @@ from typing import Annotated
 import typer
 
 import ldpcstat
-from ldpcstat.base.errors import ConvergenceError, LdpcstatError
-from ldpcstat.base.notes import only_as_notes
-from ldpcstat.cli import analysis, experiments, lengths, matrices, studies
+from ldpcstat._support.errors import ConvergenceError, LdpcstatError
+from ldpcstat._support.notes import only_as_notes
+from ldpcstat.cli import analysis, lengths, matrices, simulate, studies
+from ldpcstat.cli.command import Command
+from ldpcstat.cli.help import GroupedCommands, GroupedOptions
 from ldpcstat.cli.options import reading_inputs
 from ldpcstat.cli.output import showing_progress
 
 app = typer.Typer(
+    cls=GroupedCommands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.tune),
-    *(matrices.describe, matrices.convert, matrices.sample),
-    *(experiments.simulate, experiments.population),
-    *(lengths.predict, lengths.lift, lengths.construct),
-    *(studies.design, studies.init, studies.prune),
-):
-    app.command()(reading_inputs(command))
+COMMANDS = (
+    *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.tune, simulate.population),
+    *(simulate.simulate, lengths.predict),
+    *(matrices.describe, matrices.convert, simulate.sample),
+    *(studies.design, lengths.lift, lengths.construct),
+    *(studies.init, studies.prune),
+)
+for command in COMMANDS:
+    if not isinstance(command, Command):
+        command = Command(reading_inputs(command), "Other", "")
+    app.command(cls=GroupedOptions, rich_help_panel=command.group, epilog=command.example)(
+        command.run
+    )
 
 
 def _print_version(asked: bool) -> None:
@@ -54,7 +62,8 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="ldpcstat")
     except LdpcstatError as error:
         stalled = isinstance(error, ConvergenceError)
-        print(f"{'Did not converge' if stalled else 'Error'}: {error}", file=sys.stderr)
+        heading = "Did not converge" if stalled else "Error"
+        print(f"{heading}: {error.for_command_line}", file=sys.stderr)
         sys.exit(3 if stalled else 2)
     except MemoryError:
         sys.exit("Error: there is not enough memory for a problem of this size")

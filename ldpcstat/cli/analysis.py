@@ -11,8 +11,8 @@ from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import at_level, print_json, print_rows, say
 from ldpcstat.codes import Code
-from ldpcstat.codes.lifts import as_structured
-from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT, parse_decoder
+from ldpcstat.codes.structured_matrices import as_structured
+from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT, parse_decoder
 from ldpcstat.report.digits import rounded
 from ldpcstat.solver.accuracy import default_tolerance
 from ldpcstat.solver.records import MEANINGS, Thresholds

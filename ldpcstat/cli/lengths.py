@@ -13,7 +13,7 @@ from ldpcstat.cli.output import print_json, print_rows, say
 from ldpcstat.codes import Code
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.conversion import form_of
-from ldpcstat.decoders.rules import FLOODING
+from ldpcstat.decoding.specification import FLOODING
 from ldpcstat.report.digits import interval
 
 _NOTABLE_FLOOR = 0.01

@@ -10,7 +10,7 @@ import ldpcstat
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import print_json, print_rows, say
 from ldpcstat.codes import Code
-from ldpcstat.codes.conversion import ENSEMBLE_FORMS, MATRIX_FORMS, form_of, write_matrix
+from ldpcstat.codes.conversion import ENSEMBLE_FORMS, form_of
 from ldpcstat.report.subject import short
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -74,23 +74,3 @@ def convert(
     if json:
         return print_json({"output": str(output), "notes": (*read, *lost)})
     say(*read, f"Wrote {output}.", *lost)
-
-
-def sample(
-    code: Code,
-    output: Annotated[Path, Option(help="A .mtx, .npz, .mat or .qc file, or else an alist.")],
-    length: given.Length = None,
-    seed: given.Seed = 0,
-    lifting: given.Lifting = None,
-    json: given.Json = False,
-) -> None:
-    """Draw a parity-check matrix without double edges, or lift a shift matrix."""
-    drawn = ldpcstat.sample(code, length, seed, lifting)
-    form = output.suffix.lower() if output.suffix.lower() in MATRIX_FORMS else ".alist"
-    notes = (*drawn.notes, *write_matrix(drawn, output, form))
-    if json:
-        return print_json({"output": str(output), "length": drawn.length, "notes": notes})
-    height, width = drawn.matrix.shape
-    say(
-        f"Wrote {output}: {height} rows, {width} columns and {len(drawn.matrix.rows)} ones.", *notes
-    )

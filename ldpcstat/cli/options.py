@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.writing import check_writable
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.codes import Code, parse_code
-from ldpcstat.files.writing import check_writable
 
 CodeText = Annotated[
     str,

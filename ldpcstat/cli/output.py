@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ldpcstat.base import progress
+from ldpcstat._support import progress
 from ldpcstat.channels import Channel
 
 _QUIET_SECONDS = 0.2

@@ -11,8 +11,8 @@ import ldpcstat
 from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
 from ldpcstat.cli.output import print_json, print_rows, say
+from ldpcstat.code_design.constraints import DEFAULT_ENTRY
 from ldpcstat.codes import Protograph
-from ldpcstat.optimiser.constraints import DEFAULT_ENTRY
 from ldpcstat.pipeline.study import create_study
 from ldpcstat.report.digits import rounded
 

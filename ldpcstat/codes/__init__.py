@@ -4,21 +4,21 @@ import os
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError, located, unknown
-from ldpcstat.base.notes import warned
+from ldpcstat._support.errors import InputError, located, unknown
+from ldpcstat._support.files.text import read_bytes
+from ldpcstat._support.notes import warned
 from ldpcstat.codes.columns import Columns, parse_columns
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.formats import read_code
 from ldpcstat.codes.formats.arrays import MatrixLike, from_array
-from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, Options
+from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, CodeOptions
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.irregular import Irregular, MultiEdge, NodeType
 from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.protograph import Coupled, Protograph, protograph_chain
 from ldpcstat.codes.puncturing import PartlySent
 from ldpcstat.codes.regular import Gallager, MacKayNeal
-from ldpcstat.files.text import read_bytes
 
 __all__ = [
     "Code",
@@ -74,13 +74,13 @@ def parse_code(
     unsent = None if punctured is None else parse_columns(punctured, "--punctured")
     known = None if shortened is None else parse_columns(shortened, "--shortened")
     chosen = None if matrix is None else str(matrix)
-    options = Options(
+    options = CodeOptions(
         unsent, rows, entries, known, lifting, lifting_rule, labels, chosen, checks, punctured_share
     )
     return with_options(code, options)
 
 
-def with_options(code: CodeLike, options: Options) -> Code:
+def with_options(code: CodeLike, options: CodeOptions) -> Code:
     if isinstance(code, FiniteCode):
         code = code.as_code()
     if isinstance(code, Code):
@@ -109,7 +109,7 @@ def parse_finite(code: CodeLike) -> Code:
     return parse_code(code, entries="bits" if is_bits and np.isin(code, (0, 1)).all() else None)  # type: ignore[arg-type]
 
 
-def _named(code: Code, options: Options) -> Code:
+def _named(code: Code, options: CodeOptions) -> Code:
     if any(value is not None for value in options):
         options.refuse(code.name)
     return PartlySent(code, options.punctured_share) if options.punctured_share else code

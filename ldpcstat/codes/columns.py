@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 
 MAX_COLUMNS = 10_000_000
 Columns = str | int | Iterable[int | str]

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from ldpcstat.base.errors import InputError, unknown
-from ldpcstat.base.notes import warned
+from ldpcstat._support.errors import InputError, unknown
+from ldpcstat._support.files.writing import write_bytes, write_text
+from ldpcstat._support.notes import warned
 from ldpcstat.codes import Code, CodeLike, Protograph, parse_finite
 from ldpcstat.codes.columns import are_whole_blocks, spelled
 from ldpcstat.codes.finite import FiniteCode, own_length, own_matrix, shifts_in
@@ -16,7 +17,6 @@ from ldpcstat.codes.formats.writers import (
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.quasi_cyclic import whole_blocks
 from ldpcstat.codes.shifts import circulant_size, shifts_of
-from ldpcstat.files.writing import write_bytes, write_text
 
 MATRIX_FORMS = (*MATRIX_WRITERS, ".qc")
 ENSEMBLE_FORMS = (".yaml", ".yml")

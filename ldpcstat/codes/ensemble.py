@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 
 MAX_DEGREE = 20_000
 MAX_EDGE_TYPES = 3_000

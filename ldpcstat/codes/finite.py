@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ldpcstat.base.arrays import Flags, Integers
-from ldpcstat.base.errors import InputError
-from ldpcstat.base.numbers import whole_number
+from ldpcstat._support.arrays import Flags, Integers
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.writing import write_text
+from ldpcstat._support.numbers import whole_number
 from ldpcstat.codes.columns import are_whole_blocks
 from ldpcstat.codes.ensemble import Code, Prior
 from ldpcstat.codes.formats.alist import alist_text
@@ -19,7 +20,6 @@ from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.quasi_cyclic import about_degrees, whole_blocks
 from ldpcstat.codes.shifts import Shifts, shifts_of
-from ldpcstat.files.writing import write_text
 
 
 @dataclass(frozen=True, eq=False)

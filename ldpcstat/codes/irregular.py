@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code, Ensemble, Node, Prior
 from ldpcstat.codes.parity_check import ParityCheck
 

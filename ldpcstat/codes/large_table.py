@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldpcstat.base.notes import WARNING
+from ldpcstat._support.notes import WARNING
 from ldpcstat.codes.degrees import degree_ensemble, degree_labels
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Ensemble
 from ldpcstat.codes.protograph import BaseMatrix, Protograph

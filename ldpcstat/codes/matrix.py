@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.columns import check_columns, spelled
 from ldpcstat.codes.degrees import degree_ensemble, degree_labels
 from ldpcstat.codes.ensemble import Ensemble

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
-from ldpcstat.base.arrays import Flags, Integers
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.arrays import Flags, Integers
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.columns import MAX_COLUMNS
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError
-from ldpcstat.base.numbers import whole_number
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.numbers import whole_number
 from ldpcstat.codes.columns import check_columns
 from ldpcstat.codes.ensemble import MAX_DEGREE, MAX_EDGE_TYPES, Code, Ensemble, Link, Node, Prior
 from ldpcstat.codes.shifts import Shifts

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code, Ensemble, Prior
 
 

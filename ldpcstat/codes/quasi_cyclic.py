@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ldpcstat.base.errors import InputError
-from ldpcstat.base.notes import WARNING
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.notes import WARNING
 from ldpcstat.codes.columns import are_whole_blocks, check_columns, spelled
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES
 from ldpcstat.codes.large_table import code_of_shifts, too_many_blocks

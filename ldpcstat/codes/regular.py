@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code, Ensemble, Node, Prior, biased_bit_entropy
 
 MIN_BIAS = 1e-6

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError, unknown
-from ldpcstat.base.notes import warned
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.errors import InputError, unknown
+from ldpcstat._support.notes import warned
 from ldpcstat.codes.parity_check import MAX_EDGES, ParityCheck
 
 LIFTING_RULES = ("mod", "floor")

@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ldpcstat.base.digest import text_digest
+from ldpcstat._support.digest import text_digest
 from ldpcstat.pipeline.records import dumps, loads
-from ldpcstat.stages.stage import Cost, Planned, Stage, Task
+from ldpcstat.pipeline.sweeps.stage import Cost, Planned, Stage, Task
 
 _WANTED_BATCHES = 16
 _SHORTEST, _LONGEST = 2.0, 60.0

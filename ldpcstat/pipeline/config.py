@@ -6,10 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import create_model
 
-from ldpcstat.base.errors import located
-from ldpcstat.stages.registry import stages
-from ldpcstat.stages.settings import Read, Section, Sweep, Switch, Tolerance
-from ldpcstat.stages.values import choice, number, refuse, several, text, whole
+from ldpcstat._support.errors import located
+from ldpcstat.pipeline.sweeps.blocks import with_its_options
+from ldpcstat.pipeline.sweeps.registry import stages
+from ldpcstat.pipeline.sweeps.settings import Read, Section, Sweep, Switch, Tolerance
+from ldpcstat.pipeline.sweeps.values import choice, number, refuse, several, text, whole
 
 MAX_SWEEPS = 500
 
@@ -19,7 +20,8 @@ def _with_stages() -> type[Sweep]:
     kinds = usual + [kind for stage in stages() for kind in stage.optional_figures]
     figures = Annotated[list[str], Read(several(choice("figure", kinds), may_be_empty=True))]
     fields: dict[str, Any] = {"figures": (figures, usual)}
-    fields |= {s.settings.key: (s.settings | None, None) for s in stages() if s.settings}
+    blocks = [stage.settings for stage in stages() if stage.settings]
+    fields |= {block.key: (with_its_options(block) | None, None) for block in blocks}
     with warnings.catch_warnings():  # the key hides a deprecated method of pydantic's
         warnings.filterwarnings("ignore", 'Field name "construct"')
         return create_model("Sweep", __base__=Sweep, **fields)

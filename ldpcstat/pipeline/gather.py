@@ -11,20 +11,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ldpcstat.base.errors import FileError
-from ldpcstat.files.parquet import parquet_writer, read_parquet, schema_of, write_rows
+from ldpcstat._support.errors import FileError
+from ldpcstat._support.files.parquet import parquet_writer, read_parquet, schema_of, write_rows
 from ldpcstat.pipeline.batches import Batch
 from ldpcstat.pipeline.records import Gathering
+from ldpcstat.pipeline.sweeps import registry
+from ldpcstat.pipeline.sweeps.references import ChangedInput
+from ldpcstat.pipeline.sweeps.stage import ParquetTable, Row
 from ldpcstat.pipeline.work import FAILURE_COLUMNS
-from ldpcstat.stages import registry
-from ldpcstat.stages.references import ChangedInput
-from ldpcstat.stages.stage import Row, Table
 
 _TASKS_AT_ONCE = 128
 _FAILED = "failed_reason"
 
 
-class _Wanted(NamedTuple):
+class _TaskPlace(NamedTuple):
     group: int
     sweep: str | None
     task: str
@@ -66,7 +66,7 @@ def _failures(source: Gathering) -> Iterator[Row]:
             yield (source.stage, *row)
 
 
-def _merged_groups(source: Gathering, table: Table) -> Iterator[Row]:
+def _merged_groups(source: Gathering, table: ParquetTable) -> Iterator[Row]:
     kind = registry.stage(source.stage).row
     assert table.merge
     for chunk in _chunks(source, failed=False):
@@ -83,9 +83,9 @@ def _tuples(chunk: pa.Table, columns: list[str]) -> Iterator[Row]:
 def _chunks(source: Gathering, failed: bool) -> Iterator[pa.Table]:
     """A few whole groups at a time, so that memory does not grow with the sweep."""
     read = lru_cache(maxsize=2)(lambda batch: _by_task(source.batches[batch], failed))
-    waiting: list[_Wanted] = []
+    waiting: list[_TaskPlace] = []
     for number, (sweep, tasks) in enumerate(source.groups, start=1):
-        waiting += [_Wanted(number, sweep, task, batch) for task, batch in tasks]
+        waiting += [_TaskPlace(number, sweep, task, batch) for task, batch in tasks]
         if len(waiting) >= _TASKS_AT_ONCE or number == len(source.groups):
             found = {w: read(w.batch).get(w.task) for w in sorted(waiting, key=lambda w: w.batch)}
             if parts := {wanted: found[wanted] for wanted in waiting if found[wanted]}:
@@ -110,7 +110,7 @@ def _by_task(path: Path, failed: bool) -> dict[str, pa.Table]:
     return tasks
 
 
-def _in_order(parts: dict[_Wanted, pa.Table], column: str) -> pa.Table:
+def _in_order(parts: dict[_TaskPlace, pa.Table], column: str) -> pa.Table:
     """Of group, then noise, then task."""
     rows = pa.concat_tables(parts.values())
     task = np.repeat(np.arange(len(parts)), [len(part) for part in parts.values()])

@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
-from ldpcstat.base.digest import content_hash
-from ldpcstat.base.errors import InputError, located
+from ldpcstat._support.digest import content_hash
+from ldpcstat._support.errors import InputError, located
 from ldpcstat.channels import Channel, Measured, parse_channel
 from ldpcstat.codes import FAMILIES, Code, names_a_file, with_options
 from ldpcstat.codes.ensemble import ImpossibleCode
-from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.options import CodeOptions
 from ldpcstat.pipeline.config import Config
-from ldpcstat.stages.grid import Grid
-from ldpcstat.stages.noise import AUTOMATIC_POINTS
-from ldpcstat.stages.references import ChannelRef, CodeRef
-from ldpcstat.stages.settings import PARAMETERS, AtLevels, CodeEntry, Experiment, Sweep
+from ldpcstat.pipeline.sweeps.grid import Grid
+from ldpcstat.pipeline.sweeps.noise import AUTOMATIC_POINTS
+from ldpcstat.pipeline.sweeps.references import ChannelRef, CodeRef
+from ldpcstat.pipeline.sweeps.settings import PARAMETERS, AtLevels, BlockAtLevels, CodeEntry, Sweep
 
 MAX_PAIRS = 100_000
 MAX_POINTS = 10_000_000
@@ -102,7 +102,7 @@ def _grid(sweep: Sweep, tolerance: float | None, entries: list[CodeEntry], fallb
             channels[channel.name] = channel, reference
     _check_levels(sweep, sweep, [channel for channel, _ in channels.values()])
     for block in sweep.blocks:
-        if isinstance(block, Experiment):
+        if isinstance(block, BlockAtLevels):
             with located(block.key):
                 _check_levels(block, sweep, [channel for channel, _ in channels.values()])
     skipped: list[str] = []
@@ -154,7 +154,7 @@ def _with_shares(
         if not share:
             yield code, reference
             continue
-        options = (reference.options or Options())._replace(punctured_share=share)
+        options = (reference.options or CodeOptions())._replace(punctured_share=share)
         try:
             with located("punctured_share"):
                 yield with_options(reference.text, options), reference._replace(options=options)

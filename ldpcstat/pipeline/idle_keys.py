@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ldpcstat.base.notes import WARNING
-from ldpcstat.decoders.rules import LAYERED, parse_decoder
-from ldpcstat.stages.grid import Grid
-from ldpcstat.stages.registry import stages
-from ldpcstat.stages.settings import Block, Decoding, Sweep
+from ldpcstat._support.notes import WARNING
+from ldpcstat.decoding.specification import LAYERED, parse_decoder
+from ldpcstat.pipeline.sweeps.grid import Grid
+from ldpcstat.pipeline.sweeps.registry import stages
+from ldpcstat.pipeline.sweeps.settings import Block, DecoderLists, Sweep
 
 _FOR_CODES = (
     "noise",
@@ -43,7 +43,7 @@ def _reasons(grid: Grid) -> Iterator[str]:
 
 def _about_decoders(sweep: Sweep) -> Iterator[str]:
     for block in [sweep, *sweep.blocks]:
-        if not isinstance(block, Decoding):
+        if not isinstance(block, DecoderLists):
             continue
         names, schedules = block.decoder or sweep.decoder, block.schedule or sweep.schedule
         for name in names or ():

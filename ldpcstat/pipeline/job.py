@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from ldpcstat.base.errors import InputError, LdpcstatError
+from ldpcstat._support.errors import InputError, LdpcstatError
 
 
 class _WithoutPandas:

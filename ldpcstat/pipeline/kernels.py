@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import ldpcstat
-from ldpcstat.base.sources import dependencies
+from ldpcstat._support.sources import dependencies
 
 
 class Kernels(NamedTuple):
@@ -35,7 +35,7 @@ def _lengths() -> None:
 
 
 def _montecarlo() -> None:
-    from ldpcstat.montecarlo.warm_up import compile_every_width
+    from ldpcstat.simulation.warm_up import compile_every_width
 
     matrix = ldpcstat.sample("gallager:4,8", 64).matrix  # a given matrix has its rank found too
     for decoder in "sum-product", "gallager-b":
@@ -62,13 +62,13 @@ def _graphs() -> None:
 KERNELS = {
     "solver": Kernels("ldpcstat.solver.model", _solver),
     "particles": Kernels("ldpcstat.solver.bit_errors", _particles),
-    "analysis": Kernels("ldpcstat.analysis.engines", _analysis),
-    "lengths": Kernels("ldpcstat.lengths.law", _lengths),
-    "montecarlo": Kernels("ldpcstat.montecarlo.experiment", _montecarlo),
-    "population": Kernels("ldpcstat.montecarlo.population", _population),
-    "annealing": Kernels("ldpcstat.optimiser.protographs", _annealing),
-    "construction": Kernels("ldpcstat.construction.construction", _construction),
-    "graphs": Kernels("ldpcstat.graphs.cycles", _graphs),
+    "analysis": Kernels("ldpcstat.density_evolution.engines", _analysis),
+    "lengths": Kernels("ldpcstat.finite_length.scaling_law", _lengths),
+    "montecarlo": Kernels("ldpcstat.simulation.frame_loop", _montecarlo),
+    "population": Kernels("ldpcstat.simulation.population", _population),
+    "annealing": Kernels("ldpcstat.code_design.protographs", _annealing),
+    "construction": Kernels("ldpcstat.code_design.construct", _construction),
+    "graphs": Kernels("ldpcstat.codes.cycles", _graphs),
 }
 
 

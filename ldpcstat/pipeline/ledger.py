@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ldpcstat.base.digest import content_hash
-from ldpcstat.base.errors import FileError, InputError
-from ldpcstat.files.writing import write_text
+from ldpcstat._support.digest import content_hash
+from ldpcstat._support.errors import FileError, InputError
+from ldpcstat._support.files.writing import write_text
 from ldpcstat.pipeline.records import dumps, loads
 
 WORK = ".work"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from ldpcstat.base.notes import KERNEL_FAULT
-from ldpcstat.files.parquet import FORMAT_KEY, read_parquet
+from ldpcstat._support.files.parquet import FORMAT_KEY, read_parquet
+from ldpcstat._support.notes import KERNEL_FAULT
 
 _FAULTY_FORMAT = b"2"
 _FIXED_POINT = "bits=", "limit=", "gallager-"

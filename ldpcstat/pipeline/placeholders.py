@@ -6,7 +6,7 @@ The record outlasts its job, so that every later run repeats the warning.
 from pathlib import Path
 from typing import NamedTuple
 
-from ldpcstat.files.writing import write_text
+from ldpcstat._support.files.writing import write_text
 from ldpcstat.pipeline.ledger import WORK
 from ldpcstat.pipeline.records import dumps, loads
 

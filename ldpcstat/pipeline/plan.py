@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path
 
-from ldpcstat.base.digest import text_digest
-from ldpcstat.base.errors import located
-from ldpcstat.base.notes import only_as_notes
-from ldpcstat.base.sources import dependency_digest
-from ldpcstat.files.writing import write_text
+from ldpcstat._support.digest import text_digest
+from ldpcstat._support.errors import located
+from ldpcstat._support.files.writing import write_text
+from ldpcstat._support.notes import only_as_notes
+from ldpcstat._support.sources import dependency_digest
 from ldpcstat.pipeline.batches import Batch, manifest_text, plan_batches
 from ldpcstat.pipeline.config import Config
 from ldpcstat.pipeline.grid import build_grids
@@ -19,8 +19,8 @@ from ldpcstat.pipeline.kernels import KERNELS
 from ldpcstat.pipeline.ledger import WORK, Wanted
 from ldpcstat.pipeline.publications import Publication, publications
 from ldpcstat.pipeline.records import Gathering, Request, dumps
-from ldpcstat.stages.registry import FAILURES, stages
-from ldpcstat.stages.stage import Planned, Stage
+from ldpcstat.pipeline.sweeps.registry import FAILURES, stages
+from ldpcstat.pipeline.sweeps.stage import Planned, Stage
 
 Writer = Callable[[], str]
 

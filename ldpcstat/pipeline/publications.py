@@ -7,15 +7,15 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ldpcstat.base.digest import digest
-from ldpcstat.base.errors import InputError, located
+from ldpcstat._support.digest import digest
+from ldpcstat._support.errors import InputError, located
 from ldpcstat.pipeline.config import Config
 from ldpcstat.pipeline.ledger import WORK
 from ldpcstat.pipeline.records import Publishing, dumps
+from ldpcstat.pipeline.sweeps.grid import Grid
+from ldpcstat.pipeline.sweeps.outputs import Output, slug
+from ldpcstat.pipeline.sweeps.registry import stages
 from ldpcstat.report.subject import PREDICTED_FOR, PREDICTING_TABLES, Look
-from ldpcstat.stages.grid import Grid
-from ldpcstat.stages.outputs import Output, slug
-from ldpcstat.stages.registry import stages
 
 MAX_FIGURES = 2_000
 _TABLE_FORMATS = ("csv", "md", "tex", "html")

@@ -7,7 +7,7 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-from ldpcstat.base.errors import FileError
+from ldpcstat._support.errors import FileError
 from ldpcstat.pipeline.ledger import note_written
 from ldpcstat.pipeline.placeholders import Placeholder, note_placeholders
 from ldpcstat.pipeline.records import Publishing, loads

@@ -5,9 +5,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ldpcstat.base.digest import text_digest
-from ldpcstat.files.writing import write_text
-from ldpcstat.pipeline.loading import Layer, Settings, merge
+from ldpcstat._support.digest import text_digest
+from ldpcstat._support.files.writing import write_text
+from ldpcstat.pipeline.loading import ConfigLayer, Settings, merge
 from ldpcstat.pipeline.records import Request
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def plain_copy(workflow: "Workflow", name: str) -> str:
         return name
     path, settings = _locate(workflow, name), {}
     if "sweeps" not in merge(_command_line(workflow)):
-        settings = Layer.read(path).settings
+        settings = ConfigLayer.read(path).settings
     text = json.dumps(settings, default=str)
     copy = Path(".snakemake", "ldpcstat", f"{text_digest(text)}.json")
     if not copy.exists():
@@ -43,19 +43,19 @@ def request_of(workflow: "Workflow", default: str | None) -> Request:
     from_outside = () if is_module else workflow.config_settings.overwrite_config
     extra = given.pop("file", None)
     layers = [
-        Layer.of(
+        ConfigLayer.of(
             ", ".join(map(_short, files)) or "config",
             {k: v for k, v in given.items() if (k in from_outside) == late},
         )
         for late in (False, True)
     ]
     if extra and "file" not in from_outside:
-        layers.append(Layer.read(Path(str(extra))))
+        layers.append(ConfigLayer.read(Path(str(extra))))
     layers += [] if is_module else _command_line(workflow)
     files += [Path(str(extra))] if extra else []
     if default and "sweeps" not in merge(layers):
         files.insert(0, _locate(workflow, default))
-        layers.insert(0, Layer.read(files[0]))
+        layers.insert(0, ConfigLayer.read(files[0]))
     settings: Settings = json.loads(json.dumps(merge(layers), default=str))
     if prefix := workflow.modifier.path_modifier.prefix:  # Snakemake leaves a full path as it is
         settings["results"] = os.path.abspath(Path(prefix, str(settings.get("results", "results"))))
@@ -66,11 +66,14 @@ def request_of(workflow: "Workflow", default: str | None) -> Request:
     return Request(settings, place, str(files[-1].parent) if files else ".")
 
 
-def _command_line(workflow: "Workflow") -> list[Layer]:
+def _command_line(workflow: "Workflow") -> list[ConfigLayer]:
     overrides = dict(workflow.config_settings.config)
     files = [*workflow.config_settings.configfiles]
     files += [str(overrides.pop("file"))] if "file" in overrides else []
-    return [*(Layer.read(Path(path)) for path in files), Layer.of("--config", overrides)]
+    return [
+        *(ConfigLayer.read(Path(path)) for path in files),
+        ConfigLayer.of("--config", overrides),
+    ]
 
 
 def _locate(workflow: "Workflow", name: str) -> Path:

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import pyarrow as pa
 
-from ldpcstat.base.errors import InputError
-from ldpcstat.base.notes import warned
-from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
-from ldpcstat.files.parquet import FORMAT_KEY, FORMAT_VERSION, read_parquet, schema_of
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.parquet import FORMAT_KEY, FORMAT_VERSION, read_parquet, schema_of
+from ldpcstat._support.notes import warned
+from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 from ldpcstat.pipeline.outdated import doubts
-from ldpcstat.stages.registry import tables
+from ldpcstat.pipeline.sweeps.registry import tables
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ldpcstat.base.digest import PACKAGE
-from ldpcstat.base.errors import LdpcstatError
-from ldpcstat.base.notes import WARNING
+from ldpcstat._support.digest import PACKAGE
+from ldpcstat._support.errors import LdpcstatError
+from ldpcstat._support.notes import WARNING
 from ldpcstat.pipeline.batches import Batch, total_cost
 from ldpcstat.pipeline.idle_keys import idle_keys
 from ldpcstat.pipeline.kernels import KERNELS, kernels_of
@@ -27,8 +27,8 @@ from ldpcstat.pipeline.summary import (
     placeholder_lines,
     stale_lines,
 )
-from ldpcstat.stages import registry
-from ldpcstat.stages.stage import BASE_MEGABYTES, Cost
+from ldpcstat.pipeline.sweeps import registry
+from ldpcstat.pipeline.sweeps.stage import BASE_MEGABYTES, Cost
 
 if TYPE_CHECKING:
     from snakemake.io import Wildcards

@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
-from ldpcstat.base.digest import PACKAGE
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.digest import PACKAGE
+from ldpcstat._support.errors import InputError
 
 TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parent
 """Inside the package when that came from a wheel, and otherwise the checkout."""

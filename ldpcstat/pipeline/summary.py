@@ -18,7 +18,7 @@ def first_few(lines: list[str], count: int, where: str) -> list[str]:
 
 
 def failure_lines(path: Path) -> list[str]:
-    from ldpcstat.files.parquet import read_parquet  # planning is quicker without pyarrow
+    from ldpcstat._support.files.parquet import read_parquet  # planning is quicker without pyarrow
 
     if not path.exists():
         return []

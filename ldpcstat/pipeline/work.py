@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import get_type_hints
 
-from ldpcstat.files.parquet import schema_of, write_rows
-from ldpcstat.files.writing import write_text
+from ldpcstat._support.files.parquet import schema_of, write_rows
+from ldpcstat._support.files.writing import write_text
 from ldpcstat.pipeline.batches import Batch
-from ldpcstat.stages import registry
-from ldpcstat.stages.references import ChangedInput
-from ldpcstat.stages.stage import Failure, Row, Task, guarded
+from ldpcstat.pipeline.sweeps import registry
+from ldpcstat.pipeline.sweeps.references import ChangedInput
+from ldpcstat.pipeline.sweeps.stage import Failure, Row, Task, guarded
 
 FAILURE_COLUMNS = {f"failed_{name}": hint for name, hint in get_type_hints(Failure).items()}
 """A batch's row has its task, these, and the stage's own columns. It fills one set or the other."""

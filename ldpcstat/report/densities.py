@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support.arrays import Floats
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.channels.base import error_probability
 from ldpcstat.report.data import Data

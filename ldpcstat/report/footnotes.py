@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ldpcstat.base.notes import WARNING
+from ldpcstat._support.notes import WARNING
 
 WARNING_SIGN = "!"
 _SENTENCE_BREAK = re.compile(rf"(?<=[.!?]) (?=[A-Z`])| (?={WARNING})")

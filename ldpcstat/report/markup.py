@@ -17,7 +17,7 @@ _LEFT_ALIGNED = ("code", "channel", "notes")
 _CODE = re.compile(r"(?<!`)`([^`]+)`(?!`)")
 
 
-class Table(NamedTuple):
+class PrintedTable(NamedTuple):
     title: str
     data: pd.DataFrame
     """Every column, in full. Its column `notes`, if it has one, gives the footnotes."""
@@ -35,7 +35,7 @@ class _Page(NamedTuple):
     """Below the table: its note, and then the footnotes."""
 
 
-def _page(table: Table) -> _Page:
+def _page(table: PrintedTable) -> _Page:
     cells, note, found = dict(table.cells), table.note, footnotes(notes_of(table.data))
     if found.texts:
         cells["notes"] = found.marks
@@ -62,7 +62,7 @@ def _with_code(text: str, plain: Callable[[str], str], code: Callable[[str], str
     return "".join(code(part) if index % 2 else plain(part) for index, part in enumerate(parts))
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: PrintedTable) -> str:
     def inert(cell: object) -> object:  # or a spreadsheet would run it as a formula
         return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
 
@@ -72,7 +72,7 @@ def as_csv(table: Table) -> str:
     return str(data.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: PrintedTable) -> str:
     def escape(text: str) -> str:
         return re.sub(r"[\\`*\[\]<>|$&~#]|\b_|_\b", r"\\\g<0>", text)
 
@@ -85,7 +85,7 @@ def as_markdown(table: Table) -> str:
     return "\n".join([*lines, ""])
 
 
-def as_html(table: Table) -> str:
+def as_html(table: PrintedTable) -> str:
     def row_of(tag: str, cells: list[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
@@ -108,7 +108,7 @@ def as_html(table: Table) -> str:
     return "\n".join([*lines, ""])
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: PrintedTable) -> str:
     """It needs no package, and both compiles alone and works with \\input."""
 
     def code(text: str) -> str:

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ldpcstat.base.arrays import Integers
+from ldpcstat._support.arrays import Integers
 from ldpcstat.codes import Code, Protograph
+from ldpcstat.codes.description import matrix_of
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.summary import summarise
-from ldpcstat.graphs.description import matrix_of
 from ldpcstat.report.style import COLOURS, spread
 
 _PIXELS = 700

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from ldpcstat.report import decoders, decoding, densities, diagrams, overviews, waterfalls
+from ldpcstat.report import decoders, densities, diagrams, evolution, overviews, waterfalls
 from ldpcstat.report.data import Data
 from ldpcstat.report.subject import Subject
 
@@ -19,7 +19,7 @@ PAINTERS: dict[str, Callable[[Figure, Data, Subject], None]] = {
     "waterfall": waterfalls.waterfall,
     "scaling": waterfalls.scaling,
     "construction": waterfalls.construction,
-    "evolution": decoding.evolution,
-    "wave": decoding.wave,
+    "evolution": evolution.evolution,
+    "wave": evolution.wave,
     "loss": decoders.loss,
 }

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ldpcstat.files.writing import write_text
+from ldpcstat._support.files.writing import write_text
 from ldpcstat.report.data import Data
-from ldpcstat.report.markup import WRITERS, Table
+from ldpcstat.report.markup import WRITERS, PrintedTable
 from ldpcstat.report.subject import Look, Subject
 from ldpcstat.report.tables import FILE_KEYS, TABLES
 
@@ -23,10 +23,12 @@ def write_table(data: Data, subject: Subject, files: Sequence[Path]) -> None:
 def write_placeholder(subject: Subject, files: Sequence[Path], reason: str) -> None:
     """In place of a table that could not be made."""
     cells, note = {"failure": [reason]}, "This table could not be made."
-    _write(Table(title=subject.title, data=pd.DataFrame(cells), cells=cells, note=note), files)
+    _write(
+        PrintedTable(title=subject.title, data=pd.DataFrame(cells), cells=cells, note=note), files
+    )
 
 
-def _write(table: Table, files: Sequence[Path]) -> None:
+def _write(table: PrintedTable, files: Sequence[Path]) -> None:
     for file in files:
         write_text(file, WRITERS[file.suffix](table))
 

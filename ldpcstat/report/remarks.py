@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
+from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 from ldpcstat.report.footnotes import notes_of, warnings_in
 from ldpcstat.report.subject import PREDICTED_FOR, PREDICTING_TABLES
 

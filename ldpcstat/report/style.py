@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 
-from ldpcstat.base.notes import WARNING
-from ldpcstat.files.writing import atomic
+from ldpcstat._support.files.writing import atomic
+from ldpcstat._support.notes import WARNING
 from ldpcstat.report.subject import Axis
 
 Item = TypeVar("Item")

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
+from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 from ldpcstat.report.data import DECODER, Data
 from ldpcstat.report.digits import interval, rounded
 from ldpcstat.report.footnotes import notes_of
-from ldpcstat.report.markup import Table
+from ldpcstat.report.markup import PrintedTable
 from ldpcstat.report.subject import PREDICTED_FOR, Subject
 from ldpcstat.solver.records import NAMES
 
@@ -68,7 +68,7 @@ def _in_decibels(ebn0: float, spinodal: float, error: float) -> str:
     return rounded(ebn0, _DECIBELS_A_NEPER * error / spinodal, most=4)
 
 
-def thresholds(data: Data, subject: Subject) -> Table:
+def thresholds(data: Data, subject: Subject) -> PrintedTable:
     rows = _thresholds_of(data, subject)
     unknown = " ".join(rows.undetermined.fillna("")).split()
     cells = {key: list(rows[key]) for key in _KEYS} | {"rate": _cells(rows.rate, ".6g")}
@@ -89,10 +89,10 @@ def thresholds(data: Data, subject: Subject) -> Table:
     )
     if unknown:
         note += " Where one is unknown, the row's notes say why."
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-def comparison(data: Data, subject: Subject) -> Table:
+def comparison(data: Data, subject: Subject) -> PrintedTable:
     printed = pd.read_csv(Path(__file__).with_name("printed.csv"), comment="#")
     both = _thresholds_of(data, subject).merge(printed, on=_KEYS, suffixes=("", "_printed"))
     rows, cells = both[_KEYS].copy(), {key: list(both[key]) for key in _KEYS}
@@ -109,10 +109,10 @@ def comparison(data: Data, subject: Subject) -> Table:
         "Tanaka and Saad's printed values beside the computed ones. s: spinodal, t: "
         "thermodynamic, b: bifurcation, 0: Shannon's limit; as σ² on biawgn and λ on bilc."
     )
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-def simulations(data: Data, subject: Subject) -> Table:
+def simulations(data: Data, subject: Subject) -> PrintedTable:
     rows = data.about("simulations", subject)
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")}
     if _has_other_decoders(rows) or len(rows[DECODER].drop_duplicates()) > 1:
@@ -125,10 +125,10 @@ def simulations(data: Data, subject: Subject) -> Table:
         cells[f"{name.upper()} interval"] = list(map(interval, ends))
     cells["iterations"] = _cells(rows.mean_iterations, ".1f")
     note = "Frame and bit error rates over all seeds, with intervals at 95% confidence."
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-def decoders(data: Data, subject: Subject) -> Table:
+def decoders(data: Data, subject: Subject) -> PrintedTable:
     rows = data.about("decoders", subject)
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "decoder", "schedule", "iterations")}
     cells |= {"target": _cells(rows.target, "g"), "spinodal": _known(rows, "spinodal", rows.error)}
@@ -141,10 +141,10 @@ def decoders(data: Data, subject: Subject) -> Table:
         "The highest noise at which each decoder reaches the target bit error rate, and its loss "
         "against unlimited sum-product."
     )
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-def predictions(data: Data, subject: Subject) -> Table:
+def predictions(data: Data, subject: Subject) -> PrintedTable:
     rows = data.about("predictions", subject, given=["noise", "fer"])
     rows = rows.sort_values([*_KEYS, "length"], kind="stable")
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length", "iterations")}
@@ -167,10 +167,10 @@ def predictions(data: Data, subject: Subject) -> Table:
     if "accuracy_db" in rows and rows["accuracy_db"].notna().any():
         cells["accuracy (dB)"] = _cells(rows["accuracy_db"], ".2g")
         note += " A simulation should reach that FER within the accuracy, on the scale of Eb/N0."
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-def population(data: Data, subject: Subject) -> Table:
+def population(data: Data, subject: Subject) -> PrintedTable:
     rows = data.about("population", subject)
     cells = {key: _cells(rows[key]) for key in _KEYS} | _levels(rows)
     cells["seeds"] = _cells(rows.seeds)
@@ -178,7 +178,7 @@ def population(data: Data, subject: Subject) -> Table:
         cells[name] = _known(rows, name, rows[f"{name}_error"].clip(lower=1e-6) / 10)
         cells[f"{name} error"] = _cells(rows[f"{name}_error"], ".2g")
     note = "Means over all seeds, with standard errors. The entropy is in bits per sent bit."
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
 def _with_files(data: Data, subject: Subject) -> pd.DataFrame:
@@ -188,7 +188,7 @@ def _with_files(data: Data, subject: Subject) -> pd.DataFrame:
     return _with_failures(rows, has_failed, "This design failed; see failures.parquet.")
 
 
-def constructions(data: Data, subject: Subject) -> Table:
+def constructions(data: Data, subject: Subject) -> PrintedTable:
     rows = _with_files(data, subject)
     rows = rows.drop(columns=["noises", "ebn0s", "fers", "fers_low", "fers_high", "predicted_fers"])
     cells = {key: _cells(rows[key]) for key in ("channel", "length")}
@@ -209,30 +209,30 @@ def constructions(data: Data, subject: Subject) -> Table:
         f"length. {PREDICTED_FOR} The spinodal and the gap are sum-product's too. A dash under "
         "floor means only that the short simulation showed none."
     )
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-def designs(data: Data, subject: Subject) -> Table:
+def designs(data: Data, subject: Subject) -> PrintedTable:
     rows, key = _with_files(data, subject), FILE_KEYS[subject.kind][-1]
     cells = {"channel": list(rows.channel), "rate": _cells(rows.rate, ".6g")}
     cells[key.replace("_", ". ")] = _cells(rows[key])
     cells |= {name: _known(rows, name, rows.error) for name in ("spinodal", "shannon")}
     cells |= {"gap (bits)": _cells(rows.gap_bits, ".6f"), "gap (dB)": _cells(rows.gap_db, ".5f")}
     note = "The BP threshold of each design, and its gap to capacity."
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-def matrices(data: Data, subject: Subject) -> Table:
+def matrices(data: Data, subject: Subject) -> PrintedTable:
     rows = data.about("matrices", subject)
     cells = {
         name.replace("_", " "): _cells(rows[name], ".6g" if name.endswith("rate") else "")
         for name in rows.columns.drop("notes")
     }
     note = "The notes say how each was read. An ensemble has only its rate."
-    return Table(subject.title, rows, cells, note)
+    return PrintedTable(subject.title, rows, cells, note)
 
 
-TABLES: dict[str, Callable[[Data, Subject], Table]] = {
+TABLES: dict[str, Callable[[Data, Subject], PrintedTable]] = {
     table.__name__: table
     for table in (
         thresholds,

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ldpcstat.decoders.rules import FLOODING, SUM_PRODUCT
+from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 from ldpcstat.report.data import DECODER, Data
 from ldpcstat.report.decoders import columns_for, series
 from ldpcstat.report.style import (

@@ -1,6 +1,6 @@
 """The default accuracy, and the range that may be asked for."""
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 
 DEFAULT_TOLERANCE = 1e-8
 LARGE_TOLERANCE = 1e-6

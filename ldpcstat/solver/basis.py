@@ -15,9 +15,9 @@ from functools import cache
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats, aligned_zeros
+from ldpcstat._support.arrays import Floats, aligned_zeros
+from ldpcstat._support.kernels.jit import kernel
 from ldpcstat.channels.base import Atoms, bhattacharyya, entropy, error_probability
-from ldpcstat.kernels.jit import kernel
 
 SIZES = (8, 16, 24, 32, 48, 64)
 """Multiples of the vector width, in the order in which they are tried."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support.arrays import Floats
 from ldpcstat.channels import Channel
 from ldpcstat.channels.base import bhattacharyya, error_probability
 from ldpcstat.codes import Gallager

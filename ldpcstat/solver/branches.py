@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import ConvergenceError
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import ConvergenceError
 from ldpcstat.solver.basis import Basis, rebase
 from ldpcstat.solver.bit_errors import overlap
 from ldpcstat.solver.continuation import FERROMAGNET, NOISE, OUTSIDE, STUCK, find_tangent, settle
@@ -26,7 +26,7 @@ _SAME = 1e-4
 """Solutions whose edge entropies differ by less than this share of the largest are one."""
 
 
-class Found(NamedTuple):
+class BranchPoint(NamedTuple):
     kind: Kind
     locally_stable: bool
     overlap: float
@@ -84,7 +84,7 @@ class Branches:
                     return False
         return bool(self.pieces or (self.model.blank and self.model.stability == -math.inf))
 
-    def at(self, coordinate: float) -> list[Found]:
+    def at(self, coordinate: float) -> list[BranchPoint]:
         model, found = self.model, []
         seen: list[tuple[Piece | None, Floats]] = []
 
@@ -109,7 +109,7 @@ class Branches:
                         stable = self._withstands_erasures(point)
                     values = self._measure(point, aim, precision)
                     if not self._has_gaps or is_new(point, piece):
-                        found.append(Found("suboptimal", stable, *values, number))
+                        found.append(BranchPoint("suboptimal", stable, *values, number))
                 if piece.end == FERROMAGNET and last == len(piece.points) - 1:
                     found += self._near_ferromagnet(piece, coordinate, stable, number)
 
@@ -118,14 +118,14 @@ class Branches:
             is_decoded = not (ends or model.blank)
             for number, point in enumerate(ends, spare):
                 if is_new(point, None):
-                    found.append(Found("suboptimal", *self._measure_end(point), number))
+                    found.append(BranchPoint("suboptimal", *self._measure_end(point), number))
             if (
                 is_decoded
                 and coordinate > model.stability
                 and not any(f.locally_stable for f in found)
             ):
                 # What is left is below the floor, and so within the accuracy of the ferromagnet.
-                found.append(Found("suboptimal", True, 1.0, 0.0, spare))
+                found.append(BranchPoint("suboptimal", True, 1.0, 0.0, spare))
         return found
 
     def _crossing(self, branch: _Branch, coordinate: float) -> tuple[Floats, Floats, float] | None:
@@ -190,7 +190,7 @@ class Branches:
 
     def _near_ferromagnet(
         self, piece: Piece, coordinate: float, stable: bool, number: int
-    ) -> list[Found]:
+    ) -> list[BranchPoint]:
         """The curve runs on from its last point to the stability limit.
 
         All of that stretch is within the stated accuracy of the ferromagnet.
@@ -207,7 +207,7 @@ class Branches:
         if stable != (limit < end):
             stable, number = not stable, number + len(self._branches)
         entropy = math.copysign(entropy * share**3, 1 if stable else -1)
-        return [Found("suboptimal", stable, 1 - (1 - at_end) * share**2, entropy, number)]
+        return [BranchPoint("suboptimal", stable, 1 - (1 - at_end) * share**2, entropy, number)]
 
     def _measure(
         self, point: Floats, aim: Floats | None, precision: float = 1e-5

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats, aligned_zeros
-from ldpcstat.base.errors import ConvergenceError, InputError
+from ldpcstat._support.arrays import Floats, aligned_zeros
+from ldpcstat._support.errors import ConvergenceError, InputError
+from ldpcstat._support.kernels.jit import inlined, kernel
 from ldpcstat.channels.base import Atoms, Channel, bhattacharyya, entropy
-from ldpcstat.kernels.jit import inlined, kernel
 from ldpcstat.solver.basis import FLAT, FULL, SIZES, Basis, Polynomials, basis, transfer
 
 ENTROPY, BHATTACHARYYA, TANH_SQUARED = range(3)

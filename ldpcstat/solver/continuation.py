@@ -2,8 +2,8 @@
 
 import math
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.kernels.jit import helper, inlined, kernel
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.kernels.jit import helper, inlined, kernel
 from ldpcstat.solver.newton import converge, direction
 from ldpcstat.solver.system import STEP, System
 from ldpcstat.solver.update import (

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import ConvergenceError
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import ConvergenceError
 from ldpcstat.solver.channel_table import ENTROPY
 from ldpcstat.solver.continuation import (
     FERROMAGNET,

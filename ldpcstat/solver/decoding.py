@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base import progress
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import ConvergenceError
+from ldpcstat._support import progress
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import ConvergenceError
 from ldpcstat.solver.budget import SECOND
 from ldpcstat.solver.continuation import FERROMAGNET, NOISELESS
 from ldpcstat.solver.curve import Tracer

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat.base import progress
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import ConvergenceError, InputError
-from ldpcstat.decoders.rules import FLOODING, MAX_ITERATIONS, SUM_PRODUCT
+from ldpcstat._support import progress
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import ConvergenceError, InputError
+from ldpcstat.decoding.specification import FLOODING, MAX_ITERATIONS, SUM_PRODUCT
 from ldpcstat.solver.basis import FLAT, FULL, Basis, basis
 from ldpcstat.solver.bit_errors import Particles, series_errors
 from ldpcstat.solver.model import Model

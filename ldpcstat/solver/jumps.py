@@ -5,8 +5,8 @@ its noise level, decoding ends no worse than any of them. To end worse, it would
 of them on the way, and at the lower noise each improves strictly.
 """
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.kernels.jit import helper, inlined, kernel
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.kernels.jit import helper, inlined, kernel
 from ldpcstat.solver.system import System
 from ldpcstat.solver.update import edge_entropy, largest_entropy
 from ldpcstat.solver.vectors import assign, dot

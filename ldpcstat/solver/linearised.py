@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support.arrays import Floats
 from ldpcstat.codes.ensemble import Ensemble, Prior
 
 

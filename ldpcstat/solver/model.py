@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.base.errors import ConvergenceError
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import ConvergenceError
 from ldpcstat.channels.base import Channel
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.solver.accuracy import LARGE_EDGE_TYPES, check_tolerance, default_tolerance

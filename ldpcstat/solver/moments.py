@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support.arrays import Floats
 from ldpcstat.solver.basis import Basis
 
 _REACHES = ((200, 13), (3000, 16), (np.inf, 19))

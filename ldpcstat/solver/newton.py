@@ -7,8 +7,8 @@ so GMRES needs few products with it, at any number of edge types.
 
 import math
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.kernels.jit import helper
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.kernels.jit import helper
 from ldpcstat.solver.system import NORMAL, RESIDUAL, STEP, System
 from ldpcstat.solver.update import differentiate, largest_entropy, update
 from ldpcstat.solver.vectors import add, assign, dot

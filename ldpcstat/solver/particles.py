@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats, Integers
-from ldpcstat.kernels.jit import helper, kernel
-from ldpcstat.kernels.references import by_reference
+from ldpcstat._support.arrays import Floats, Integers
+from ldpcstat._support.kernels.jit import helper, kernel
+from ldpcstat._support.kernels.references import by_reference
 from ldpcstat.solver.tape import ADD, CHECK, NORMALISE, SET, STATE, VARIABLE
 
 _OCTAVES = 24

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support.arrays import Floats
 from ldpcstat.solver.continuation import (
     FULL,
 )

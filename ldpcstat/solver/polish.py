@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base import progress
+from ldpcstat._support import progress
 from ldpcstat.solver.basis import rebase
 from ldpcstat.solver.continuation import refine
 from ldpcstat.solver.curve import Tracer

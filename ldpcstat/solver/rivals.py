@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Flags, Floats, Integers
+from ldpcstat._support.arrays import Flags, Floats, Integers
+from ldpcstat._support.kernels.jit import kernel
 from ldpcstat.codes.ensemble import Ensemble, Node, biased_bit_entropy
-from ldpcstat.kernels.jit import kernel
 from ldpcstat.solver.channel_table import BHATTACHARYYA, ENTROPY
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.tape import ADD, BIAS, CHANNEL, CHECK, SET, STATE, USELESS, VARIABLE

@@ -6,13 +6,13 @@ from itertools import chain
 
 import numpy as np
 
-from ldpcstat.base.errors import ConvergenceError
+from ldpcstat._support.errors import ConvergenceError
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.solver.basis import FULL, Basis, basis
 from ldpcstat.solver.bit_errors import overlap
-from ldpcstat.solver.branches import Branches, Found
+from ldpcstat.solver.branches import Branches, BranchPoint
 from ldpcstat.solver.channel_table import ENTROPY
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.records import Solution
@@ -50,11 +50,13 @@ class Landscape:
         found = []
         if model.has_ferromagnet:
             best = self._best_case(coordinate) if model.never_certain else (1.0, 0.0)
-            found.append(Found("ferromagnetic", coordinate <= model.stability, *best, 0))
+            found.append(BranchPoint("ferromagnetic", coordinate <= model.stability, *best, 0))
         if model.blank:
             entropy = table.mean(ENTROPY, coordinate) - (1 - model.rate)
             stable = coordinate > model.bifurcation - 1e-12
-            found.append(Found("paramagnetic", stable, self._prior_overlap(noise), entropy, 1))
+            found.append(
+                BranchPoint("paramagnetic", stable, self._prior_overlap(noise), entropy, 1)
+            )
         found += self._suboptimal(coordinate)
         if model.code.has_mirror:
             found += [f._replace(overlap=-f.overlap) for f in found if f.kind != "paramagnetic"]
@@ -67,7 +69,7 @@ class Landscape:
         ]
         return sorted(map(self.model.channel.noise, folds))
 
-    def _ranked(self, found: list[Found], noise: float) -> list[Solution]:
+    def _ranked(self, found: list[BranchPoint], noise: float) -> list[Solution]:
         ensemble = self.model.ensemble
         per = sum(ensemble.variables[index].share for index in ensemble.judged)
         biased = sum(node.share for node in ensemble.variables if node.prior == Prior.BIAS)
@@ -106,7 +108,7 @@ class Landscape:
         priors = np.array([by_prior[node.prior] for node in self.model.ensemble.variables])
         return float(self.model.judged_shares @ priors)
 
-    def _suboptimal(self, coordinate: float) -> list[Found]:
+    def _suboptimal(self, coordinate: float) -> list[BranchPoint]:
         """From the first basis that copes with this noise level, with a whole curve if any has."""
         failure = self.model.failure("no basis was tried")
         lost: list[Branches] = []

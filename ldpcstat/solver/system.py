@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Flags, Floats, Integers, aligned_zeros
-from ldpcstat.kernels.references import by_reference
+from ldpcstat._support.arrays import Flags, Floats, Integers, aligned_zeros
+from ldpcstat._support.kernels.references import by_reference
 from ldpcstat.solver.basis import Basis, tensors
 from ldpcstat.solver.channel_table import ChannelTable
 from ldpcstat.solver.tape import BIAS, CERTAIN, USELESS, Tape

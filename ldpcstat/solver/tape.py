@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats, Integers
+from ldpcstat._support.arrays import Floats, Integers
 from ldpcstat.codes.ensemble import Ensemble, Node, Prior
 
 # Operations. A row is (operation, target, first, second, matrix of first, matrix of second).

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support.arrays import Floats
 from ldpcstat.solver.continuation import NOISELESS, ZERO_ENTROPY, refine
 from ldpcstat.solver.decoding import SEED, Decoding
 from ldpcstat.solver.piece import Event, Piece

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ldpcstat.base.errors import ConvergenceError
-from ldpcstat.base.notes import WARNING
+from ldpcstat._support.errors import ConvergenceError
+from ldpcstat._support.notes import WARNING
 from ldpcstat.channels import ChannelLike, parse_channel
 from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.codes.lifts import as_structured
-from ldpcstat.codes.structure import has_unreached_bits
+from ldpcstat.codes.reachability import has_unreached_bits
+from ldpcstat.codes.structured_matrices import as_structured
 from ldpcstat.solver.curve import ALL_BUT_USELESS
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.polish import Estimate

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
-from ldpcstat.base.errors import ConvergenceError
+from ldpcstat._support.errors import ConvergenceError
 from ldpcstat.solver.basis import Basis
 from ldpcstat.solver.curve import Tracer
 from ldpcstat.solver.decoding import Bracket, Decoding

@@ -1,7 +1,7 @@
 """Run the tape: the update T(x; noise), its derivative, and plain iteration."""
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.kernels.jit import helper, inlined, kernel
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.kernels.jit import helper, inlined, kernel
 from ldpcstat.solver.channel_table import find_panel
 from ldpcstat.solver.system import System
 from ldpcstat.solver.tape import ADD, CHANNEL, CHECK, SET, STATE

@@ -1,8 +1,8 @@
 """Vector arithmetic on stretches of flat arrays. Lengths are multiples of `LANES`."""
 
-from ldpcstat.base.arrays import Floats
-from ldpcstat.kernels.jit import inlined
-from ldpcstat.kernels.simd import LANES, fma, load, splat, spread, store, total
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.kernels.jit import inlined
+from ldpcstat._support.kernels.simd import LANES, fma, load, splat, spread, store, total
 
 
 @inlined

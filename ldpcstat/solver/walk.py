@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ldpcstat.base import progress
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support import progress
+from ldpcstat._support.arrays import Floats
 from ldpcstat.solver.basis import Basis
 from ldpcstat.solver.budget import SECOND
 from ldpcstat.solver.continuation import (

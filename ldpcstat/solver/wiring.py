@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ldpcstat.base.arrays import Floats
+from ldpcstat._support.arrays import Floats
 from ldpcstat.codes.ensemble import Ensemble, Prior
-from ldpcstat.codes.structure import blank_at_paramagnet, certain_at_ferromagnet
+from ldpcstat.codes.reachability import blank_at_paramagnet, certain_at_ferromagnet
 from ldpcstat.codes.symmetry import merge_equivalent
 from ldpcstat.solver.linearised import Growth
 from ldpcstat.solver.tape import record

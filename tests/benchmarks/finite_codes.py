@@ -10,8 +10,8 @@ from ldpc import BpDecoder
 from scipy.sparse import csr_matrix
 
 import ldpcstat
-from ldpcstat.kernels.jit import helper
-from ldpcstat.montecarlo import floating_point as kernels
+from ldpcstat._support.kernels.jit import helper
+from ldpcstat.decoding import floating_point as kernels
 
 _NOISE, _ITERATIONS = 0.12, 50  # above the threshold, so that every frame uses every iteration
 

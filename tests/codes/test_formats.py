@@ -11,7 +11,7 @@ from support import SAVED_AS
 from ldpcstat import InputError, ParityCheck, parse_code, sample, thresholds
 from ldpcstat.codes.formats import read_code
 from ldpcstat.codes.formats.alist import alist_text
-from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.options import CodeOptions
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.summary import summarise
 
@@ -119,4 +119,4 @@ def test_a_damaged_file_never_ends_in_a_traceback(form, data):
     patch = data.draw(st.text("0123456789-. \n,;:[]{}xe", max_size=3))
     damaged = text[:start] + patch + text[start + data.draw(st.integers(0, 6)) :]
     with suppress(InputError):
-        assert 0 < read_code(Source("damaged", damaged.encode(), Options())).rate < 1
+        assert 0 < read_code(Source("damaged", damaged.encode(), CodeOptions())).rate < 1

@@ -12,13 +12,13 @@ from scipy.io import savemat, whosmat
 
 import ldpcstat
 from ldpcstat import InputError, parse_code
-from ldpcstat.base.notes import LdpcstatWarning
+from ldpcstat._support.notes import LdpcstatWarning
+from ldpcstat.codes.cycles import short_cycles
 from ldpcstat.codes.shifts import _four_cycles
-from ldpcstat.graphs.cycles import short_cycles
 
 pytestmark = [
     pytest.mark.usefixtures("forms"),
-    pytest.mark.filterwarnings("ignore::ldpcstat.base.notes.LdpcstatWarning"),
+    pytest.mark.filterwarnings("ignore::ldpcstat._support.notes.LdpcstatWarning"),
 ]
 CIRCULANTS = "shifts-for-96.mod-24.alist"
 FEW_FRAMES = "--channel bsc --noise 0.03 --max-frames 32"

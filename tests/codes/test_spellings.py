@@ -15,10 +15,10 @@ from scipy import sparse
 from support import SAVED_AS
 
 from ldpcstat import InputError
+from ldpcstat._support.files.text import unpacked
 from ldpcstat.codes.formats import read_code
-from ldpcstat.codes.formats.options import Options
+from ldpcstat.codes.formats.options import CodeOptions
 from ldpcstat.codes.formats.source import Source
-from ldpcstat.files.text import unpacked
 
 
 def joined(matrix, cell, row, start="", stop="", none="-1", width=0):
@@ -112,7 +112,7 @@ def written(data, spell, matrix):
 
 
 def read(content):
-    return read_code(Source("file", unpacked(content), Options()))
+    return read_code(Source("file", unpacked(content), CodeOptions()))
 
 
 @pytest.mark.parametrize("form", TEXTS | BINARIES | SHIFTS_ONLY)

@@ -7,11 +7,11 @@ from support import EXAMPLES, PROJECT, SAVED_AS
 from ldpcstat import InputError
 from ldpcstat.pipeline import config
 from ldpcstat.pipeline.grid import build_grids
-from ldpcstat.pipeline.loading import Layer
+from ldpcstat.pipeline.loading import ConfigLayer
 from ldpcstat.pipeline.plan import Plan
 from ldpcstat.pipeline.records import Request
-from ldpcstat.stages.registry import stages
-from ldpcstat.stages.settings import CodeEntry
+from ldpcstat.pipeline.sweeps.registry import stages
+from ldpcstat.pipeline.sweeps.settings import CodeEntry
 
 CLEAN = """\
 tolerance: 1.0e-9
@@ -114,7 +114,7 @@ def test_a_name_stays_inside_the_results(plan, name):
     "path", [*EXAMPLES.glob("*.yaml"), EXAMPLES.parent / "config.yaml"], ids=str
 )
 def test_shipped_configs_plan(write, path):
-    planned = Plan(Request(Layer.read(path).settings, path.name, str(path.parent)))
+    planned = Plan(Request(ConfigLayer.read(path).settings, path.name, str(path.parent)))
     assert any(file.suffix == ".png" for file in planned.products)
 
 
@@ -124,7 +124,7 @@ def test_the_configs_in_the_docs_are_valid(write):
     assert blocks
     for block in blocks:
         assert build_grids(
-            config.Config.read(Layer.read(Path(write("c", block))).settings), EXAMPLES
+            config.Config.read(ConfigLayer.read(Path(write("c", block))).settings), EXAMPLES
         )
 
 

@@ -9,9 +9,9 @@ from support import UNSOLVABLE
 import ldpcstat
 from ldpcstat import InputError, load_results
 from ldpcstat.pipeline import batches
+from ldpcstat.pipeline.stages import solve
+from ldpcstat.pipeline.sweeps.registry import tables
 from ldpcstat.solver.solutions import Landscape
-from ldpcstat.stages import solve
-from ldpcstat.stages.registry import tables
 
 FIRST = (
     "{name: a, code: gallager, C: 3, K: %s, channel: [bec, bsc], noise: [0.1, 0.4], figures: []}"
@@ -73,8 +73,8 @@ def test_a_files_content_counts_and_its_date_does_not(run, write):
 def test_batching_does_not_change_a_number(run, monkeypatch):
     config = sweeps("{name: a, codes: ['gallager:3,6', 'mn:2,4,2'], channel: bsc, figures: []}")
     run(config)
-    monkeypatch.setattr("ldpcstat.stages.solve._TASK_SECONDS", 1e-3)
-    monkeypatch.setattr("ldpcstat.stages.solve._shares", solve._shares.__wrapped__)
+    monkeypatch.setattr("ldpcstat.pipeline.stages.solve._TASK_SECONDS", 1e-3)
+    monkeypatch.setattr("ldpcstat.pipeline.stages.solve._shares", solve._shares.__wrapped__)
     monkeypatch.setattr(batches, "_SHORTEST", 1e-3)
     assert run(config, results="split")["solve"] > 4
     assert_same("results", "split")

@@ -84,7 +84,7 @@ def test_an_edit_of_the_solver_recomputes_with_a_new_cache(study):
     folder = [
         sys.executable,
         "-c",
-        "from ldpcstat.kernels.cache import entry_name\n"
+        "from ldpcstat._support.kernels.cache import entry_name\n"
         "from ldpcstat.solver.update import iterate\n"
         "print(entry_name(iterate.py_func, (), True))",
     ]

@@ -26,9 +26,9 @@ from report.made_up import (
 from scipy.stats import norm
 
 import ldpcstat
+from ldpcstat.pipeline.sweeps.registry import stages
 from ldpcstat.report.matrices import draw_code
 from ldpcstat.report.painters import PAINTERS
-from ldpcstat.stages.registry import stages
 
 NOISE, EBN0 = r"noise level $\sigma^2$", "$E_b/N_0$ (dB)"
 PREDICTED_FOR = "Predictions are for sum-product with flooding."

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from report.made_up import FIXED_POINT, data_of, sound_results, subject_of
 
 from ldpcstat.report.footnotes import footnotes, warnings_in
-from ldpcstat.report.markup import WRITERS, Table, as_html, as_latex, as_markdown
+from ldpcstat.report.markup import WRITERS, PrintedTable, as_html, as_latex, as_markdown
 from ldpcstat.report.tables import TABLES
 
 SYMBOLS = "Warning: at σ² = 2 × 10⁻³, ⌊m⌋ − 1 ≤ λ ± ε…; use `--lifting 27` or `a_b<c>`."
@@ -25,7 +25,7 @@ def table_of(kind, results):
 
 def with_notes(notes):
     data = pd.DataFrame({"notes": notes})
-    return Table(title="T", data=data, cells={"code": ["c"] * len(notes)}, note="N.")
+    return PrintedTable(title="T", data=data, cells={"code": ["c"] * len(notes)}, note="N.")
 
 
 @pytest.mark.parametrize("kind", TABLES)

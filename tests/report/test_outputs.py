@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import ldpcstat
 from ldpcstat.pipeline.placeholders import placeholders
+from ldpcstat.pipeline.sweeps.registry import stages
 from ldpcstat.report.diagrams import stretches_of
 from ldpcstat.report.digits import rounded
-from ldpcstat.report.markup import Table, as_csv, as_html, as_latex, as_markdown
-from ldpcstat.stages.registry import stages
+from ldpcstat.report.markup import PrintedTable, as_csv, as_html, as_latex, as_markdown
 
 FIGURES = [kind for stage in stages() for kind in stage.figures + stage.optional_figures]
 
@@ -46,7 +46,9 @@ sweeps:
 
 
 def table_of(cells):
-    return Table(cells[1], pd.DataFrame({"code": cells, "x": -1.5}), {"code": cells}, cells[1])
+    return PrintedTable(
+        cells[1], pd.DataFrame({"code": cells, "x": -1.5}), {"code": cells}, cells[1]
+    )
 
 
 def test_users_text_stays_text():

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from report.made_up import LOOK, subject_of
 
-from ldpcstat.base.errors import FileError, LdpcstatError
+from ldpcstat._support.errors import FileError, LdpcstatError
 from ldpcstat.pipeline.job import ACTIONS
 from ldpcstat.pipeline.publish import publish
 from ldpcstat.pipeline.run import Run

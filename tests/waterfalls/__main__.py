@@ -11,7 +11,7 @@ from waterfalls.cases import CASES, FLOORS, IRREGULAR, PROTOGRAPH, STANDARDS, WI
 from waterfalls.check import STANDARD_ERRORS, Gap, gap
 
 import ldpcstat
-from ldpcstat.lengths.accuracy import USUAL_DB
+from ldpcstat.finite_length.accuracy import USUAL_DB
 
 ERRORS = {1e-2: 150, 1e-3: 50}
 """The failed frames to wait for, at each frame error rate."""

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import norm
 
 import ldpcstat
-from ldpcstat.lengths.decibels import equivalent_decibels
+from ldpcstat.finite_length.decibels import equivalent_decibels
 
 SEED = 1
 STANDARD_ERRORS = 2

@@ -14,9 +14,9 @@ from scipy.special import ndtri
 from scipy.stats import norm
 from waterfalls.training import Count, law_of, read_counts, write_counts
 
-from ldpcstat.lengths.accuracy import FITTED_ITERATIONS, FITTED_LENGTH
-from ldpcstat.lengths.decibels import equivalent_decibels
-from ldpcstat.lengths.law import Constants
+from ldpcstat.finite_length.accuracy import FITTED_ITERATIONS, FITTED_LENGTH
+from ldpcstat.finite_length.decibels import equivalent_decibels
+from ldpcstat.finite_length.scaling_law import Constants
 
 OWN_ERROR_DB = 0.015
 """What the law's form and the luck of one matrix leave, beside each count's sampling error."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import ldpcstat
-from ldpcstat.lengths.law import Waterfall
+from ldpcstat.finite_length.scaling_law import Waterfall
 from ldpcstat.solver.model import Model
 
 COUNTS = Path(__file__).with_name("training.csv")

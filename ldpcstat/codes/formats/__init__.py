@@ -1,6 +1,6 @@
 """Code files, recognised by their content. A format is one module and one line in `_FORMATS`."""
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import (
     addresses,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats.meaning import finite
 from ldpcstat.codes.formats.source import Source, all_integers

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.text import check_unpacked_size
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import matlab
 from ldpcstat.codes.formats.arrays import from_array
 from ldpcstat.codes.formats.meaning import from_sparse
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.parity_check import Sparse, positions
-from ldpcstat.files.text import check_unpacked_size
 
 Variables = dict[str, np.ndarray | Sparse]
 _PCHK, _NPY, _ZIP, _MAT = b"\x80P\0\0", b"\x93NUMPY", b"PK\3\4", b"MATLAB 5.0"

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.text import Line, without_comments
 from ldpcstat.codes.formats import cells
 from ldpcstat.codes.formats.source import Row, Source
-from ldpcstat.files.text import Line, without_comments
 
 _MAX_DEPTH = 30
 _CLOSING = {"[": "]", "{": "}"}

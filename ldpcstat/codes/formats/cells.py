@@ -5,12 +5,12 @@ from itertools import chain
 
 import numpy as np
 
-from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.text import Line
 from ldpcstat.codes.formats.meaning import BLANK, DASH
 from ldpcstat.codes.formats.source import Row, Source
 from ldpcstat.codes.shifts import MAX_BLOCKS
-from ldpcstat.files.text import Line
 
 MAX_CELLS = 50_000_000
 WORDS = {

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError, unknown
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.errors import InputError, unknown
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats.meaning import from_shifts, from_sparse
 from ldpcstat.codes.formats.source import Source

@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.text import content_lines
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES
 from ldpcstat.codes.formats.meaning import protograph
 from ldpcstat.codes.formats.source import Row, Source
 from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.shifts import Shifts
-from ldpcstat.files.text import content_lines
 
 _HEADER = re.compile(r"row[\s_]*index\W+column[\s_]*index", re.IGNORECASE)
 

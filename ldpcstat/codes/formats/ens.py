@@ -1,6 +1,6 @@
 """lut_ldpc's ensembles: two counts, then degrees and edge shares of variables and of checks."""
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.formats.source import Row, Source
 from ldpcstat.codes.irregular import Irregular
 

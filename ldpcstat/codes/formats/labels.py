@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.formats.cells import NUMBER, is_cell
 from ldpcstat.codes.formats.source import Row, Source
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats.meaning import from_numbers, from_sparse
 from ldpcstat.codes.formats.source import Source, rectangle

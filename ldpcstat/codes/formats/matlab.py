@@ -4,7 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from ldpcstat.files.text import MAX_BYTES, check_unpacked_size
+from ldpcstat._support.files.text import MAX_BYTES, check_unpacked_size
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError
-from ldpcstat.base.notes import WARNING
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.notes import WARNING
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code
 from ldpcstat.codes.formats.options import LAYOUT_OPTIONS

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ldpcstat.base.errors import InputError, unknown
-from ldpcstat.base.numbers import whole_number
+from ldpcstat._support.errors import InputError, unknown
+from ldpcstat._support.numbers import whole_number
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.shifts import LIFTING_RULES
 
@@ -22,7 +22,7 @@ LAYOUT_OPTIONS = {
 """The options on how a file is laid out, and what each applies to."""
 
 
-class Options(NamedTuple):
+class CodeOptions(NamedTuple):
     punctured: tuple[int, ...] | None = None
     rows: int | None = None
     entries: str | None = None
@@ -34,7 +34,7 @@ class Options(NamedTuple):
     checks: str | None = None
     punctured_share: float | None = None
 
-    def checked(self) -> "Options":
+    def checked(self) -> "CodeOptions":
         given = self._asdict()
         for key, (what, allowed) in CHOICES.items():
             if given[key] is not None:
@@ -44,7 +44,7 @@ class Options(NamedTuple):
         for key in "rows", "lifting":
             if given[key] is not None:
                 given[key] = whole_number(key, given[key], lowest=1)
-        return Options(**given)
+        return CodeOptions(**given)
 
     def flags(self, with_ranges: bool = True) -> str:
         given = {key: value for key, value in self._asdict().items() if value is not None}
@@ -56,5 +56,5 @@ class Options(NamedTuple):
     def refuse(self, what: str, but: tuple[str, ...] = ()) -> None:
         """Complain about any option but these, which would otherwise do nothing."""
         others = {k: v for k, v in self._asdict().items() if k not in (*but, "punctured_share")}
-        if flags := Options(**others).flags():
+        if flags := CodeOptions(**others).flags():
             raise InputError(f"{flags} applies to a matrix of another kind, not to {what}")

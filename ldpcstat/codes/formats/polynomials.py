@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.text import without_comments
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.irregular import Irregular
-from ldpcstat.files.text import without_comments
 
 _NAME = re.compile(
     r"(?<![^\W\d])\\?((?i:lambda|lam|rho)|λ|ρ)[ \t]*(?:\([ \t]*[xXz][ \t]*\)[ \t]*&?[=:]|&?=)"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats.meaning import protograph
 from ldpcstat.codes.formats.source import Row, Source, rectangle

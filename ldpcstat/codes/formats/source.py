@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat.base.arrays import Integers
-from ldpcstat.base.errors import InputError
-from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, Options
-from ldpcstat.files.text import decoded, without_comments
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.text import decoded, without_comments
+from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, CodeOptions
 
 _SEPARATORS = str.maketrans(',;|[]"', "      ")
 
@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
 
 class Source:
-    def __init__(self, path: str, data: bytes, options: Options) -> None:
+    def __init__(self, path: str, data: bytes, options: CodeOptions) -> None:
         self.path, self.data, self.options = path, data, options
         self.name = f"{path} {options.flags()}".strip()
         self.notes: list[str] = []

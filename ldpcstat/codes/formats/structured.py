@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError, unknown
+from ldpcstat._support.errors import InputError, unknown
+from ldpcstat._support.files.structured import parse_yaml
+from ldpcstat._support.files.text import content_lines, without_comments
 from ldpcstat.codes.columns import parse_columns
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats.meaning import protograph
@@ -14,8 +16,6 @@ from ldpcstat.codes.formats.polynomials import by_place
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.irregular import Irregular, MultiEdge, NodeType, edge_shares, normalised
 from ldpcstat.codes.protograph import edge_count_matrix, protograph_chain
-from ldpcstat.files.structured import parse_yaml
-from ldpcstat.files.text import content_lines, without_comments
 
 Fields = dict[str, Any]
 _SHARE = "punctured_share"

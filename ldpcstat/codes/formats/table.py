@@ -5,14 +5,14 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
+from ldpcstat._support.files.text import Line
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import cells
 from ldpcstat.codes.formats.brackets import Brackets, code_of, in_latex, refuse_ellipsis
 from ldpcstat.codes.formats.labels import with_corner, without_labels
 from ldpcstat.codes.formats.meaning import from_numbers, from_shifts
 from ldpcstat.codes.formats.source import Row, Source
-from ldpcstat.files.text import Line
 
 _DECORATION = str.maketrans("", "", "[]{}\"'")
 _PAIR = re.compile(r"""["(](\d+(?:, ?\d+){1,2})[")]""")

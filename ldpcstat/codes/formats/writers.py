@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import yaml
 
-from ldpcstat.base.errors import InputError
+from ldpcstat._support.errors import InputError
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.ensemble import Code, Node, Prior
 from ldpcstat.codes.formats.alist import alist_text

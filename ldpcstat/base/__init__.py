@@ -1,1 +1,0 @@
-"""What every layer uses: errors, progress, array types and hashes."""

@@ -1,1 +1,0 @@
-"""From an ensemble, or a wish, to one good matrix."""

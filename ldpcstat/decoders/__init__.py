@@ -1,1 +1,0 @@
-"""The one description of a decoder, which drives both density evolution and finite decoding."""

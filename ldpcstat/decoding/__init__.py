@@ -1,0 +1,1 @@
+"""What a decoder is, its floating-point and fixed-point kernels, and the encoders."""

@@ -1,0 +1,129 @@
+"""The code that `simulate` would decode at a length, and so its waterfall and its floor."""
+
+from contextlib import suppress
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from ldpcstat._support.arrays import Floats
+from ldpcstat._support.errors import InputError
+from ldpcstat.channels import Channel
+from ldpcstat.codes import Code, Matrix, Protograph
+from ldpcstat.codes.finite import FiniteCode, own_matrix, sent_length, shifts_in
+from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes.structured_matrices import as_structured
+from ldpcstat.finite_length.curve import ErrorCurve
+from ldpcstat.finite_length.degree_two_cycles import counted_cycles, expected_cycles, twins_per_bit
+from ldpcstat.finite_length.error_floor import Floor
+from ldpcstat.finite_length.scaling_law import Waterfall
+from ldpcstat.solver.model import Model
+
+_TOLERANCE = 1e-6
+_LONGEST_SEARCHED = 200_000
+"""A longer lift is not built just to count its cycles: one of this length stands for it."""
+_UNCOUNTED = 0.4
+"""In a random matrix, small sets that also have bits of degree 3 fail up to this often, relative
+to the ensemble's cycles."""
+
+
+class Reading(NamedTuple):
+    """An ensemble that stands for the code."""
+
+    waterfall: Waterfall
+    cycles: Floats
+    """The expected number of each weight."""
+    twins_per_bit: float
+    notes: tuple[str, ...]
+
+
+class Predictor:
+    """One code on one channel. It keeps what its predictions share."""
+
+    def __init__(self, code: Code, channel: Channel) -> None:
+        self.code, self.channel = code, channel
+        self._whole, self._share = without_share(code)
+        self.own_length = sent_length(code)
+        if isinstance(self._whole, Matrix) and code.rate <= 0:
+            raise InputError(
+                f"no waterfall is predicted for {code}: it has no fewer checks than bits, so its "
+                "checks are redundant, and no ensemble is like it. `ldpcstat simulate` measures "
+                "its error rate"
+            )
+        self._floor = cache(self._find_floor)
+
+    def reading(self, length: int | None) -> Reading:
+        """None is a length that is still to be found."""
+        is_resized = isinstance(self._whole, Matrix) and length != self.own_length
+        return self._resized if is_resized else self._as_given
+
+    def curve(self, length: int, iterations: int | None) -> ErrorCurve:
+        return ErrorCurve(self.reading(length).waterfall, self._floor(length), length, iterations)
+
+    @cached_property
+    def _structured(self) -> Code:
+        return as_structured(self.code)
+
+    @cached_property
+    def _as_given(self) -> Reading:
+        return self._read(self._structured)
+
+    @cached_property
+    def _resized(self) -> Reading:
+        """A matrix at another length than its own."""
+        assert isinstance(self._whole, Matrix)
+        if self._whole.punctured:
+            note = (
+                f"The matrix has length {self.own_length}, and `simulate` takes no other. This is "
+                "for a random code of its ensemble."
+            )
+            return self._as_given._replace(notes=(*self._as_given.notes, note))
+        drawn = (
+            f"The matrix has length {self.own_length}, so this is for a random code with its "
+            "degrees, as `simulate` draws one."
+        )
+        if self._structured is self.code:
+            return self._as_given._replace(notes=(*self.code.notes, drawn))
+        if shifts := shifts_in(without_share(self._structured)[0]):
+            drawn += f" With --lifting {shifts.lifting}, both keep its protograph at any length."
+        else:
+            drawn += " Only at its own length do both keep its structure."
+        try:
+            reading = self._read(self.code)
+        except InputError as error:
+            raise InputError(f"{error}. {drawn.removesuffix('.')}") from None
+        return reading._replace(notes=(*reading.notes, drawn))
+
+    def _read(self, code: Code) -> Reading:
+        ensemble = without_share(code)[0].ensemble()
+        return Reading(
+            waterfall=Waterfall(Model(code, self.channel, _TOLERANCE)),
+            cycles=expected_cycles(ensemble),
+            twins_per_bit=twins_per_bit(ensemble),
+            notes=code.notes,
+        )
+
+    def _find_floor(self, length: int) -> Floor:
+        reading = self.reading(length)
+        counts = reading.cycles.copy()
+        counts[2] += reading.twins_per_bit * length / (1 - self._share)
+        mean = Floor(counts, self.channel, punctured_share=self._share, is_one_matrix=False)
+        if isinstance(self._whole, Protograph) and not counts.any():
+            return mean  # no lift has a cycle that its base graph lacks
+        if (finite := self._matrix(length)) is None:
+            return mean
+        looks_random = isinstance(self._whole, Matrix) and self._structured is self.code
+        return mean._replace(
+            counts=counted_cycles(finite, reading.cycles),
+            is_one_matrix=True,
+            uncounted=_UNCOUNTED * reading.cycles if looks_random else 0.0,
+        )
+
+    def _matrix(self, length: int) -> FiniteCode | None:
+        """The one that the code defines at this length, or the next shorter that its shifts fit."""
+        whole = self._whole
+        if not (isinstance(whole, Protograph) and whole.shifts):
+            return own_matrix(whole) if length == self.own_length else None
+        bits = min(length / (1 - self._share), _LONGEST_SEARCHED)
+        for size in range(round(bits / whole.sent_columns), 0, -1):
+            with suppress(InputError):
+                return own_matrix(whole, whole.shifts.fitted(size)[0])
+        return None

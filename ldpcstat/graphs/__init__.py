@@ -1,1 +1,0 @@
-"""What one particular matrix is like: its rank and its cycles."""

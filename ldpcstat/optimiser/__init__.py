@@ -1,1 +1,0 @@
-"""Design degree distributions with the highest BP threshold."""

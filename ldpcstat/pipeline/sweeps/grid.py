@@ -1,0 +1,68 @@
+"""The codes and channels of one sweep, as the stages see them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ldpcstat._support.errors import InputError
+from ldpcstat.channels import Channel
+from ldpcstat.codes import Code, parse_code
+from ldpcstat.codes.true_rate import rate_for_ebn0
+from ldpcstat.pipeline.sweeps.references import ChannelRef, CodeRef
+from ldpcstat.pipeline.sweeps.settings import AtLevels, BlockAtLevels, Sweep
+
+MAX_AUTOMATIC_DIAGRAMS = 12
+
+
+class Pair(NamedTuple):
+    names: tuple[str, str]
+    code: Code
+    channel: Channel
+    references: tuple[CodeRef, ChannelRef]
+
+    def noises(self, levels: AtLevels) -> list[float]:
+        rate = rate_for_ebn0(self.code) if levels.ebn0 else 0.0
+        return levels.noises(self.channel, rate) or []
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    sweep: Sweep
+    tolerance: float | None
+    codes: dict[str, tuple[Code, CodeRef]]
+    channels: dict[str, tuple[Channel, ChannelRef]]
+    """Both by name."""
+    skipped: list[str]
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return [
+            Pair((name, channel_name), code, channel, (reference, channel_reference))
+            for channel_name, (channel, channel_reference) in self.channels.items()
+            for name, (code, reference) in self.codes.items()
+        ]
+
+    def points(self, block: BlockAtLevels) -> Iterator[tuple[Pair, float]]:
+        levels = block.levels(self.sweep)
+        return ((pair, noise) for pair in self.pairs for noise in pair.noises(levels))
+
+    @cached_property
+    def chosen_pairs(self) -> list[Pair]:
+        """Those that get figures of their own."""
+        words, count = self.sweep.diagrams, len(self.codes) * len(self.channels)
+        if (word := "".join(words).lower()) in ("auto", "all", "none", ""):
+            is_wanted = word == "all" or (word == "auto" and count <= MAX_AUTOMATIC_DIAGRAMS)
+            return self.pairs if is_wanted else []
+        names = set()
+        # A path may have been completed by the config's folder.
+        texts = {name: f"/{code.text}" for name, (_, code) in self.codes.items()}
+        texts |= {name: f"/{channel.text}" for name, (_, channel) in self.channels.items()}
+        for word in words:
+            found = {
+                name for name, text in texts.items() if name == word or text.endswith(f"/{word}")
+            }
+            if not found and (name := parse_code(word).name) not in texts:
+                raise InputError(f"{word} is not in this sweep. Give its codes, auto, all or none")
+            names |= found or {name}
+        return [pair for pair in self.pairs if not names.isdisjoint(pair.names)]

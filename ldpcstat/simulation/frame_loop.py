@@ -1,0 +1,231 @@
+"""Send frames through a channel and a decoder, and count the errors.
+
+Channel and decoder are symmetric, so every frame can be the all-zero word. An undecided bit counts
+as half an error and fails its frame, so that this word gives the decoder no advantage.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Generator
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ldpcstat._support import progress
+from ldpcstat._support.arrays import Floats, Integers
+from ldpcstat._support.random import NOISE, stream
+from ldpcstat._support.threads import in_order
+from ldpcstat.channels import Channel
+from ldpcstat.channels.base import Atoms
+from ldpcstat.codes.ensemble import Prior
+from ldpcstat.codes.finite import FiniteCode
+from ldpcstat.decoding.decoder import Decoder
+from ldpcstat.decoding.fixed_point import LANES, FixedPointDecoder, by_frame
+from ldpcstat.decoding.floating_point import FloatingPointDecoder
+from ldpcstat.decoding.gallager_b import Reception
+from ldpcstat.decoding.specification import MIN_SUM, DecoderSpec, level_chances
+from ldpcstat.simulation.counts import GROUP, Counts
+from ldpcstat.simulation.quantised_noise import LevelSampler, half_errors
+
+_BATCH_VALUES = 4_000_000
+_NO_FRAMES = Counts()
+_ROUNDING = 1e-15
+_HEAVY_ATOM = 0.1
+"""No node of a quadrature rule weighs this much."""
+_SINGLE_ROUNDING, _LARGEST_TIE = 2e-6, 0.02
+"""A reply's L is off by about the first times e^L."""
+
+
+class DecodedFrames(NamedTuple):
+    """A row for each frame."""
+
+    half_errors: Integers
+    """Two for each wrong bit and one for each undecided bit."""
+    iterations: Integers
+    inputs: np.ndarray | None = None
+    posteriors: np.ndarray | None = None
+
+    def up_to_failure(self, number: int) -> "DecodedFrames":
+        """The frames up to the one that is this failure, counted from 1; all if fewer failed."""
+        failed = np.flatnonzero(self.half_errors)
+        if len(failed) < number:
+            return self
+        stop = failed[number - 1] + 1
+        return DecodedFrames(*(rows[:stop] for rows in self if rows is not None))
+
+    def counts(self) -> Counts:
+        damages = self.half_errors[self.half_errors > 0].tolist()
+        return Counts(
+            frames=len(self.half_errors),
+            frame_errors=len(damages),
+            half_errors=sum(damages),
+            half_error_squares=sum(damage * damage for damage in damages),
+            iterations=int(self.iterations.sum()),
+        )
+
+
+def _size_of_a_tie(code: FiniteCode, channel: Atoms) -> float:
+    """The |L| that rounding can leave of an exact tie; 0 where there are no ties.
+
+    Replies cancel exactly only on a channel with atoms, and only at a bit that has heard nothing
+    itself or that a check copies to another.
+    """
+    sizes, weights = channel
+    is_atom = (weights > _HEAVY_ATOM) & (sizes > 0) & np.isfinite(sizes)
+    has_blanks = weights[sizes == 0].any() or (code.priors == Prior.NOTHING).any()
+    if not is_atom.any() or not (has_blanks or (code.matrix.row_degrees == 2).any()):
+        return 0.0
+    return min(_SINGLE_ROUNDING * math.exp(min(sizes[is_atom].max(), 20)), _LARGEST_TIE)
+
+
+class FrameLoop:
+    """One matrix, decoder and channel. Frame i is the same whichever frames are run with it."""
+
+    def __init__(
+        self,
+        code: FiniteCode,
+        rule: DecoderSpec,
+        schedule: str,
+        channel: Channel,
+        noise: float,
+        seed: int = 0,
+        reveal: float = 0.0,
+    ) -> None:
+        sizes, weights = channel.atoms(noise)
+        only_erases = not (code.bias or weights[(sizes > 0) & np.isfinite(sizes)].any())
+        if only_erases and rule.kind == MIN_SUM and not rule.is_fixed:
+            rule = DecoderSpec(
+                MIN_SUM
+            )  # a scale leaves certainty as it is, but would wear down a float
+        self.code, self._rule, self._schedule = code, rule, schedule
+        self._tie = _size_of_a_tie(code, Atoms(sizes, weights))
+        self._channel, self._noise, self._seed = channel, noise, seed
+        hidden = np.flatnonzero(code.priors != Prior.CHANNEL)
+        count = min(math.ceil(reveal * len(hidden)), max(len(hidden) - 1, 0))
+        self._revealed = stream(seed, NOISE).choice(hidden, count, replace=False)
+        self._judged = np.setdiff1d(np.flatnonzero(code.judged), self._revealed)
+        self.counted_bits, self._own = len(self._judged), threading.local()
+        self._sampler, engine = None, self._decoder.engine
+        if isinstance(engine, FixedPointDecoder):
+            (right,), (flipped,) = channel.tails(noise, rule.boundaries[:1]).tolist()
+            erased = 1 - right - flipped
+            self._reception = Reception(flipped, erased if erased > _ROUNDING else 0.0, reveal)
+            if not (channel.tail_error or code.bias):
+                chances = level_chances(channel.tails(noise, rule.boundaries))
+                self._sampler = LevelSampler(chances, engine.dtype)
+                self._key = int(self._stream().integers(2**63))
+                self._sent = np.flatnonzero(code.priors == Prior.CHANNEL)
+
+    @property
+    def _decoder(self) -> Decoder:
+        """Each thread has its own."""
+        if not hasattr(self._own, "decoder"):
+            self._own.decoder = Decoder(self.code, decoder=self._rule, schedule=self._schedule)
+            if isinstance(engine := self._own.decoder.engine, FloatingPointDecoder):
+                engine.allow_for_rounding(self._tie)
+        decoder: Decoder = self._own.decoder
+        return decoder
+
+    def run(
+        self,
+        max_frames: int,
+        iterations: int,
+        max_errors: int | None = None,
+        *,
+        jobs: int = 1,
+        counts: Counts = _NO_FRAMES,
+        batch_size: int | None = None,
+        wants_vectors: bool = False,
+        on_frames: Callable[[DecodedFrames], None] | None = None,
+        on_counts: Callable[[Counts], None] | None = None,
+        doing: str = "",
+    ) -> Counts:
+        """Go on from `counts`, up to `max_frames` or the frame that brings the errors to the limit.
+
+        With a `batch_size`, it goes on to the end of that frame's batch. The two callbacks get each
+        batch and the counts after it, and `doing` starts each message of progress.
+        """
+        error_limit = math.inf if max_errors is None else max_errors
+        if counts.frame_errors >= error_limit:
+            return counts
+        frames = range(counts.frames, max_frames)
+        if batch_size:
+            parts = (frames[first:][:batch_size] for first in range(0, len(frames), batch_size))
+        else:
+            parts = self._growing_parts(frames, jobs, may_end_early=max_errors is not None)
+        decode = partial(self._decode, limit=iterations, wants_vectors=wants_vectors)
+        with closing(in_order(decode, parts, jobs)) as batches:
+            for batch in batches:
+                if max_errors is not None and not batch_size:
+                    batch = batch.up_to_failure(max_errors - counts.frame_errors)
+                counts = counts.plus(batch.counts())
+                if on_frames:
+                    on_frames(batch)
+                if on_counts:
+                    on_counts(counts)
+                progress.report(f"{doing}{counts.frames:,} frames, {counts.frame_errors:,} failed")
+                if counts.frame_errors >= error_limit:
+                    break
+        return counts
+
+    def _growing_parts(
+        self, frames: range, jobs: int, may_end_early: bool
+    ) -> Generator[range, None, None]:
+        """Whole groups of frames. A run that may soon have its errors starts with few."""
+        group = LANES if self._rule.is_whole else GROUP
+        a_jobs_share = math.ceil(len(frames) / jobs / group)
+        fitting = _BATCH_VALUES // len(self.code.priors) // group
+        largest = group * max(1, min(fitting, a_jobs_share))
+        first, size = frames.start, group if may_end_early else largest
+        while first < frames.stop:
+            stop = min(frames.stop, first + size)
+            yield range(first, stop)
+            first, size = stop, min(largest, 2 * size)
+
+    def _decode(self, frames: range, limit: int, wants_vectors: bool = False) -> DecodedFrames:
+        decoder = self._decoder
+        if not isinstance(engine := decoder.engine, FixedPointDecoder):
+            decoded = decoder.decode(ratios := self._ratios(frames), limit)
+            signs = decoded.signs
+            signs = signs if self.counted_bits == signs.shape[1] else signs[:, self._judged]
+            damages = self.counted_bits - signs.sum(axis=1, dtype=np.int64)
+            vectors = (ratios, decoded.posteriors) if wants_vectors else ()
+            return DecodedFrames(damages, decoded.iterations, *vectors)
+        first, stop = frames.start // LANES, -(-frames.stop // LANES)
+        inputs = self._levels(engine, range(first, stop))
+        margins = decoder.margins(iterations=limit, **self._reception._asdict())
+        outputs, spent = engine.decode(inputs, limit, margins)
+        rows = [half_errors(outputs, self._judged), spent.ravel()]
+        rows += [by_frame(it, spent.size) for it in (inputs, outputs) if wants_vectors]
+        return DecodedFrames(*(it[frames.start - first * LANES :][: len(frames)] for it in rows))
+
+    def _levels(self, engine: FixedPointDecoder, groups: range) -> Integers:
+        if not self._sampler:
+            return engine.quantised(self._ratios(range(groups.start * LANES, groups.stop * LANES)))
+        inputs: Integers = np.zeros((len(groups), engine.width, LANES), engine.dtype)
+        self._sampler.fill(inputs, self._sent, self._key, groups.start)
+        inputs[:, self._revealed] = self._rule.channel_limit
+        return inputs
+
+    def _stream(self, *group: int) -> np.random.Generator:
+        return stream(self._seed, NOISE, int(np.float64(self._noise).view(np.uint64)), *group)
+
+    def _ratios(self, frames: range) -> Floats:
+        groups = range(frames.start // GROUP, -(-frames.stop // GROUP))
+        ratios = np.concatenate([self._received(self._stream(group)) for group in groups])
+        return ratios[frames.start % GROUP :][: len(frames)]
+
+    def _received(self, generator: np.random.Generator) -> Floats:
+        code = self.code
+        heard = self._channel.sample(self._noise, GROUP * code.length, generator).reshape(GROUP, -1)
+        if heard.shape[1] == len(code.priors):
+            return heard.astype(np.float32)
+        ratios = np.zeros((GROUP, len(code.priors)), np.float32)
+        ratios[:, code.priors == Prior.CHANNEL] = heard
+        biased = code.priors == Prior.BIAS
+        unlikely = generator.random((GROUP, biased.sum())) < (1 - math.tanh(code.bias)) / 2
+        ratios[:, biased] = np.where(unlikely, -2 * code.bias, 2 * code.bias)
+        ratios[:, self._revealed] = math.inf
+        return ratios

@@ -1,1 +1,0 @@
-"""One file for each kind of work that a sweep can ask for. `registry` lists them."""
