@@ -8,7 +8,7 @@ import typer
 import ldpcstat
 from ldpcstat._support.errors import ConvergenceError, LdpcstatError
 from ldpcstat._support.notes import only_as_notes
-from ldpcstat.cli import analysis, lengths, matrices, simulate, studies
+from ldpcstat.cli import analysis, construct, design, matrices, predict, simulate, studies
 from ldpcstat.cli.command import Command
 from ldpcstat.cli.help import GroupedCommands, GroupedOptions
 from ldpcstat.cli.options import reading_inputs
@@ -23,11 +23,21 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 COMMANDS = (
-    *(analysis.thresholds, analysis.solve, analysis.evolve, analysis.tune, simulate.population),
-    *(simulate.simulate, lengths.predict),
-    *(matrices.describe, matrices.convert, simulate.sample),
-    *(studies.design, lengths.lift, lengths.construct),
-    *(studies.init, studies.prune),
+    analysis.thresholds,
+    analysis.solve,
+    analysis.evolve,
+    analysis.tune,
+    simulate.population,
+    simulate.simulate,
+    predict.predict,
+    matrices.describe,
+    matrices.convert,
+    simulate.sample,
+    design.design,
+    construct.lift,
+    construct.construct,
+    studies.init,
+    studies.prune,
 )
 for command in COMMANDS:
     if not isinstance(command, Command):

@@ -20,7 +20,7 @@ class Checkpoints:
         self._due = time.monotonic()
 
     def resume(self) -> Counts:
-        """The furthest counts that a run from the first frame, with these limits, passes through."""
+        """The furthest counts that a run from the first frame would pass, with these limits."""
         usable = [Counts()]
         for path in self._folder.glob("[0-9]*.json"):
             with suppress(ValueError, FileNotFoundError):  # cut short, or just replaced

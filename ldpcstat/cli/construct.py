@@ -1,6 +1,5 @@
-"""Commands about codes of a chosen length."""
+"""The commands that build a matrix: `lift` and `construct`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,66 +8,13 @@ from typer import Option
 import ldpcstat
 from ldpcstat.channels import Channel
 from ldpcstat.cli import options as given
+from ldpcstat.cli.levels import gap, print_levels
 from ldpcstat.cli.output import print_json, print_rows, say
 from ldpcstat.codes import Code
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.conversion import form_of
 from ldpcstat.decoding.specification import FLOODING
 from ldpcstat.report.digits import interval
-
-_NOTABLE_FLOOR = 0.01
-"""As a share of the frame error rate."""
-
-
-def _print_levels(channel: Channel, rate: float, rows: list[tuple[str, float | None]]) -> None:
-    header = ["", channel.symbol] + ["Eb/N0 (dB)"] * channel.noise_is_variance
-    cells = [
-        [name, f"{noise:.4g}", f"{channel.ebn0(noise, rate) or 0:.2f}"][: len(header)]
-        for name, noise in rows
-        if noise
-    ]
-    print_rows([header, *cells])
-
-
-def _gap(
-    channel: Channel, gap: float | None, decibels: float | None, whose: str = "The"
-) -> list[str]:
-    if gap is None:
-        return []
-    amount = f"{gap:.3g} in {channel.symbol}" if decibels is None else f"{decibels:.2f} dB"
-    return [f"{whose} gap to the finite-length limit is {amount}."]
-
-
-def predict(
-    code: Code,
-    channel: Channel,
-    length: given.Length = None,
-    iterations: given.Iterations = None,
-    fer: Annotated[float | None, Option(help="The frame error rate; by default 1e-2.")] = None,
-    noise: given.Noise = None,
-    ebn0: given.Ebn0 = None,
-    json: given.Json = False,
-) -> None:
-    """Predict the waterfall: the noise, the frame error rate or the length, from the other two."""
-    found = ldpcstat.predict(code, channel, length, iterations, fer=fer, noise=noise, ebn0=ebn0)
-    if json:
-        return print_json(asdict(found))
-    say(f"{found.code} on {found.channel}, rate {found.rate:.9g}", "")
-    rows = [
-        ("length", found.length),
-        ("iterations", "no limit" if iterations is None else iterations),
-        ("frame error rate", f"{found.fer:.2g}"),
-    ]
-    if found.floor and found.floor >= _NOTABLE_FLOOR * found.fer:
-        rows.append(("of that, the floor", f"{found.floor:.2g}"))
-    if found.accuracy_db is not None:
-        rows.append(("accuracy", f"{found.accuracy_db:.2g} dB"))
-    print_rows([*rows, ("alpha", f"{found.alpha:.5g}")])
-    say("")
-    levels = [("this code", found.noise), ("the best of this length", found.limit_noise)]
-    _print_levels(channel, found.rate, [*levels, ("BP threshold", found.spinodal)])
-    say("", *_gap(channel, found.gap, found.gap_db), *found.notes)
-
 
 Output = Annotated[Path, Option(help="A .qc, .alist, .mtx, .npz, .mat or .yaml file.")]
 Length = Annotated[int, Option(help="The number of sent bits.")]
@@ -141,8 +87,8 @@ def construct(
     ]
     levels.append(("BP threshold of sum-product", found.spinodal))
     if any(noise for _, noise in levels):
-        _print_levels(channel, found.rate, levels)
-        say(*_gap(channel, found.gap, found.gap_db, "Sum-product's predicted"), "")
+        print_levels(channel, found.rate, levels)
+        say(*gap(channel, found.gap, found.gap_db, "Sum-product's predicted"), "")
     say(f"Simulated with {found.decoder}, {found.schedule}, at most {iterations} iterations:")
     header = [channel.symbol, "Eb/N0 (dB)", "FER", "95% interval", "predicted for sum-product"]
     rows = [
@@ -155,5 +101,5 @@ def construct(
     print_rows(row if channel.noise_is_variance else row[:1] + row[2:] for row in [header, *rows])
     if found.simulated_fer:
         whose = f"At FER {found.simulated_fer:.2g}, this decoder's simulated"
-        say(*_gap(channel, found.simulated_gap, found.simulated_gap_db, whose))
+        say(*gap(channel, found.simulated_gap, found.simulated_gap_db, whose))
     say("", *notes)
