@@ -2,7 +2,9 @@
 # make CONFIG=FILE   another config; CORES=4 and FLAGS='--dry-run' go to Snakemake too
 # make resume        finish a run that was killed
 # make report        report.html, with every table and figure
-# make test          also: lint, test-wheel, test-slurm, test-oldest, test-random,
+# make docs          the manual, in site/
+# make pictures      the manual's pictures; CODES=FOLDER has the standards' matrices
+# make test          also: lint, test-manual, test-wheel, test-slurm, test-oldest, test-random,
 #                    test-differential, test-waterfalls, fit-waterfalls, bench
 
 PYTHON ?= python3
@@ -16,8 +18,8 @@ export CONFIG DE_SIM CODES XDSOPL PEG
 RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
-.PHONY: all resume report test lint test-wheel test-slurm test-oldest test-random test-differential \
-	test-waterfalls fit-waterfalls bench
+.PHONY: all resume report docs pictures test lint test-manual test-wheel test-slurm test-oldest \
+	test-random test-differential test-waterfalls fit-waterfalls bench
 
 all: .venv/base
 	@$(SNAKEMAKE)
@@ -29,6 +31,12 @@ resume: .venv/base
 report: all
 	@$(SNAKEMAKE) --report report.html --report-stylesheet workflow/report.css
 
+docs: .venv/docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
+pictures: .venv/base
+	OMP_NUM_THREADS=1 $(BIN)/python docs/tools/pictures.py $(ONLY)
+
 test: .venv/dev
 	$(BIN)/python -m ldpcstat.pipeline.job compile
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
@@ -39,6 +47,9 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+test-manual: .venv/dev
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m manual $(FLAGS)
 
 test-wheel: .venv/dev
 	tests/system/wheel.sh
@@ -71,6 +82,6 @@ bench: .venv/dev
 	$(BIN)/python -m compileall -q ldpcstat
 	@touch $@
 
-.venv/dev .venv/cluster: .venv/base
+.venv/dev .venv/docs .venv/cluster: .venv/base
 	$(PIP) '.[$(@F)]' $(LOGGED)
 	@touch $@
