@@ -1,9 +1,8 @@
 import re
 
 import pytest
-from support import PROJECT
-
 from manual.examples import PAGES, agree, as_shown, run_page, update_page
+from support import PROJECT
 
 PAGE = """\
 <!-- file: greeting.txt -->
@@ -32,7 +31,9 @@ $ seq 9
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_shows_the_real_output(page):
     different = [str(example) for example in run_page(page, slow=False) if not example.holds]
-    assert not different, "\n".join([*different, "`make test-manual FLAGS=--update` rewrites them."])
+    assert not different, "\n".join(
+        [*different, "`make test-manual FLAGS=--update` rewrites them."]
+    )
 
 
 def test_every_picture_is_shown_and_small():
