@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.finite_length.curve import ErrorCurve, deviations
 from ldpcstat.finite_length.decibels import equivalent_decibels
+from ldpcstat.finite_length.result import USUAL_DB
 
-USUAL_DB = 0.05
 FITTED_LENGTH, FITTED_ITERATIONS, FITTED_FER = 1200, 15, 1e-2
 """The lowest of each in the simulations that the law is fitted to."""
 _USUAL_LENGTH = 2000

@@ -1,161 +1,190 @@
 """Any one of the length, the noise and the frame error rate, from the other two."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
-from ldpcstat._support.errors import InputError
-from ldpcstat.channels import ChannelLike, parse_channel
+import numpy as np
+
+from ldpcstat._support.errors import InputError, LdpcstatError
+from ldpcstat._support.options import operation
+from ldpcstat.channels import parse_channel
 from ldpcstat.channels.base import decibels
-from ldpcstat.codes import CodeLike, parse_code
-from ldpcstat.decoding.specification import check_iterations
-from ldpcstat.finite_length.accuracy import USUAL_DB, accuracy
+from ldpcstat.codes import parse_code
+from ldpcstat.finite_length.accuracy import accuracy
 from ldpcstat.finite_length.curve import ErrorCurve
 from ldpcstat.finite_length.folds import no_law
 from ldpcstat.finite_length.normal_approximation import limit_fer, limit_noise
-from ldpcstat.finite_length.options import DEFAULT_FER, check_fer, check_length
+from ldpcstat.finite_length.options import CURVE_RATES, DEFAULT_FER, LOWEST_FER, PredictOptions
 from ldpcstat.finite_length.predictor import Predictor
 from ldpcstat.finite_length.remarks import about_floor, about_scope
+from ldpcstat.finite_length.result import Prediction, inputs_of, keep_inputs
 
 _SAME_RATE = 1.01
-"""A rate within this factor of the one asked for counts as that rate."""
+"""A rate within this factor of the target counts as the target."""
+_BRIDGING_POINTS = 12
+"""These lead a drawn curve from the waterfall to a point that lies beyond it."""
 
 
-@dataclass(frozen=True)
-class Prediction:
-    code: str
-    channel: str
-    rate: float
-    length: int
-    iterations: int | None
-    noise: float
-    ebn0: float | None
-    fer: float
-    spinodal: float
-    alpha: float
-    """The waterfall's standard deviation in the noise level, times √length."""
-    limit_noise: float | None
-    """Up to which the best code of this length and rate has this frame error rate."""
-    limit_ebn0: float | None
-    limit_fer: float
-    """That of the best code at this noise."""
-    gap: float | None
-    """limit_noise − noise."""
-    gap_db: float | None
-    notes: tuple[str, ...]
-    floor: float = 0.0
-    """The frame error rate that cycles of degree-2 bits alone give here. `fer` includes it."""
-    accuracy_db: float = USUAL_DB
-    """A simulation should reach `fer` within this of `noise`, on the scale of Eb/N0."""
+@operation(PredictOptions)
+def predict(options: PredictOptions) -> Prediction:
+    """Predict the waterfall of sum-product at a finite length, without simulating it.
 
+    Give two of the length, the noise level and the frame error rate, and it finds the third.
 
-def predict(
-    code: CodeLike,
-    channel: ChannelLike,
-    length: int | None = None,
-    iterations: int | None = None,
-    *,
-    fer: float | None = None,
-    noise: float | None = None,
-    ebn0: float | None = None,
-) -> Prediction:
-    """The noise at `fer` (1e-2), the rate at a noise level, or with both the length that is needed.
+    Returns
+    -------
+    Prediction
+        The point on the waterfall, its accuracy, and the limit for any code of that length.
 
-    >>> round(predict("gallager:3,6", "bec", 10_000).alpha, 5)
-    0.56035
+    Examples
+    --------
+    >>> round(predict("gallager:3,6", "bec", length=10_000, fer=1e-2).noise, 3)
+    0.415
+    >>> round(predict("gallager:3,6", "bec", length=10_000, noise=0.42).fer, 2)
+    0.08
+    >>> round(predict("gallager:3,6", "bec", noise=0.42, fer=1e-2).length, -3)
+    23000
     """
-    predictor = Predictor(parse_code(code), parse_channel(channel))
-    if noise is not None or ebn0 is not None:
-        noise = predictor.channel.level(noise, ebn0, predictor.code.rate)
-    fer = None if fer is None else check_fer(fer)
-    length = None if length is None else check_length(length)
-    iterations = None if iterations is None else check_iterations(iterations)
-    if noise is not None and fer is not None:
-        if length is not None:
+    predictor = Predictor(parse_code(options.code), parse_channel(options.channel))
+    prediction = _find_the_unknown(predictor, options)
+    keep_inputs(prediction, predictor.code, predictor.channel)
+    return prediction
+
+
+def _find_the_unknown(predictor: Predictor, options: PredictOptions) -> Prediction:
+    noise = None
+    if options.noise is not None or options.ebn0 is not None:
+        noise = predictor.channel.level(options.noise, options.ebn0, predictor.code.rate)
+    if noise is not None and options.fer is not None:
+        if options.length is not None:
             raise InputError(
                 "give only two of the length, the noise level and the frame error rate"
             )
-        return shortest(predictor, iterations, noise, fer)
-    length = length or predictor.own_length
+        return at_shortest_length(predictor, options.iterations, noise, options.fer)
+    length = options.length or predictor.own_length
     if length is None:
         raise InputError(f"{predictor.code} needs a --length, or both a noise level and --fer")
     if noise is not None:
-        return at_noise(predictor, length, iterations, noise)
-    return at_fer(predictor, length, iterations, fer or DEFAULT_FER)
+        return at_noise(predictor, length, options.iterations, noise)
+    return at_fer(predictor, length, options.iterations, options.fer or DEFAULT_FER)
 
 
 def at_noise(predictor: Predictor, length: int, iterations: int | None, noise: float) -> Prediction:
+    """Find the frame error rate."""
     curve = predictor.curve(length, iterations)
-    return _prediction(curve, predictor.reading(length).notes, noise, wanted=None)
+    return _prediction(curve, predictor.stand_in(length).notes, noise, target_fer=None)
 
 
 def at_fer(predictor: Predictor, length: int, iterations: int | None, fer: float) -> Prediction:
-    """If the floor is above `fer` at every level, this is where the waterfall alone reaches it."""
+    """Find the noise level.
+
+    If the floor is above `fer` at every level, this is where the waterfall alone reaches it.
+    """
     curve = predictor.curve(length, iterations)
     noise = curve.waterfall_noise(fer)
     if curve.floor.fer(noise):
-        lower = curve.noise(fer, start=noise)
-        if lower is not None and predictor.channel.is_known_at(lower):
-            noise = lower
-    return _prediction(curve, predictor.reading(length).notes, noise, wanted=fer)
+        with_floor = curve.noise(fer, start=noise)
+        if with_floor is not None and predictor.channel.is_known_at(with_floor):
+            noise = with_floor
+    return _prediction(curve, predictor.stand_in(length).notes, noise, target_fer=fer)
 
 
-def shortest(predictor: Predictor, iterations: int | None, noise: float, fer: float) -> Prediction:
-    """If the floor is above `fer`, this is the length at which the waterfall alone reaches it."""
-    waterfall = predictor.reading(None).waterfall
+def at_shortest_length(
+    predictor: Predictor, iterations: int | None, noise: float, fer: float
+) -> Prediction:
+    """Find the length.
+
+    If the floor is above `fer`, this is the length at which the waterfall alone reaches it.
+    """
+    waterfall = predictor.stand_in(None).waterfall
     length = None
     with suppress(InputError):  # the law may hold only at the length that the floor calls for
         length = waterfall.length(fer, noise, iterations)
     floor = predictor.curve(length or waterfall.shortest, iterations).floor.fer(noise)
-    left = (fer - floor) / (1 - floor) if floor < fer else fer
-    if length is None or left < fer:
-        length = waterfall.length(left, noise, iterations)
+    left_for_waterfall = (fer - floor) / (1 - floor) if floor < fer else fer
+    if length is None or left_for_waterfall < fer:
+        length = waterfall.length(left_for_waterfall, noise, iterations)
     curve = predictor.curve(length, iterations)
-    return _prediction(curve, predictor.reading(length).notes, noise, wanted=fer)
+    return _prediction(curve, predictor.stand_in(length).notes, noise, target_fer=fer)
+
+
+def waterfall_around(prediction: Prediction) -> list[Prediction]:
+    """More points of the same curve, for a figure. They end where the law does."""
+    inputs = inputs_of(prediction)
+    if inputs is None:
+        return []
+    code, channel = inputs
+    predictor = Predictor(code, channel)
+    curve = predictor.curve(prediction.length, prediction.iterations)
+    rates = list(CURVE_RATES)
+    if LOWEST_FER <= prediction.fer < 100 * min(CURVE_RATES):
+        rates += [prediction.fer / 10, prediction.fer / 100]
+    levels = []
+    for rate in rates:
+        with suppress(LdpcstatError):
+            levels.append(curve.waterfall_noise(rate))
+    if levels:  # the point may lie far down a floor, or far above the threshold
+        nearest = min(levels, key=lambda level: abs(level - prediction.noise))
+        levels += np.linspace(nearest, prediction.noise, _BRIDGING_POINTS)[1:-1].tolist()
+    points = []
+    for level in levels:
+        with suppress(LdpcstatError):
+            points.append(at_noise(predictor, prediction.length, prediction.iterations, level))
+    return points
 
 
 def _prediction(
-    curve: ErrorCurve, code_notes: tuple[str, ...], noise: float, wanted: float | None
+    curve: ErrorCurve, code_notes: tuple[str, ...], noise: float, target_fer: float | None
 ) -> Prediction:
-    waterfall, length = curve.waterfall, curve.length
-    model, channel = waterfall.model, waterfall.model.channel
-    if not (channel.is_known_at(noise) and channel.is_known_at(waterfall.spinodal)):
-        lowest, highest = channel.known_range
-        known = f"only at {lowest:g}" if lowest == highest else f"from {lowest:g} to {highest:g}"
-        raise no_law(
-            model,
-            "its waterfall lies outside the channel's known noise levels. The law needs the "
-            f"channel at the code's threshold too, and it is known {known}. `ldpcstat simulate` "
-            "measures the error rate at a known level",
-        )
-    if wanted is not None and (curve.floor.is_absent or curve.fer(noise) <= _SAME_RATE * wanted):
-        fer = wanted
+    model = curve.waterfall.model
+    channel = model.channel
+    _check_channel_is_known(curve, noise)
+    if target_fer is not None and (
+        curve.floor.is_absent or curve.fer(noise) <= _SAME_RATE * target_fer
+    ):
+        fer = target_fer
     else:
         fer = curve.fer(noise)
-    best = limit_noise(model, length, fer)
-    best = best if best and channel.is_known_at(best) else None
-    known_to = accuracy(curve, noise, fer)
+    limit = limit_noise(model, curve.length, fer)
+    if not (limit and channel.is_known_at(limit)):
+        limit = None
+    claimed = accuracy(curve, noise, fer)
     return Prediction(
         code=model.code.name,
         channel=channel.name,
         rate=model.rate,
-        length=length,
+        length=curve.length,
         iterations=curve.iterations,
         noise=noise,
         ebn0=channel.ebn0(noise, model.rate),
         fer=fer,
-        spinodal=waterfall.spinodal,
-        alpha=waterfall.alpha,
-        limit_noise=best,
-        limit_ebn0=channel.ebn0(best, model.rate),
-        limit_fer=limit_fer(model, length, noise),
-        gap=best - noise if best else None,
-        gap_db=decibels(best, noise, channel),
+        spinodal=curve.waterfall.spinodal,
+        alpha=curve.waterfall.alpha,
+        limit_noise=limit,
+        limit_ebn0=channel.ebn0(limit, model.rate),
+        limit_fer=limit_fer(model, curve.length, noise),
+        gap=limit - noise if limit else None,
+        gap_db=decibels(limit, noise, channel),
         notes=(
-            *about_floor(curve, noise, wanted),
+            *about_floor(curve, noise, target_fer),
             *code_notes,
             *channel.notes,
-            *about_scope(curve, fer, known_to),
+            *about_scope(curve, fer, claimed),
         ),
         floor=curve.floor.fer(noise),
-        accuracy_db=known_to.decibels,
+        accuracy_db=claimed.decibels,
+    )
+
+
+def _check_channel_is_known(curve: ErrorCurve, noise: float) -> None:
+    model = curve.waterfall.model
+    channel = model.channel
+    if channel.is_known_at(noise) and channel.is_known_at(curve.waterfall.spinodal):
+        return
+    lowest, highest = channel.known_range
+    known = f"only at {lowest:g}" if lowest == highest else f"from {lowest:g} to {highest:g}"
+    raise no_law(
+        model,
+        "its waterfall lies outside the channel's known noise levels. The law needs the "
+        f"channel at the code's threshold too, and it is known {known}. `ldpcstat simulate` "
+        "measures the error rate at a known level",
     )

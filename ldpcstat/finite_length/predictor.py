@@ -25,7 +25,7 @@ _UNCOUNTED = 0.4
 to the ensemble's cycles."""
 
 
-class Reading(NamedTuple):
+class StandIn(NamedTuple):
     """An ensemble that stands for the code."""
 
     waterfall: Waterfall
@@ -50,24 +50,24 @@ class Predictor:
             )
         self._floor = cache(self._find_floor)
 
-    def reading(self, length: int | None) -> Reading:
+    def stand_in(self, length: int | None) -> StandIn:
         """None is a length that is still to be found."""
         is_resized = isinstance(self._whole, Matrix) and length != self.own_length
         return self._resized if is_resized else self._as_given
 
     def curve(self, length: int, iterations: int | None) -> ErrorCurve:
-        return ErrorCurve(self.reading(length).waterfall, self._floor(length), length, iterations)
+        return ErrorCurve(self.stand_in(length).waterfall, self._floor(length), length, iterations)
 
     @cached_property
     def _structured(self) -> Code:
         return as_structured(self.code)
 
     @cached_property
-    def _as_given(self) -> Reading:
+    def _as_given(self) -> StandIn:
         return self._read(self._structured)
 
     @cached_property
-    def _resized(self) -> Reading:
+    def _resized(self) -> StandIn:
         """A matrix at another length than its own."""
         assert isinstance(self._whole, Matrix)
         if self._whole.punctured:
@@ -87,14 +87,14 @@ class Predictor:
         else:
             drawn += " Only at its own length do both keep its structure."
         try:
-            reading = self._read(self.code)
+            stand_in = self._read(self.code)
         except InputError as error:
             raise InputError(f"{error}. {drawn.removesuffix('.')}") from None
-        return reading._replace(notes=(*reading.notes, drawn))
+        return stand_in._replace(notes=(*stand_in.notes, drawn))
 
-    def _read(self, code: Code) -> Reading:
+    def _read(self, code: Code) -> StandIn:
         ensemble = without_share(code)[0].ensemble()
-        return Reading(
+        return StandIn(
             waterfall=Waterfall(Model(code, self.channel, _TOLERANCE)),
             cycles=expected_cycles(ensemble),
             twins_per_bit=twins_per_bit(ensemble),
@@ -102,9 +102,9 @@ class Predictor:
         )
 
     def _find_floor(self, length: int) -> Floor:
-        reading = self.reading(length)
-        counts = reading.cycles.copy()
-        counts[2] += reading.twins_per_bit * length / (1 - self._share)
+        stand_in = self.stand_in(length)
+        counts = stand_in.cycles.copy()
+        counts[2] += stand_in.twins_per_bit * length / (1 - self._share)
         mean = Floor(counts, self.channel, punctured_share=self._share, is_one_matrix=False)
         if isinstance(self._whole, Protograph) and not counts.any():
             return mean  # no lift has a cycle that its base graph lacks
@@ -112,9 +112,9 @@ class Predictor:
             return mean
         looks_random = isinstance(self._whole, Matrix) and self._structured is self.code
         return mean._replace(
-            counts=counted_cycles(finite, reading.cycles),
+            counts=counted_cycles(finite, stand_in.cycles),
             is_one_matrix=True,
-            uncounted=_UNCOUNTED * reading.cycles if looks_random else 0.0,
+            uncounted=_UNCOUNTED * stand_in.cycles if looks_random else 0.0,
         )
 
     def _matrix(self, length: int) -> FiniteCode | None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ldpcstat.report.subject import Subject
 
-DECODER = ["decoder", "schedule", "max_iterations"]
+DECODER_COLUMNS = ["decoder", "schedule", "max_iterations"]
 """The columns that tell the decoders of simulations apart."""
 _WHOLE = {"C", "K", "L", "length", "width", "edges", "rank", "dimension", "girth"}
 _WHOLE |= {"four_cycles", "six_cycles", "bits", "iterations", "max_iterations"}

@@ -11,10 +11,10 @@ from ldpcstat._support.arrays import Floats
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.channels.base import error_probability
 from ldpcstat.report.data import Data
+from ldpcstat.report.legends import legend
 from ldpcstat.report.style import (
     COLOURS,
     drawing,
-    legend,
     literal,
     panels,
     say_empty,

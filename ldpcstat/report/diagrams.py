@@ -8,12 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ldpcstat.report.data import DECODER, Data
-from ldpcstat.report.decoders import columns_for, series
+from ldpcstat.report.data import DECODER_COLUMNS, Data
+from ldpcstat.report.legends import columns_for, legend, series
 from ldpcstat.report.style import (
     COLOURS,
     MARKERS,
-    legend,
     mark_thresholds,
     noise_label,
     panels,
@@ -31,7 +30,7 @@ def overlap(figure: Figure, data: Data, subject: Subject) -> None:
     if len(rows := data.about("population", subject)):
         points = rows.noise, rows.overlap, 1.96 * rows.overlap_error
         _draw_points(axes, *points, "population dynamics", *next(looks))
-    named = series(data.about("simulations", subject), "length", *DECODER)
+    named = series(data.about("simulations", subject), "length", *DECODER_COLUMNS)
     for label, rows in named:
         reach = [rows.overlap - rows.overlap_low, rows.overlap_high - rows.overlap]
         _draw_points(axes, rows.noise, rows.overlap, reach, label, *next(looks))

@@ -39,7 +39,6 @@ _REMARK_SIZE, _LINE_SPACING = 0.8, 1.25
 """Relative to the font's size, and to a remark's."""
 _CHARACTERS_AN_INCH = 140
 """At a font size of 1 pt, with room for wide letters."""
-_LONGEST_LABEL = 56
 _NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
@@ -121,16 +120,6 @@ def panels(figure: Figure, rows: int, columns: int = 1, share_x: bool = True) ->
     width = figure.get_figwidth()
     figure.set_size_inches(width * min(columns, 2), width * (0.3 + 0.45 * rows))
     return list(figure.subplots(rows, columns, sharex=share_x, squeeze=False).flat)
-
-
-def legend(figure: Figure, axes: Axes, columns: int = 3) -> None:
-    """Below the axes, where it hides nothing."""
-    handles, labels = axes.get_legend_handles_labels()
-    if handles:
-        labels = [textwrap.fill(it, _LONGEST_LABEL, break_on_hyphens=False) for it in labels]
-        lines = -(-len(handles) // columns) + "".join(labels).count("\n")
-        figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-        figure.set_figheight(figure.get_figheight() + 0.16 * lines)
 
 
 def literal(text: str) -> str:

@@ -17,8 +17,10 @@ class Axis(NamedTuple):
     is_variance: bool
 
     @classmethod
-    def of(cls, channel: Channel) -> "Axis":
-        return cls(channel.symbol, channel.latex, channel.noise_is_variance)
+    def of(cls, channel: Channel | type[Channel]) -> "Axis":
+        return cls(
+            symbol=channel.symbol, latex=channel.latex, is_variance=channel.noise_is_variance
+        )
 
 
 class Subject(NamedTuple):

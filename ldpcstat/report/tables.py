@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
-from ldpcstat.report.data import DECODER, Data
+from ldpcstat.report.data import DECODER_COLUMNS, Data
 from ldpcstat.report.digits import interval, rounded
 from ldpcstat.report.footnotes import notes_of
 from ldpcstat.report.markup import PrintedTable
@@ -115,8 +115,8 @@ def comparison(data: Data, subject: Subject) -> PrintedTable:
 def simulations(data: Data, subject: Subject) -> PrintedTable:
     rows = data.about("simulations", subject)
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")}
-    if _has_other_decoders(rows) or len(rows[DECODER].drop_duplicates()) > 1:
-        cells |= {key.replace("_", ". "): _cells(rows[key]) for key in DECODER}
+    if _has_other_decoders(rows) or len(rows[DECODER_COLUMNS].drop_duplicates()) > 1:
+        cells |= {key.replace("_", ". "): _cells(rows[key]) for key in DECODER_COLUMNS}
     cells |= _levels(rows)
     cells["frames"] = _cells(rows.frames)
     for name in "fer", "ber":

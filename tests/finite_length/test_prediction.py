@@ -94,7 +94,7 @@ def test_against_a_simulation(channel, iterations):
         ("gallager:3,6", {"noise": 0.45, "fer": 0.01}, "above its threshold"),
         ("gallager:3,6", {"noise": 0.42, "fer": 0.01, "iterations": 15}, "few iterations"),
         ("gallager:3,6", {"noise": 0.4, "fer": 0.01, "length": 5000}, "only two"),
-        ("gallager:3,6", {}, "needs a --length"),
+        ("gallager:3,6", {}, "needs a `length`"),
     ],
 )
 def test_a_reason_and_no_number(code, given, reason):

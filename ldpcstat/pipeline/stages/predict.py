@@ -5,19 +5,22 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ldpcstat._support.errors import InputError, LdpcstatError
 from ldpcstat._support.notes import WARNING
+from ldpcstat._support.options import Option
 from ldpcstat.codes.finite import sent_length
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
-from ldpcstat.finite_length.options import DEFAULT_FER, MAX_LENGTH, check_fer
+from ldpcstat.finite_length.options import CURVE_RATES, DEFAULT_FER, PredictOptions
+from ldpcstat.finite_length.result import Prediction
 from ldpcstat.pipeline.stages import simulate
 from ldpcstat.pipeline.sweeps.grid import Grid, Pair
 from ldpcstat.pipeline.sweeps.outputs import Output, Product
-from ldpcstat.pipeline.sweeps.settings import BlockAtLevels, Limits, Read, Sweep
+from ldpcstat.pipeline.sweeps.rows import row_of, row_type
+from ldpcstat.pipeline.sweeps.settings import BlockAtLevels, Limits, Sweep
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
     Failure,
@@ -29,13 +32,12 @@ from ldpcstat.pipeline.sweeps.stage import (
     each_sweep,
     guarded,
 )
-from ldpcstat.pipeline.sweeps.values import number, several, wholes
 
 if TYPE_CHECKING:
-    from ldpcstat.finite_length.predict import Prediction
+    from ldpcstat.finite_length.predictor import Predictor
 
-_CURVE_RATES = (0.999, 0.99, 0.95, 0.85, 0.7, 0.5, 0.3, *np.geomspace(0.15, 1e-7, 16).tolist())
-_CURVE_LENGTHS = (400, 1_000_000, 12)
+_CURVE_LENGTHS = np.geomspace(400, 1_000_000, 12).round().astype(int).tolist()
+"""The lengths at which the figure `scaling` is computed."""
 _READS = ("predictions",)
 _TABLE = Product("predictions", "Predicted waterfalls, beside the finite-length limit.", _READS)
 _SCALING = Product(
@@ -43,49 +45,40 @@ _SCALING = Product(
     "The noise at which the predicted frame error rate is reached, against the length.",
     _READS,
 )
-
-
-def _fer(given: object) -> float:
-    return check_fer(number()(given))
+PredictionRow = row_type(
+    "PredictionRow",
+    Prediction,
+    first="code channel length iterations noise ebn0 fer spinodal alpha limit_noise limit_ebn0 "
+    "limit_fer gap_db given notes",
+    extra={"given": str},
+    without=["rate", "gap"],
+)
+"""`given` is `noise` or `fer` for a point that the config asked for, and `waterfall` or `scaling`
+for a point of that figure's curve."""
 
 
 class PredictBlock(BlockAtLevels):
-    key = "predict"
+    key, options = "predict", PredictOptions
 
-    length: Annotated[list[int] | None, Read(wholes(1, MAX_LENGTH))] = None
     iterations: Limits = None
-    fer: Annotated[list[float], Read(several(_fer))] = [DEFAULT_FER]
+    """Unlike Python's argument, this key may say `unlimited`, to override the sweep's limits."""
+
+    @classmethod
+    def plain_options(cls) -> list[Option]:
+        return [option for option in super().plain_options() if option.name != "iterations"]
 
     def check(self, sweep: Sweep) -> None:
         """It needs no noise levels."""
 
     def repeats(self, sweep: Sweep) -> int:
-        return len(self.length or [0]) * len(self.iterations or [0]) * len(self.fer)
-
-
-class Predicted(NamedTuple):
-    code: str
-    channel: str
-    length: int
-    iterations: int | None
-    noise: float
-    ebn0: float | None
-    fer: float
-    spinodal: float
-    alpha: float
-    limit_noise: float | None
-    limit_ebn0: float | None
-    limit_fer: float
-    gap_db: float | None
-    given: str
-    """`noise` or `fer` where the config asked for it; `waterfall` or `scaling` for a figure."""
-    notes: str
-    floor: float
-    accuracy_db: float
+        limits = self.iterations or [None]
+        return len(self.value("length")) * len(limits) * len(self.value("fer"))
 
 
 @dataclass(frozen=True)
 class Predict(PairTask):
+    """All the predictions for one code, channel and limit on iterations, which share their work."""
+
     lengths: tuple[int, ...]
     iterations: int | None
     noises: tuple[float, ...]
@@ -93,22 +86,14 @@ class Predict(PairTask):
     warnings: tuple[str, ...] = ()
 
     def run(self, folder: Path) -> Iterator[Row]:
-        from ldpcstat.finite_length.predict import at_fer, at_noise
         from ldpcstat.finite_length.predictor import Predictor
 
         predictor = Predictor(self.code.read(), self.channel.read())
-
-        def row(given: str, length: int, value: float) -> Iterator[Row]:
-            """`value` is the noise level or the frame error rate."""
-            if given == "waterfall":  # points along the waterfall, and not far down a floor
-                value = predictor.curve(length, self.iterations).waterfall_noise(value)
-            ask = at_fer if given in ("fer", "scaling") else at_noise
-            yield self._row(ask(predictor, length, self.iterations, value), given)
-
-        lengths, reasons = [], set()
+        lengths = []
+        reasons = set()
         for length in self.lengths:
             try:
-                predictor.reading(length)
+                predictor.stand_in(length)
             except LdpcstatError as error:  # one reason will do for all its points
                 reasons.add(str(error))
             else:
@@ -117,29 +102,45 @@ class Predict(PairTask):
         if not lengths:
             return
         for length, noise in product(lengths, self.noises):
-            yield from guarded(row("noise", length, noise), partial(Failure, *self.names, noise))
+            failure = partial(Failure, *self.names, noise)
+            yield from guarded(self._row(predictor, "noise", length, noise), failure)
         for length, fer in product(lengths, self.rates):
-            yield from guarded(row("fer", length, fer), self.failure)
-        curve_lengths = np.geomspace(*_CURVE_LENGTHS).round().astype(int).tolist()
-        for given, points in (
-            ("waterfall", product(lengths, _CURVE_RATES)),
-            ("scaling", product(curve_lengths, self.rates)),
-        ):
-            for length, fer in points:  # a curve ends where the law does
-                rows = guarded(row(given, length, fer), self.failure)
-                yield from (it for it in rows if not isinstance(it, Failure))
+            yield from guarded(self._row(predictor, "fer", length, fer), self.failure)
+        for length, fer in product(lengths, CURVE_RATES):
+            yield from self._curve_row(predictor, "waterfall", length, fer)
+        for length, fer in product(_CURVE_LENGTHS, self.rates):
+            yield from self._curve_row(predictor, "scaling", length, fer)
 
-    def _row(self, found: "Prediction", given: str) -> Predicted:
-        cells = vars(found).copy()
-        cells.update(given=given, notes=" ".join((*self.warnings, *found.notes)))
-        return Predicted(**{name: cells[name] for name in Predicted._fields})
+    def _curve_row(
+        self, predictor: "Predictor", given: str, length: int, fer: float
+    ) -> Iterator[Row]:
+        """A figure's curve ends where the law does, and that is no failure."""
+        for row in guarded(self._row(predictor, given, length, fer), self.failure):
+            if not isinstance(row, Failure):
+                yield row
+
+    def _row(self, predictor: "Predictor", given: str, length: int, value: float) -> Iterator[Row]:
+        """`value` is a noise level if that is what is given, and else a frame error rate."""
+        from ldpcstat.finite_length.predict import at_fer, at_noise
+
+        if given == "noise":
+            result = at_noise(predictor, length, self.iterations, noise=value)
+        elif given == "waterfall":  # a point on the waterfall, and not far down a floor
+            noise = predictor.curve(length, self.iterations).waterfall_noise(value)
+            result = at_noise(predictor, length, self.iterations, noise=noise)
+        else:
+            result = at_fer(predictor, length, self.iterations, fer=value)
+        yield row_of(PredictionRow, result, given=given, notes=(*self.warnings, *result.notes))
 
 
 def _other_decoders(sweep: Sweep, simulated: simulate.SimulateBlock | None) -> tuple[str, ...]:
     """A warning, if the sweep names a decoder or a schedule that the law does not cover."""
-    choices = simulated.choices(sweep) if simulated else []
-    decoders = [*(sweep.decoder or []), *(it.decoder or SUM_PRODUCT for it in choices)]
-    schedules = [*(sweep.schedule or []), *(it.schedule for it in choices)]
+    decoders = list(sweep.decoder or [])
+    schedules = list(sweep.schedule or [])
+    if simulated:
+        for choice in simulated.choices(sweep):
+            decoders.append(choice.decoder or SUM_PRODUCT)
+            schedules.append(choice.schedule)
     others = [name for name in decoders if name != SUM_PRODUCT]
     others += [f"the {name} schedule" for name in schedules if name != FLOODING]
     if not others:
@@ -153,13 +154,28 @@ def _other_decoders(sweep: Sweep, simulated: simulate.SimulateBlock | None) -> t
 def _lengths(
     pair: Pair, block: PredictBlock, simulated: simulate.SimulateBlock | None
 ) -> list[int]:
-    simulated_lengths = list(filter(None, simulated.value("length"))) if simulated else []
-    if lengths := block.length or simulated_lengths:
+    """The block's own lengths, or else those that the sweep simulates, or else the matrix's."""
+    lengths = [length for length in block.value("length") if length]
+    if not lengths and simulated:
+        lengths = [length for length in simulated.value("length") if length]
+    if lengths:
         return lengths
     lifting = simulated.value("lifting") if simulated else None
-    if (own := sent_length(pair.code, lifting)) is None:
+    own_length = sent_length(pair.code, lifting)
+    if own_length is None:
         raise InputError(f"{pair.code} needs the key length")
-    return [own]
+    return [own_length]
+
+
+def _iteration_limits(
+    sweep: Sweep, block: PredictBlock, simulated: simulate.SimulateBlock | None
+) -> list[int | None]:
+    """The block's own limits, or else those that the sweep simulates, or else the sweep's."""
+    if block.iterations:
+        return block.iterations
+    if simulated:
+        return list(dict.fromkeys(choice.iterations for choice in simulated.choices(sweep)))
+    return sweep.iterations or [None]
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
@@ -167,9 +183,10 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if not (block := sweep.block(PredictBlock)):
         return
     simulated = sweep.block(simulate.SimulateBlock)
-    others = [it.iterations for it in simulated.choices(sweep)] if simulated else sweep.iterations
-    for pair, limit in product(grid.pairs, dict.fromkeys(block.iterations or others or [None])):
-        lengths, noises = _lengths(pair, block, simulated), pair.noises(block.levels(sweep))
+    rates = tuple(fer or DEFAULT_FER for fer in block.value("fer"))
+    for pair, limit in product(grid.pairs, _iteration_limits(sweep, block, simulated)):
+        lengths = _lengths(pair, block, simulated)
+        noises = pair.noises(block.levels(sweep))
         code, channel = pair.references
         task = Predict(
             code=code,
@@ -177,11 +194,11 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
             lengths=tuple(lengths),
             iterations=limit,
             noises=tuple(noises),
-            rates=tuple(block.fer),
+            rates=rates,
             warnings=_other_decoders(sweep, simulated),
         )
-        points = len(lengths) * (len(noises) + len(block.fer) + len(_CURVE_RATES))
-        yield [(task, Cost(0.2 + 0.03 * pair.code.ports + 3e-3 * points))]
+        points = len(lengths) * (len(noises) + len(rates) + len(CURVE_RATES))
+        yield [(task, Cost(seconds=0.2 + 0.03 * pair.code.ports + 3e-3 * points))]
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:
@@ -195,11 +212,11 @@ def _outputs(grid: Grid) -> Iterator[Output]:
 
 
 STAGE = Stage(
-    "predict",
-    Predict,
-    Predicted,
-    (ParquetTable("predictions", Predicted),),
-    each_sweep(PredictBlock.key, _plan),
+    name="predict",
+    task=Predict,
+    row=PredictionRow,
+    tables=(ParquetTable("predictions", PredictionRow),),
+    plan=each_sweep(PredictBlock.key, _plan),
     settings=PredictBlock,
     outputs=_outputs,
     figures=(_SCALING.kind,),
