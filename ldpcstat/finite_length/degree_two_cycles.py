@@ -23,7 +23,7 @@ _STEPS_AHEAD = 4
 
 
 class _Step(NamedTuple):
-    """Through a bit of degree 2, from one edge type to another."""
+    """One step of a cycle: through a bit of degree 2, from one edge type to another."""
 
     source: int
     target: int
@@ -33,11 +33,13 @@ class _Step(NamedTuple):
 
 
 def expected_cycles(ensemble: Ensemble) -> Floats:
-    """The mean number of each weight, 0 to `MAX_WEIGHT`, in a long random code.
+    """The mean number of cycles of each weight, 0 to `MAX_WEIGHT`, which sets a random code's floor.
 
-    It does not depend on the length. A cycle with no bit that error rates count is left out.
+    For a degree distribution it is (λ₂ ρ′(1))^w / 2w, at any length. A cycle with no bit that
+    error rates count is left out.
     """
-    if not (steps := _steps(ensemble)):
+    steps = _steps(ensemble)
+    if not steps:
         return np.zeros(MAX_WEIGHT + 1)
     unseen = [step for step in steps if not step.is_judged]
     return (_cycles(ensemble, steps) - _cycles(ensemble, unseen)).clip(min=0)
@@ -46,11 +48,13 @@ def expected_cycles(ensemble: Ensemble) -> Floats:
 def twins_per_bit(ensemble: Ensemble) -> float:
     """Pairs of sent bits of degree 1 on one check, for each sent bit. Each is a codeword."""
     sent = {edge for edge, weight in _lone_edges(ensemble).items() if weight}
-    pairs = (
-        node.share * math.comb(sum(degree for edge, degree in node.ports if edge in sent), 2)
-        for node in ensemble.checks
-    )
-    return sum(pairs) / ensemble.sent if sent else 0.0
+    if not sent:
+        return 0.0
+    pairs = []
+    for node in ensemble.checks:
+        lone_bits = sum(degree for edge, degree in node.ports if edge in sent)
+        pairs.append(node.share * math.comb(lone_bits, 2))
+    return sum(pairs) / ensemble.sent
 
 
 def _lone_edges(ensemble: Ensemble) -> dict[int, int]:
@@ -66,7 +70,9 @@ def _lone_edges(ensemble: Ensemble) -> dict[int, int]:
 
 def _open_edges(ensemble: Ensemble) -> dict[int, int]:
     """The edge types that lead only to open checks, each with the weight that such a check adds."""
-    lone, weights, closed = _lone_edges(ensemble), {}, set()
+    lone = _lone_edges(ensemble)
+    weights = {}
+    closed = set()
     for node in ensemble.checks:
         added = [lone[edge] for edge, _ in node.ports if edge in lone]
         for edge, _ in node.ports:
@@ -78,7 +84,8 @@ def _open_edges(ensemble: Ensemble) -> dict[int, int]:
 
 
 def _steps(ensemble: Ensemble) -> list[_Step]:
-    open_edges, steps = _open_edges(ensemble), []
+    open_edges = _open_edges(ensemble)
+    steps = []
     for index, node in enumerate(ensemble.variables):
         ports = [(edge, degree) for edge, degree in node.ports if edge not in open_edges]
         if sum(degree for _, degree in ports) != 2:
@@ -86,13 +93,14 @@ def _steps(ensemble: Ensemble) -> list[_Step]:
         added = sum(open_edges.get(edge, 0) * degree for edge, degree in node.ports)
         # A biased bit is not sent, but its prior works against the cycle by at most this factor.
         gain = 1 / math.cosh(ensemble.bias) if node.prior == Prior.BIAS else 1
+        own_weight = 1 if node.prior == Prior.CHANNEL else 0
         ends = [edge for edge, degree in ports for _ in range(degree)]
         steps += [
             _Step(
                 source=source,
                 target=target,
                 chance=gain * node.share / ensemble.variable_edges[source],
-                weight=added + (node.prior == Prior.CHANNEL),
+                weight=added + own_weight,
                 is_judged=index in ensemble.judged or added > 0,
             )
             for source, target in (ends, ends[::-1])
@@ -117,17 +125,23 @@ def _through_checks(ensemble: Ensemble, edges: list[int]) -> Floats:
 
 
 def _degree_table(nodes: Iterable[Node], edges: list[int]) -> Floats:
+    """[node, edge type]: how many edges of that type the node has."""
     ports = (dict(node.ports) for node in nodes)
     return np.array([[degrees.get(edge, 0) for edge in edges] for degrees in ports], float)
 
 
 def _cycles(ensemble: Ensemble, steps: list[_Step]) -> Floats:
-    """If M(z) takes a path one bit further, with z marking weight, tr M(z)^k / 2k have k bits."""
+    """The mean number of cycles of each weight that these steps make.
+
+    Let the matrix M(z) take a path one bit further, with a factor z for each unit of weight. The
+    cycles of k bits and weight w then number the coefficient of z^w in tr M(z)^k / 2k.
+    """
     counts = np.zeros(MAX_WEIGHT + 1)
     if not steps:
         return counts
     edges = sorted({step.source for step in steps})
-    onward, identity = _through_checks(ensemble, edges), np.eye(len(edges))
+    onward = _through_checks(ensemble, edges)
+    identity = np.eye(len(edges))
     by_weight = {0: np.zeros_like(identity)}
     for step in steps:
         matrix = by_weight.setdefault(step.weight, np.zeros_like(identity))
@@ -149,8 +163,13 @@ def _cycles(ensemble: Ensemble, steps: list[_Step]) -> Floats:
 
 
 def counted_cycles(code: FiniteCode, expected: Floats) -> Floats:
-    """The number of each weight in one matrix. Any too heavy to search for are `expected`."""
-    (height, width), rows, columns = code.matrix.shape, code.matrix.rows, code.matrix.columns
+    """The number of cycles of each weight in one matrix.
+
+    Where they are too heavy to search for, the ensemble's `expected` numbers stand in.
+    """
+    height, width = code.matrix.shape
+    rows = code.matrix.rows
+    columns = code.matrix.columns
     is_sent = code.priors == Prior.CHANNEL
     is_lone = (code.matrix.column_degrees == 1)[columns]
     lone_bits = np.bincount(rows[is_lone], minlength=height)
@@ -168,6 +187,7 @@ def counted_cycles(code: FiniteCode, expected: Floats) -> Floats:
     ends = np.append(rows[is_link], np.full(len(single), height))[order].reshape(-1, 2)
     counts, searched = _simple_cycles(ends, weights[bits[order][::2]])
 
+    # A bit that meets only open checks makes a codeword by itself.
     alone = weights[(degrees == 0) & (code.matrix.column_degrees > 1)]
     counts += np.bincount(alone[alone <= MAX_WEIGHT], minlength=MAX_WEIGHT + 1)
     counts[2] += (sent_lone_bits * (sent_lone_bits - 1) // 2).sum()
@@ -177,17 +197,21 @@ def counted_cycles(code: FiniteCode, expected: Floats) -> Floats:
 
 
 def _simple_cycles(ends: Integers, weights: Integers) -> tuple[Floats, int]:
-    """Of a graph with an edge for each row of `ends`: the counts, and to what weight they hold.
+    """Count a graph's cycles by weight, and say up to which weight the counts are complete.
 
+    The graph has an edge for each row of `ends`, and an arrow for each direction of an edge.
     All paths grow together, each from the lowest check on it, so a cycle is found once each way.
     """
     counts = np.zeros(MAX_WEIGHT + 1)
-    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    tails = ends.ravel()
+    heads = ends[:, ::-1].ravel()
     by_tail = tails.argsort(kind="stable")
     starts = np.append(0, np.bincount(tails).cumsum())
     arrows = np.flatnonzero(heads > tails)
-    paths, totals = np.column_stack([tails[arrows], heads[arrows]]), weights[arrows // 2]
-    budget, first_count = _SEARCH_BUDGET, len(paths)
+    paths = np.column_stack([tails[arrows], heads[arrows]])
+    totals = weights[arrows // 2]
+    budget = _SEARCH_BUDGET
+    first_count = len(paths)
     heaviest = searched = MAX_WEIGHT
     while len(paths):
         choices = np.diff(starts)[paths[:, -1]]
@@ -202,12 +226,14 @@ def _simple_cycles(ends: Integers, weights: Integers) -> tuple[Floats, int]:
         parents = np.repeat(np.arange(len(paths)), choices)
         within = np.arange(len(parents)) - (choices.cumsum() - choices)[parents]
         onward = by_tail[starts[paths[parents, -1]] + within]
-        paths, reached = paths[parents], heads[onward]
+        paths = paths[parents]
+        reached = heads[onward]
         totals = totals[parents] + weights[onward // 2]
         is_valid = (onward // 2 != arrows[parents] // 2) & (totals <= heaviest)
         closed = totals[is_valid & (reached == paths[:, 0])]
         counts += np.bincount(closed, minlength=MAX_WEIGHT + 1) / 2
         goes_on = is_valid & (reached > paths[:, 0]) & (paths != reached[:, None]).all(axis=1)
         paths = np.column_stack([paths[goes_on], reached[goes_on]])
-        arrows, totals = onward[goes_on], totals[goes_on]
+        arrows = onward[goes_on]
+        totals = totals[goes_on]
     return counts, searched

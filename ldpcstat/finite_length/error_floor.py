@@ -9,17 +9,23 @@ from ldpcstat._support.arrays import Floats
 from ldpcstat.channels import Channel
 from ldpcstat.finite_length.degree_two_cycles import MAX_WEIGHT
 
-_POINTS, _POINTS_A_DEVIATION = 512, 12
-"""Of the grid of ratios. It spans five standard deviations of the sum of `MAX_WEIGHT` of them."""
+_POINTS = 512
+_POINTS_A_DEVIATION = 12
+"""This grid of LLRs spans five standard deviations of the sum of `MAX_WEIGHT` of them."""
 _CERTAIN = 200.0
-"""A larger ratio is never wrong."""
+"""A larger LLR is never wrong."""
 _LUCKIEST = 0.1
 """A code without short cycles still has long ones, and so this share of the mean floor."""
 
 
 class Floor(NamedTuple):
+    """The frame error rate that remains below the waterfall: 1 − exp(−Σ A_w P_w).
+
+    A_w counts the codewords of weight w, and P_w is the chance that one of them fails.
+    """
+
     counts: Floats
-    """The codewords of each weight."""
+    """A_w, for w from 0 to `MAX_WEIGHT`."""
     channel: Channel
     punctured_share: float
     is_one_matrix: bool
@@ -32,8 +38,10 @@ class Floor(NamedTuple):
         return not (self.counts.any() or np.any(self.uncounted))
 
     def failures(self, noise: float) -> float:
-        """The mean number of these codewords that fail in a frame."""
-        return float(self.counts @ self._chances(noise)) if self.counts.any() else 0.0
+        """The mean number of these codewords that fail in a frame, Σ A_w P_w."""
+        if not self.counts.any():
+            return 0.0
+        return float(self.counts @ self._chances(noise))
 
     def fer(self, noise: float) -> float:
         return -math.expm1(-self.failures(noise))
@@ -43,7 +51,10 @@ class Floor(NamedTuple):
 
         The counts of such a code are Poisson.
         """
-        if self.is_one_matrix or not (mean := self.failures(noise)):
+        if self.is_one_matrix:
+            return 1.0, 1.0
+        mean = self.failures(noise)
+        if not mean:
             return 1.0, 1.0
         scatter = 2 * math.sqrt(self.counts @ (self._chances(noise) / mean) ** 2)
         return max(1 - scatter, _LUCKIEST), 1 + scatter
@@ -53,34 +64,38 @@ class Floor(NamedTuple):
 
 
 def codeword_failures(channel: Channel, noise: float, punctured_share: float = 0.0) -> Floats:
-    """For each weight w, the chance that a sum of w log-likelihood ratios is not positive.
+    """For each weight w, the chance P_w that a codeword is as likely as the word that was sent.
 
-    The density of a ratio L times exp(−L/2) is even, and its convolutions keep small chances
-    accurate. They are taken on a grid, by the Fourier transform.
+    It is P(L₁ + … + L_w ≤ 0), for w LLRs of the channel. The density of L times exp(−L/2) is even,
+    and its convolutions keep small chances accurate. They are taken on a grid, by the Fourier
+    transform.
     """
     sizes, masses = channel.atoms(noise)
     is_unsure = sizes < _CERTAIN
     sizes = np.append(sizes[is_unsure], 0.0)
     masses = np.append(masses[is_unsure] * (1 - punctured_share), punctured_share)
     masses = masses / np.cosh(sizes / 2)
-    erased, heard = masses[sizes == 0].sum(), masses * (sizes > 0)
-    if not heard.any():
+    erased = masses[sizes == 0].sum()
+    received = masses * (sizes > 0)
+    if not received.any():
         return np.asarray(erased ** np.arange(MAX_WEIGHT + 1))
 
-    # The commonest size lies on the grid, so that equal and opposite ratios cancel exactly.
-    commonest = int(heard.argmax())
-    step = math.sqrt(heard @ sizes**2 / heard.sum()) / _POINTS_A_DEVIATION
-    if place := round(sizes[commonest] / step):
+    # The commonest size lies on the grid, so that equal and opposite LLRs cancel exactly.
+    commonest = int(received.argmax())
+    step = math.sqrt(received @ sizes**2 / received.sum()) / _POINTS_A_DEVIATION
+    place = round(sizes[commonest] / step)
+    if place:
         step = sizes[commonest] / place
     cells, within = np.divmod(sizes / step, 1)
     cells = np.concatenate([cells, cells + 1]).astype(int) % _POINTS
-    density = np.bincount(cells, np.append(masses * (1 - within), masses * within), _POINTS)
+    split_masses = np.append(masses * (1 - within), masses * within)
+    density = np.bincount(cells, weights=split_masses, minlength=_POINTS)
 
     points = np.arange(_POINTS)
     powers = _powers(np.fft.fft(density).real)
     wrong = np.fft.fft(np.exp(-step * np.minimum(points, _POINTS - points) / 2) / 2).real
     # That counts half of each tie. The other half fails too, since its bits stay undecided.
-    ties = _powers(erased + heard[commonest] * np.cos(2 * math.pi * points * place / _POINTS))
+    ties = _powers(erased + received[commonest] * np.cos(2 * math.pi * points * place / _POINTS))
     return np.asarray(powers @ wrong / _POINTS + ties.mean(axis=1) / 2).clip(min=0)
 
 

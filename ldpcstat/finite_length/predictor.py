@@ -26,21 +26,22 @@ to the ensemble's cycles."""
 
 
 class StandIn(NamedTuple):
-    """An ensemble that stands for the code."""
+    """The ensemble that stands in for the code, with what a prediction needs of it."""
 
     waterfall: Waterfall
     cycles: Floats
-    """The expected number of each weight."""
+    """The expected number of cycles of degree-2 bits, for each weight."""
     twins_per_bit: float
     notes: tuple[str, ...]
 
 
 class Predictor:
-    """One code on one channel. It keeps what its predictions share."""
+    """One code on one channel. It keeps the folds and floors that its predictions share."""
 
     def __init__(self, code: Code, channel: Channel) -> None:
-        self.code, self.channel = code, channel
-        self._whole, self._share = without_share(code)
+        self.code = code
+        self.channel = channel
+        self._whole, self._punctured_share = without_share(code)
         self.own_length = sent_length(code)
         if isinstance(self._whole, Matrix) and code.rate <= 0:
             raise InputError(
@@ -51,12 +52,18 @@ class Predictor:
         self._floor = cache(self._find_floor)
 
     def stand_in(self, length: int | None) -> StandIn:
-        """None is a length that is still to be found."""
+        """The ensemble at this length. None is a length that is still to be found."""
         is_resized = isinstance(self._whole, Matrix) and length != self.own_length
         return self._resized if is_resized else self._as_given
 
     def curve(self, length: int, iterations: int | None) -> ErrorCurve:
-        return ErrorCurve(self.stand_in(length).waterfall, self._floor(length), length, iterations)
+        """The frame error rate against the noise."""
+        return ErrorCurve(
+            waterfall=self.stand_in(length).waterfall,
+            floor=self._floor(length),
+            length=length,
+            iterations=iterations,
+        )
 
     @cached_property
     def _structured(self) -> Code:
@@ -64,7 +71,7 @@ class Predictor:
 
     @cached_property
     def _as_given(self) -> StandIn:
-        return self._read(self._structured)
+        return self._stand_in_for(self._structured)
 
     @cached_property
     def _resized(self) -> StandIn:
@@ -82,18 +89,20 @@ class Predictor:
         )
         if self._structured is self.code:
             return self._as_given._replace(notes=(*self.code.notes, drawn))
-        if shifts := shifts_in(without_share(self._structured)[0]):
+        structured, _ = without_share(self._structured)
+        if shifts := shifts_in(structured):
             drawn += f" With --lifting {shifts.lifting}, both keep its protograph at any length."
         else:
             drawn += " Only at its own length do both keep its structure."
         try:
-            stand_in = self._read(self.code)
+            stand_in = self._stand_in_for(self.code)
         except InputError as error:
-            raise InputError(f"{error}. {drawn.removesuffix('.')}") from None
+            raise InputError(f"{error.for_command_line}. {drawn.removesuffix('.')}") from None
         return stand_in._replace(notes=(*stand_in.notes, drawn))
 
-    def _read(self, code: Code) -> StandIn:
-        ensemble = without_share(code)[0].ensemble()
+    def _stand_in_for(self, code: Code) -> StandIn:
+        whole, _ = without_share(code)
+        ensemble = whole.ensemble()
         return StandIn(
             waterfall=Waterfall(Model(code, self.channel, _TOLERANCE)),
             cycles=expected_cycles(ensemble),
@@ -104,11 +113,17 @@ class Predictor:
     def _find_floor(self, length: int) -> Floor:
         stand_in = self.stand_in(length)
         counts = stand_in.cycles.copy()
-        counts[2] += stand_in.twins_per_bit * length / (1 - self._share)
-        mean = Floor(counts, self.channel, punctured_share=self._share, is_one_matrix=False)
+        counts[2] += stand_in.twins_per_bit * length / (1 - self._punctured_share)
+        mean = Floor(
+            counts=counts,
+            channel=self.channel,
+            punctured_share=self._punctured_share,
+            is_one_matrix=False,
+        )
         if isinstance(self._whole, Protograph) and not counts.any():
             return mean  # no lift has a cycle that its base graph lacks
-        if (finite := self._matrix(length)) is None:
+        finite = self._matrix(length)
+        if finite is None:
             return mean
         looks_random = isinstance(self._whole, Matrix) and self._structured is self.code
         return mean._replace(
@@ -118,11 +133,11 @@ class Predictor:
         )
 
     def _matrix(self, length: int) -> FiniteCode | None:
-        """The one that the code defines at this length, or the next shorter that its shifts fit."""
+        """The code's matrix at this length, or at the next shorter one that its shifts fit."""
         whole = self._whole
         if not (isinstance(whole, Protograph) and whole.shifts):
             return own_matrix(whole) if length == self.own_length else None
-        bits = min(length / (1 - self._share), _LONGEST_SEARCHED)
+        bits = min(length / (1 - self._punctured_share), _LONGEST_SEARCHED)
         for size in range(round(bits / whole.sent_columns), 0, -1):
             with suppress(InputError):
                 return own_matrix(whole, whole.shifts.fitted(size)[0])

@@ -1,7 +1,9 @@
-"""The direction in which a solution is free to move at a fold.
+"""The soft mode: the small change to the messages that neither grows nor fades at a fold.
 
-Give each message a little Gaussian information, of variance V in h = L/2. The measure μ = E[V; |L|]
-passes through the tape linearly, and at a fold that map has the eigenvalue 1.
+Whether a finite frame passes the fold depends on this one direction, so `width` needs it for α.
+
+Give each message a little Gaussian information, of variance V in h = L/2. One iteration maps the
+measure μ = E[V; |L|] linearly, and the soft mode is its eigenvector with the eigenvalue 1.
 """
 
 from functools import cache
@@ -16,24 +18,32 @@ from ldpcstat.solver.model import Model
 from ldpcstat.solver.tape import ADD, CHECK, SET, STATE, VARIABLE
 
 _DENSE_SIZE = 100
+"""Up to this size, all eigenvalues are quicker to find than the largest alone."""
 
 
 @cache
-def _carriers(onto: Basis, only_erases: bool) -> Floats:
-    """[operation, other input, μ in, μ out]. A check shrinks V by (∂h_out/∂h_in)²."""
-    own, other = onto.variance[None, 1:], onto.variance[:, None]
-    result = tensors(onto).copy()
+def _carriers(basis: Basis, only_erases: bool) -> Floats:
+    """How a node passes μ on, indexed [operation, other input, μ in, μ out].
+
+    A variable keeps V, and a check shrinks it by (∂h_out/∂h_in)².
+    """
+    own = basis.variance[None, 1:]
+    other = basis.variance[:, None]
+    result = tensors(basis).copy()
     result[CHECK, :, 1:] *= ((1 - other) * (own / (own + other - own * other)) ** 2)[..., None]
     idle = slice(-1 if only_erases else 1)  # certain bits gain nothing, and others do not occur
     result[:, :, idle] = result[..., idle] = 0
     return result
 
 
-def soft_mode(model: Model, onto: Basis, values: Floats) -> tuple[float, Floats]:
+def soft_mode(model: Model, basis: Basis, values: Floats) -> tuple[float, Floats]:
     """The largest eigenvalue, and μ in each register. `values` holds the densities."""
-    tape, carriers = model.tape, _carriers(onto, model.is_exact)
-    n, rows = onto.size, tape.operations[: tape.update_length]
-    matrices, measures = np.zeros((len(rows), 2, n * n)), np.zeros_like(values)
+    tape = model.tape
+    carriers = _carriers(basis, model.is_exact)
+    n = basis.size
+    rows = tape.operations[: tape.update_length]
+    matrices = np.zeros((len(rows), 2, n * n))
+    measures = np.zeros_like(values)
     for operation in VARIABLE, CHECK:
         chosen = rows[:, 0] == operation
         others = values[rows[chosen][:, [3, 2]].ravel()]
@@ -45,31 +55,42 @@ def soft_mode(model: Model, onto: Basis, values: Floats) -> tuple[float, Floats]
         _carry(rows, tape.shares, matrices, measures)
         return measures[tape.outputs].ravel()
 
-    start = (values[state] * onto.variance).ravel()
+    start = (values[state] * basis.variance).ravel()
     if len(start) <= _DENSE_SIZE:
-        roots, vectors = np.linalg.eig(np.transpose([step(unit) for unit in np.eye(len(start))]))
+        matrix = np.transpose([step(unit) for unit in np.eye(len(start))])
+        eigenvalues, vectors = np.linalg.eig(matrix)
     else:
-        operator = LinearOperator((len(start),) * 2, step, dtype=float)
+        operator = LinearOperator((len(start), len(start)), matvec=step, dtype=float)
         try:
-            roots, vectors = eigs(operator, 1, which="LR", v0=step(start), tol=1e-8, maxiter=100)
+            eigenvalues, vectors = eigs(
+                operator, k=1, which="LR", v0=step(start), tol=1e-8, maxiter=100
+            )
         except ArpackNoConvergence:
             return np.nan, measures
-    step(vectors[:, best := roots.real.argmax()].real)
-    return float(roots[best].real), measures
+    largest = eigenvalues.real.argmax()
+    step(vectors[:, largest].real)  # this fills `measures` with the mode
+    return float(eigenvalues[largest].real), measures
 
 
 @kernel
 def _carry(rows: Integers, shares: Floats, matrices: Floats, measures: Floats) -> None:
+    """One linearised iteration, along the tape's rows (operation, target, input a, input b).
+
+    A variable or a check gives μ_target = μ_a M_a + μ_b M_b, where `matrices` holds each input's M,
+    the carrier at the other input's density. A mixture sets or adds share × μ_a.
+    """
     n = measures.shape[1]
     for i in range(len(rows)):
-        operation, target = rows[i, 0], measures[rows[i, 1]]
+        operation = rows[i, 0]
+        target = measures[rows[i, 1]]
         if operation <= SET:
             for k in range(n):
                 target[k] = 0.0
         if operation <= CHECK:
             for side in range(2):
                 for j in range(n):
-                    weight, row = measures[rows[i, 2 + side], j], matrices[i, side, j * n :]
+                    weight = measures[rows[i, 2 + side], j]
+                    row = matrices[i, side, j * n :]
                     for k in range(n):
                         target[k] += weight * row[k]
         elif operation <= ADD:

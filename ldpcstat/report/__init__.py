@@ -1,1 +1,1 @@
-"""Tables and figures from data frames. Nothing here calls the solver."""
+"""Tables and figures from data frames, for sweeps, commands and the results' own `plot`."""

@@ -8,28 +8,48 @@ from ldpcstat.report.subject import Subject
 
 DECODER_COLUMNS = ["decoder", "schedule", "max_iterations"]
 """The columns that tell the decoders of simulations apart."""
-_WHOLE = {"C", "K", "L", "length", "width", "edges", "rank", "dimension", "girth"}
-_WHOLE |= {"four_cycles", "six_cycles", "bits", "iterations", "max_iterations"}
+_INTEGER_COLUMNS = {
+    "C",
+    "K",
+    "L",
+    "length",
+    "width",
+    "edges",
+    "rank",
+    "dimension",
+    "girth",
+    "four_cycles",
+    "six_cycles",
+    "bits",
+    "iterations",
+    "max_iterations",
+}
 
 
 class Data(dict[str, pd.DataFrame]):
+    """The tables of a study by name, each loaded when it is first asked for."""
+
     def __init__(self, load: Callable[[str], pd.DataFrame]) -> None:
         self._load = load
         self.handed_out: dict[str, pd.DataFrame] = {}
         """What `about` last gave of each table. A figure's remarks follow from it."""
 
     def __missing__(self, name: str) -> pd.DataFrame:
-        self[name] = rows = self._load(name)
-        for column in _WHOLE & set(rows):
+        rows = self._load(name)
+        for column in _INTEGER_COLUMNS & set(rows):
             rows[column] = rows[column].astype("Int64")  # or a gap would turn 3 into 3.0
+        self[name] = rows
         return rows
 
-    def about(self, name: str, subject: Subject, **wanted: list[str]) -> pd.DataFrame:
+    def about(self, name: str, subject: Subject, **filters: list[str]) -> pd.DataFrame:
         """The subject's rows. A keyword keeps only those with these values in that column."""
         rows = self[name]
-        wanted |= {"sweep": [subject.sweep], "code": subject.codes, "channel": [*subject.channels]}
-        for column, values in wanted.items():
+        filters["sweep"] = [subject.sweep]
+        filters["code"] = subject.codes
+        filters["channel"] = list(subject.channels)
+        for column, values in filters.items():
             if column in rows:
                 rows = rows[rows[column].isin(values)]
-        self.handed_out[name] = rows = rows.drop(columns="sweep", errors="ignore")
+        rows = rows.drop(columns="sweep", errors="ignore")
+        self.handed_out[name] = rows
         return rows

@@ -70,16 +70,20 @@ def _sentences(text: str) -> list[str]:
 
 
 def _passages(texts: Iterable[str]) -> dict[str, list[str]]:
-    """Cut each text only where texts part ways, and before a warning."""
+    """Cut each text into passages. Sentences that always occur together stay in one passage.
+
+    A warning always starts a new one.
+    """
     sentences = {text: _sentences(text) for text in texts}
-    followers, leaders = defaultdict(set), defaultdict(set)
-    for each in sentences.values():
-        for first, second in pairwise(["", *each, ""]):
+    followers = defaultdict(set)
+    leaders = defaultdict(set)
+    for of_one_text in sentences.values():
+        for first, second in pairwise(["", *of_one_text, ""]):
             followers[first].add(second)
             leaders[second].add(first)
     passages: dict[str, list[str]] = {text: [] for text in sentences}
-    for text, each in sentences.items():
-        for before, sentence in pairwise(["", *each]):
+    for text, of_one_text in sentences.items():
+        for before, sentence in pairwise(["", *of_one_text]):
             always_together = len(followers[before]) == len(leaders[sentence]) == 1
             if before and always_together and not sentence.startswith(WARNING):
                 passages[text][-1] += f" {sentence}"

@@ -60,20 +60,27 @@ _COMMANDS = {
     "°": r"$^\circ$",
 }
 _PLAIN = "0123456789+-"
-_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉₊₋"
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋"
 _SPECIAL = re.compile(rf"[{_RAISED}]+|[{_LOWERED}]+|-(?=-)|[^A-Za-z0-9 .,:;()/+=!?-]")
+_NUMBER = re.compile(r"(?P<mantissa>-?[\d.]+)(?:e\+?(?P<sign>-?)0*(?P<exponent>\d+))?", re.ASCII)
 
 
 def latex_cell(text: str) -> str:
-    """A cell that is one number is set as mathematics."""
-    if number := re.fullmatch(r"(-?[\d.]+)(?:e\+?(-?)0*(\d+))?", text, re.ASCII):
-        power = rf"\times10^{{{number[2]}{number[3]}}}" if number[3] else ""
-        return f"${number[1]}{power}$" if power or text[0] == "-" else text
-    return latex_text(text)
+    """A cell that is one number is set as mathematics, if it has a sign or an exponent."""
+    number = _NUMBER.fullmatch(text)
+    if not number:
+        return latex_text(text)
+    if number["exponent"]:
+        return rf"${number['mantissa']}\times10^{{{number['sign']}{number['exponent']}}}$"
+    if text.startswith("-"):
+        return f"${text}$"
+    return text
 
 
 def latex_text(text: str) -> str:
-    r"""
+    r"""Escape or spell out every character that is not plain.
+
     >>> print(latex_text("σ² ≤ 10⁻³, 5% --fer"))
     $\sigma$$^{2}$ $\le$ 10$^{-3}$, 5\% -{}-fer
     """

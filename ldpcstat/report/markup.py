@@ -11,13 +11,17 @@ from ldpcstat.report.footnotes import WARNING_SIGN, footnotes, notes_of
 from ldpcstat.report.latex import latex_cell, latex_text
 
 _ROWS_ON_A_PAGE = 32
-_TEXT_CM, _MARGINS_CM = 19.0, 2.0
-_CHARACTER_CM, _COLUMN_GAP_CM = 0.17, 0.3
+_TEXT_CM = 19.0
+_MARGINS_CM = 2.0
+_CHARACTER_CM = 0.17
+_COLUMN_GAP_CM = 0.3
 _LEFT_ALIGNED = ("code", "channel", "notes")
 _CODE = re.compile(r"(?<!`)`([^`]+)`(?!`)")
 
 
 class PrintedTable(NamedTuple):
+    """A table that is ready to be written in any format."""
+
     title: str
     data: pd.DataFrame
     """Every column, in full. Its column `notes`, if it has one, gives the footnotes."""
@@ -36,10 +40,12 @@ class _Page(NamedTuple):
 
 
 def _page(table: PrintedTable) -> _Page:
-    cells, note, found = dict(table.cells), table.note, footnotes(notes_of(table.data))
-    if found.texts:
-        cells["notes"] = found.marks
-    if any(mark.endswith(WARNING_SIGN) for mark in found.texts):
+    cells = dict(table.cells)
+    note = table.note
+    numbered = footnotes(notes_of(table.data))
+    if numbered.texts:
+        cells["notes"] = numbered.marks
+    if any(mark.endswith(WARNING_SIGN) for mark in numbered.texts):
         note += f" The sign {WARNING_SIGN} marks a warning: read it before you use that row."
     rows = zip(*cells.values(), strict=True)
     return _Page(
@@ -47,7 +53,7 @@ def _page(table: PrintedTable) -> _Page:
         body=[[_on_one_line(cell) for cell in row] for row in rows],
         paragraphs=[
             _on_one_line(note),
-            *(f"({mark}) {text}" for mark, text in found.texts.items()),
+            *(f"({mark}) {text}" for mark, text in numbered.texts.items()),
         ],
     )
 
@@ -63,8 +69,12 @@ def _with_code(text: str, plain: Callable[[str], str], code: Callable[[str], str
 
 
 def as_csv(table: PrintedTable) -> str:
-    def inert(cell: object) -> object:  # or a spreadsheet would run it as a formula
-        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+    """Every column in full, and not the rounded cells."""
+
+    def inert(cell: object) -> object:
+        if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")):
+            return f"'{cell}"  # or a spreadsheet would run it as a formula
+        return cell
 
     data = table.data.copy()
     for column in data.select_dtypes(exclude="number"):
@@ -92,7 +102,8 @@ def as_html(table: PrintedTable) -> str:
     def code(text: str) -> str:
         return f"<code>{html.escape(text)}</code>"
 
-    page, title = _page(table), html.escape(table.title)
+    page = _page(table)
+    title = html.escape(table.title)
     style = (
         "body{font-family:sans-serif;margin:2em}table{border-collapse:collapse}"
         "th,td{padding:.3em .8em;text-align:right;border-bottom:1px solid #ccc}"
@@ -114,8 +125,12 @@ def as_latex(table: PrintedTable) -> str:
     def code(text: str) -> str:
         return rf"\texttt{{{latex_text(text)}}}"
 
+    def line_of(cells: list[str]) -> str:
+        return " & ".join(map(latex_cell, cells)) + r" \\"
+
     page = _page(table)
-    header, *body = (" & ".join(map(latex_cell, row)) + r" \\" for row in (page.header, *page.body))
+    header = line_of(page.header)
+    body = [line_of(row) for row in page.body]
     columns = "".join("l" if name in _LEFT_ALIGNED else "r" for name in page.header)
     width = _latex_width(page)
     lines = [

@@ -17,15 +17,16 @@ if TYPE_CHECKING:  # the job that writes tables starts sooner without matplotlib
 
 
 def write_table(data: Data, subject: Subject, files: Sequence[Path]) -> None:
+    """Write the subject's table to each file, in the format that its suffix names."""
     _write(TABLES[subject.kind](data, subject), files)
 
 
 def write_placeholder(subject: Subject, files: Sequence[Path], reason: str) -> None:
-    """In place of a table that could not be made."""
-    cells, note = {"failure": [reason]}, "This table could not be made."
-    _write(
-        PrintedTable(title=subject.title, data=pd.DataFrame(cells), cells=cells, note=note), files
-    )
+    """Write the reason in place of a table that could not be made."""
+    cells = {"failure": [reason]}
+    note = "This table could not be made."
+    table = PrintedTable(title=subject.title, data=pd.DataFrame(cells), cells=cells, note=note)
+    _write(table, files)
 
 
 def _write(table: PrintedTable, files: Sequence[Path]) -> None:
@@ -34,6 +35,7 @@ def _write(table: PrintedTable, files: Sequence[Path]) -> None:
 
 
 def write_codes(data: Data, subject: Subject, folder: Path) -> None:
+    """Write a file for each code that the subject's sweep designed or built."""
     if subject.designs:
         rows = data.about(subject.kind, subject).set_index(FILE_KEYS[subject.kind])
         for *key, name in subject.designs:
@@ -42,6 +44,7 @@ def write_codes(data: Data, subject: Subject, folder: Path) -> None:
 
 
 def draw_figure(data: Data, subject: Subject, files: Sequence[Path], look: Look) -> "Figure":
+    """Draw the subject's figure with its remarks, and save it to each file."""
     from ldpcstat.report.painters import PAINTERS
     from ldpcstat.report.remarks import remarks
     from ldpcstat.report.style import drawing, write_below
@@ -55,7 +58,7 @@ def draw_figure(data: Data, subject: Subject, files: Sequence[Path], look: Look)
 
 
 def draw_placeholder(subject: Subject, files: Sequence[Path], look: Look, reason: str) -> "Figure":
-    """In place of a figure that could not be drawn."""
+    """Draw the reason in place of a figure that could not be drawn."""
     from ldpcstat.report.style import drawing, say_empty
 
     with drawing(

@@ -49,6 +49,7 @@ class _Drawing:
     draw: _Draw
     axis: Axis
     rows: pd.DataFrame
+    """Their column `curve` numbers the results, since two codes may have one name."""
     artists: list[Artist]
     containers: list[Container]
 
@@ -62,7 +63,10 @@ def plot(result: PlottedResult, ax: Axes | None = None) -> Axes:
     if earlier:
         _check_fits(earlier, draw, axis, type(result).__name__)
         _erase(axes, earlier)
+        rows = rows.assign(curve=earlier.rows.curve.max() + 1)
         rows = pd.concat([earlier.rows, rows], ignore_index=True)
+    else:
+        rows = rows.assign(curve=0)
 
     users_own = {id(item) for item in (*axes.get_children(), *axes.containers)}
     draw(axes, _with_short_names(rows), axis)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import matplotlib as mpl
 import numpy as np
@@ -35,8 +35,9 @@ _SUBSCRIPTS = {
 _ROOM = (0, 0, 0.985, 1)
 """The layout can overlook a tick label that lies right on the edge."""
 _WARNING_COLOUR = "#A00000"
-_REMARK_SIZE, _LINE_SPACING = 0.8, 1.25
-"""Relative to the font's size, and to a remark's."""
+_REMARK_SIZE = 0.8
+"""Relative to the font's size."""
+_LINE_SPACING = 1.25
 _CHARACTERS_AN_INCH = 140
 """At a font size of 1 pt, with room for wide letters."""
 _NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
@@ -85,12 +86,12 @@ def drawing(
 
 
 def _characters(figure: Figure, font_size: float) -> int:
-    """How many fit on a line."""
+    """How many characters fit on a line."""
     return max(int(figure.get_figwidth() * _CHARACTERS_AN_INCH / font_size), 10)
 
 
 def write_below(figure: Figure, paragraphs: list[str]) -> None:
-    """In a strip that is added under all else, so that the axes keep their size."""
+    """Write in a strip that is added under all else, so that the axes keep their size."""
     if not paragraphs:
         return
     size = _REMARK_SIZE * mpl.rcParams["font.size"]
@@ -108,15 +109,18 @@ def write_below(figure: Figure, paragraphs: list[str]) -> None:
         baseline = (len(lines) - index - 0.5) * step
         figure.text(0.02, baseline, line, size=size, color=colour, parse_math=False)
     taken = (len(lines) + 0.5) * step
-    for each in figure.legends:  # the layout no longer makes room for one that has been moved
-        each.set_bbox_to_anchor((0, taken, 1, 1 - taken))
-        taken = each.get_window_extent().y1 / figure.bbox.height
+    for legend in figure.legends:  # the layout no longer makes room for one that has been moved
+        legend.set_bbox_to_anchor((0, taken, 1, 1 - taken))
+        taken = legend.get_window_extent().y1 / figure.bbox.height
     left, _, width, height = _ROOM
     figure.set_layout_engine(ConstrainedLayoutEngine(rect=(left, taken, width, height - taken)))
 
 
 def panels(figure: Figure, rows: int, columns: int = 1, share_x: bool = True) -> list[Axes]:
-    """Several columns take the width of a page."""
+    """Resize the figure for a grid of axes, and return them row by row.
+
+    Several columns take the width of a page.
+    """
     width = figure.get_figwidth()
     figure.set_size_inches(width * min(columns, 2), width * (0.3 + 0.45 * rows))
     return list(figure.subplots(rows, columns, sharex=share_x, squeeze=False).flat)
@@ -131,25 +135,38 @@ def noise_label(axis: Axis) -> str:
     return f"noise level ${axis.latex}$"
 
 
+class _Mark(NamedTuple):
+    level: float
+    symbol: str
+
+
 def mark_thresholds(all_axes: Sequence[Axes], thresholds: pd.DataFrame, axis: Axis) -> None:
-    """Dotted lines, named above the first axes. Names that would collide are joined."""
+    """Draw a dotted line at each threshold in view, and name it above the first axes.
+
+    Names that would collide are joined.
+    """
+    if thresholds.empty:
+        return
     low, high = all_axes[0].get_xlim()
-    values = {} if thresholds.empty else thresholds.iloc[0]
+    levels = thresholds.iloc[0]
     marks = [
-        (values[name], name) for name in _SUBSCRIPTS if low <= values.get(name, np.nan) <= high
+        _Mark(level=levels[name], symbol=rf"{axis.latex}_\mathrm{{{subscript}}}")
+        for name, subscript in _SUBSCRIPTS.items()
+        if low <= levels.get(name, np.nan) <= high
     ]
-    clusters: list[list[tuple[float, str]]] = []
-    for level, name in sorted(marks, key=lambda mark: round(mark[0], 7)):
+    clusters: list[list[_Mark]] = []
+    for mark in sorted(marks, key=lambda mark: round(mark.level, 7)):
         for axes in all_axes:
-            axes.axvline(level, color="0.45", linewidth=0.6, linestyle=":", zorder=0)
-        clusters.append([(level, rf"{axis.latex}_\mathrm{{{_SUBSCRIPTS[name]}}}")])
-        while len(clusters) > 1 and _collide(clusters[-2], clusters[-1], high - low):
-            clusters[-2:] = [clusters[-2] + clusters[-1]]
+            axes.axvline(mark.level, color="0.45", linewidth=0.6, linestyle=":", zorder=0)
+        clusters.append([mark])
+        while len(clusters) > 1 and _collide(clusters[-2], clusters[-1], width=high - low):
+            last = clusters.pop()
+            clusters[-1] += last
     for cluster in clusters:
         all_axes[0].annotate(
-            "$" + r",\,".join(name for _, name in cluster) + "$",
-            (_middle(cluster), 1),
-            (0, 2),
+            "$" + r",\,".join(mark.symbol for mark in cluster) + "$",
+            xy=(_middle(cluster), 1),
+            xytext=(0, 2),
             xycoords=("data", "axes fraction"),
             textcoords="offset points",
             ha="center",
@@ -157,21 +174,23 @@ def mark_thresholds(all_axes: Sequence[Axes], thresholds: pd.DataFrame, axis: Ax
         )
 
 
-def _middle(cluster: list[tuple[float, str]]) -> float:
-    return (cluster[0][0] + cluster[-1][0]) / 2
+def _middle(cluster: list[_Mark]) -> float:
+    return (cluster[0].level + cluster[-1].level) / 2
 
 
-def _collide(left: list[tuple[float, str]], right: list[tuple[float, str]], width: float) -> bool:
-    needed = sum(0.05 if "stab" in name else 0.033 for _, name in left + right)
-    return _middle(right) - _middle(left) < needed * width
+def _collide(left: list[_Mark], right: list[_Mark], width: float) -> bool:
+    share_needed = sum(0.05 if "stab" in mark.symbol else 0.033 for mark in left + right)
+    return _middle(right) - _middle(left) < share_needed * width
 
 
 def say_empty(axes: Axes, reason: str = "Every point failed; see failures.parquet.") -> None:
+    """Replace the axes with the reason that there is nothing to draw."""
     say_inside(axes, reason)
     axes.set_axis_off()
 
 
 def say_inside(axes: Axes, text: str) -> None:
+    """Write in the middle of the axes."""
     assert isinstance(axes.figure, Figure)
     lines = textwrap.fill(text, _characters(axes.figure, mpl.rcParams["font.size"]))
     axes.text(0.5, 0.5, lines, ha="center", va="center", transform=axes.transAxes, parse_math=False)
@@ -182,7 +201,7 @@ def shades(count: int) -> list[str]:
     return [to_hex(colour) for colour in mpl.colormaps["viridis"](np.linspace(0, 0.85, count))]
 
 
-def spread(items: Sequence[Item], most: int) -> list[Item]:
-    """At most this many, from the first to the last."""
-    places = np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)
+def spread(items: Sequence[Item], maximum: int) -> list[Item]:
+    """Pick at most this many items, evenly spaced from the first to the last."""
+    places = np.linspace(0, len(items) - 1, min(maximum, len(items))).round().astype(int)
     return [items[place] for place in places]

@@ -24,6 +24,8 @@ class Axis(NamedTuple):
 
 
 class Subject(NamedTuple):
+    """The kind of a table or figure, and the sweep, codes and channels whose rows it shows."""
+
     kind: str
     sweep: str
     title: str
@@ -42,7 +44,7 @@ class Subject(NamedTuple):
 
 
 class Look(NamedTuple):
-    """Of a figure."""
+    """A figure's resolution, its width in inches, its font size in points, and if it has titles."""
 
     dpi: int
     width: float

@@ -14,7 +14,8 @@ from ldpcstat.report.markup import PrintedTable
 from ldpcstat.report.subject import PREDICTED_FOR, Subject
 from ldpcstat.solver.records import NAMES
 
-_NONE, _UNKNOWN = "–", "unknown"
+_NONE = "–"
+_UNKNOWN = "unknown"
 _DECIBELS_A_NEPER = 4.35
 _KEYS = ["code", "channel"]
 FILE_KEYS = {
@@ -23,29 +24,38 @@ FILE_KEYS = {
     "constructions": ["channel", "wanted_rate", "length"],
 }
 """What tells the code files of a table apart."""
-_PRINTED = ("spinodal", "thermodynamic", "bifurcation", "shannon")
+_PAPERS_SUBSCRIPTS = {"spinodal": "s", "thermodynamic": "t", "bifurcation": "b", "shannon": "0"}
 
 
-def _cells(values: Iterable[object], pattern: str = "") -> list[str]:
-    return [_NONE if pd.isna(value) else format(value, pattern) for value in values]
+def _cells(values: Iterable[object], pattern: str = "", absent: str = _NONE) -> list[str]:
+    return [absent if pd.isna(value) else format(value, pattern) for value in values]
 
 
-def _known(rows: pd.DataFrame, column: str, errors: Iterable[float]) -> list[str]:
-    """A row without an error estimate is one whose solve failed."""
-    unknown = rows.get("undetermined", pd.Series("", rows.index)).fillna("").str.contains(column)
-    absent = np.where(unknown, _UNKNOWN, _NONE)
-    return [
-        "failed" if pd.isna(error) else word if pd.isna(value) else rounded(value, error, most=9)
-        for value, error, word in zip(rows[column], errors, absent.tolist(), strict=True)
-    ]
+def _known_digits(rows: pd.DataFrame, column: str, errors: Iterable[float]) -> list[str]:
+    """The cells of a column, each with the digits that its error leaves."""
+    undetermined = rows.get("undetermined", pd.Series("", index=rows.index)).fillna("")
+    cells = []
+    for value, error, unknown_names in zip(rows[column], errors, undetermined, strict=True):
+        if pd.isna(error):  # only a failed solve has no estimate
+            cells.append("failed")
+        elif pd.notna(value):
+            cells.append(rounded(value, error, most=9))
+        elif column in unknown_names:
+            cells.append(_UNKNOWN)
+        else:
+            cells.append(_NONE)
+    return cells
 
 
 def _levels(rows: pd.DataFrame) -> dict[str, list[str]]:
-    decibels = {"Eb/N0 (dB)": _cells(rows.ebn0, ".3f")} if rows.ebn0.notna().any() else {}
-    return {"noise": _cells(rows.noise, ".8g")} | decibels
+    cells = {"noise": _cells(rows.noise, ".8g")}
+    if rows.ebn0.notna().any():
+        cells["Eb/N0 (dB)"] = _cells(rows.ebn0, ".3f")
+    return cells
 
 
 def _thresholds_of(data: Data, subject: Subject) -> pd.DataFrame:
+    """A row for each code and channel, whether or not its solve succeeded."""
     pairs = [(code, channel) for channel in subject.channels for code in subject.codes]
     rows = pd.DataFrame(pairs, columns=_KEYS).merge(data["thresholds"], how="left", on=_KEYS)
     return _with_failures(rows, rows.error.isna(), "The solve failed; see failures.parquet.")
@@ -57,7 +67,7 @@ def _with_failures(rows: pd.DataFrame, has_failed: pd.Series, note: str) -> pd.D
 
 
 def _has_other_decoders(rows: pd.DataFrame) -> bool:
-    """Than sum-product with flooding, which goes without saying."""
+    """Whether any row is not of sum-product with flooding, which goes without saying."""
     named = rows.dropna(subset="schedule")
     return bool(((named.decoder != SUM_PRODUCT) | (named.schedule != FLOODING)).any())
 
@@ -69,12 +79,13 @@ def _in_decibels(ebn0: float, spinodal: float, error: float) -> str:
 
 
 def thresholds(data: Data, subject: Subject) -> PrintedTable:
+    """Every threshold of each code on each channel."""
     rows = _thresholds_of(data, subject)
     unknown = " ".join(rows.undetermined.fillna("")).split()
     cells = {key: list(rows[key]) for key in _KEYS} | {"rate": _cells(rows.rate, ".6g")}
     for name in NAMES:
         if name in ("spinodal", "thermodynamic", *unknown) or rows[name].notna().any():
-            cells[name] = _known(rows, name, rows.error)
+            cells[name] = _known_digits(rows, name, rows.error)
     if rows.ebn0.notna().any():
         cells["spinodal, Eb/N0 (dB)"] = list(
             map(_in_decibels, rows.ebn0, rows.spinodal, rows.error)
@@ -89,19 +100,22 @@ def thresholds(data: Data, subject: Subject) -> PrintedTable:
     )
     if unknown:
         note += " Where one is unknown, the row's notes say why."
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def comparison(data: Data, subject: Subject) -> PrintedTable:
+    """The thresholds that the paper prints, beside the computed ones."""
     printed = pd.read_csv(Path(__file__).with_name("printed.csv"), comment="#")
     both = _thresholds_of(data, subject).merge(printed, on=_KEYS, suffixes=("", "_printed"))
-    rows, cells = both[_KEYS].copy(), {key: list(both[key]) for key in _KEYS}
-    for name, short in zip(_PRINTED, "stb0", strict=True):
-        rows[f"{name}_printed"], rows[f"{name}_computed"] = both[f"{name}_printed"], both[name]
+    rows = both[_KEYS].copy()
+    cells = {key: list(both[key]) for key in _KEYS}
+    for name, subscript in _PAPERS_SUBSCRIPTS.items():
+        rows[f"{name}_printed"] = both[f"{name}_printed"]
+        rows[f"{name}_computed"] = both[name]
         rows[f"{name}_difference"] = both[name] - both[f"{name}_printed"]
-        cells[f"{short}: paper"] = _cells(both[f"{name}_printed"], ".3f")
-        cells[f"{short}: ours"] = _known(both, name, both.error.clip(lower=2e-5))
-    differences = rows[[f"{name}_difference" for name in _PRINTED]]
+        cells[f"{subscript}: paper"] = _cells(both[f"{name}_printed"], ".3f")
+        cells[f"{subscript}: ours"] = _known_digits(both, name, both.error.clip(lower=2e-5))
+    differences = rows[[f"{name}_difference" for name in _PAPERS_SUBSCRIPTS]]
     rows["largest_difference"] = differences.abs().max(axis=1)
     cells["largest difference"] = _cells(rows.largest_difference, ".4f")
     rows["notes"] = both.notes
@@ -109,10 +123,11 @@ def comparison(data: Data, subject: Subject) -> PrintedTable:
         "Tanaka and Saad's printed values beside the computed ones. s: spinodal, t: "
         "thermodynamic, b: bifurcation, 0: Shannon's limit; as σ² on biawgn and λ on bilc."
     )
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def simulations(data: Data, subject: Subject) -> PrintedTable:
+    """Simulated error rates, with their intervals."""
     rows = data.about("simulations", subject)
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length")}
     if _has_other_decoders(rows) or len(rows[DECODER_COLUMNS].drop_duplicates()) > 1:
@@ -125,26 +140,31 @@ def simulations(data: Data, subject: Subject) -> PrintedTable:
         cells[f"{name.upper()} interval"] = list(map(interval, ends))
     cells["iterations"] = _cells(rows.mean_iterations, ".1f")
     note = "Frame and bit error rates over all seeds, with intervals at 95% confidence."
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def decoders(data: Data, subject: Subject) -> PrintedTable:
+    """The threshold and the loss of each decoder."""
     rows = data.about("decoders", subject)
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "decoder", "schedule", "iterations")}
-    cells |= {"target": _cells(rows.target, "g"), "spinodal": _known(rows, "spinodal", rows.error)}
+    cells |= {
+        "target": _cells(rows.target, "g"),
+        "spinodal": _known_digits(rows, "spinodal", rows.error),
+    }
     if rows.ebn0.notna().any():
         cells |= {"Eb/N0 (dB)": _cells(rows.ebn0, ".3f"), "loss (dB)": _cells(rows.loss_db, ".3f")}
     if rows.ebn0.isna().any():
-        cells["loss"] = _known(rows, "loss", rows.error)
+        cells["loss"] = _known_digits(rows, "loss", rows.error)
     cells["floor"] = _cells(rows.floor, ".1e")
     note = (
         "The highest noise at which each decoder reaches the target bit error rate, and its loss "
         "against unlimited sum-product."
     )
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def predictions(data: Data, subject: Subject) -> PrintedTable:
+    """The predictions that the config asked for, without those that only fill in a figure."""
     rows = data.about("predictions", subject, given=["noise", "fer"])
     rows = rows.sort_values([*_KEYS, "length"], kind="stable")
     cells = {key: _cells(rows[key]) for key in (*_KEYS, "length", "iterations")}
@@ -167,40 +187,42 @@ def predictions(data: Data, subject: Subject) -> PrintedTable:
     if "accuracy_db" in rows and rows["accuracy_db"].notna().any():
         cells["accuracy (dB)"] = _cells(rows["accuracy_db"], ".2g")
         note += " A simulation should reach that FER within the accuracy, on the scale of Eb/N0."
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def population(data: Data, subject: Subject) -> PrintedTable:
+    """The overlap and the entropy that population dynamics found."""
     rows = data.about("population", subject)
     cells = {key: _cells(rows[key]) for key in _KEYS} | _levels(rows)
     cells["seeds"] = _cells(rows.seeds)
     for name in "overlap", "entropy":
-        cells[name] = _known(rows, name, rows[f"{name}_error"].clip(lower=1e-6) / 10)
+        cells[name] = _known_digits(rows, name, rows[f"{name}_error"].clip(lower=1e-6) / 10)
         cells[f"{name} error"] = _cells(rows[f"{name}_error"], ".2g")
     note = "Means over all seeds, with standard errors. The entropy is in bits per sent bit."
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def _with_files(data: Data, subject: Subject) -> pd.DataFrame:
-    wanted = pd.DataFrame(subject.designs, columns=[*FILE_KEYS[subject.kind], "file"])
-    rows = wanted.merge(data.about(subject.kind, subject), how="left")
+    """A row for each planned design, with its file's name, whether or not it succeeded."""
+    planned = pd.DataFrame(subject.designs, columns=[*FILE_KEYS[subject.kind], "file"])
+    rows = planned.merge(data.about(subject.kind, subject), how="left")
     has_failed = rows.pop("text").isna()
     return _with_failures(rows, has_failed, "This design failed; see failures.parquet.")
 
 
 def constructions(data: Data, subject: Subject) -> PrintedTable:
+    """The codes that `construct` built, with their predicted waterfalls."""
     rows = _with_files(data, subject)
     rows = rows.drop(columns=["noises", "ebn0s", "fers", "fers_low", "fers_high", "predicted_fers"])
     cells = {key: _cells(rows[key]) for key in ("channel", "length")}
     cells["rate"] = _cells(rows.rate.fillna(rows.wanted_rate), ".4g")
-    cells["dimension"] = ["failed" if it == _NONE else it for it in _cells(rows.dimension, ".0f")]
+    cells["dimension"] = _cells(rows.dimension, ".0f", absent="failed")
     cells |= {key: _cells(rows[key], ".0f") for key in ("edges", "girth")}
     if _has_other_decoders(rows):
         cells |= {key: _cells(rows[key]) for key in ("decoder", "schedule")}
-    cells |= {
-        key.partition("_")[0]: _cells(rows[key], ".4g")
-        for key in ("spinodal", "predicted_noise", "limit_noise")
-    }
+    cells["spinodal"] = _cells(rows.spinodal, ".4g")
+    cells["predicted"] = _cells(rows.predicted_noise, ".4g")
+    cells["limit"] = _cells(rows.limit_noise, ".4g")
     cells |= {"gap (dB)": _cells(rows.gap_db, ".2f"), "floor": _cells(rows.floor, ".0e")}
     if _has_other_decoders(rows) and "simulated_gap_db" in rows:
         cells["simulated gap (dB)"] = _cells(rows.simulated_gap_db, ".2f")
@@ -209,40 +231,41 @@ def constructions(data: Data, subject: Subject) -> PrintedTable:
         f"length. {PREDICTED_FOR} The spinodal and the gap are sum-product's too. A dash under "
         "floor means only that the short simulation showed none."
     )
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def designs(data: Data, subject: Subject) -> PrintedTable:
-    rows, key = _with_files(data, subject), FILE_KEYS[subject.kind][-1]
+    """Designed degree distributions or protographs, with their gaps to capacity."""
+    rows = _with_files(data, subject)
+    key = FILE_KEYS[subject.kind][-1]
     cells = {"channel": list(rows.channel), "rate": _cells(rows.rate, ".6g")}
     cells[key.replace("_", ". ")] = _cells(rows[key])
-    cells |= {name: _known(rows, name, rows.error) for name in ("spinodal", "shannon")}
+    cells |= {name: _known_digits(rows, name, rows.error) for name in ("spinodal", "shannon")}
     cells |= {"gap (bits)": _cells(rows.gap_bits, ".6f"), "gap (dB)": _cells(rows.gap_db, ".5f")}
     note = "The BP threshold of each design, and its gap to capacity."
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 def matrices(data: Data, subject: Subject) -> PrintedTable:
+    """The size, rank and cycles of each given matrix."""
     rows = data.about("matrices", subject)
     cells = {
         name.replace("_", " "): _cells(rows[name], ".6g" if name.endswith("rate") else "")
         for name in rows.columns.drop("notes")
     }
     note = "The notes say how each was read. An ensemble has only its rate."
-    return PrintedTable(subject.title, rows, cells, note)
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
 TABLES: dict[str, Callable[[Data, Subject], PrintedTable]] = {
-    table.__name__: table
-    for table in (
-        thresholds,
-        comparison,
-        decoders,
-        simulations,
-        predictions,
-        population,
-        designs,
-        constructions,
-        matrices,
-    )
-} | {"protographs": designs}
+    "thresholds": thresholds,
+    "comparison": comparison,
+    "decoders": decoders,
+    "simulations": simulations,
+    "predictions": predictions,
+    "population": population,
+    "designs": designs,
+    "constructions": constructions,
+    "matrices": matrices,
+    "protographs": designs,
+}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 from ldpcstat.report.data import DECODER_COLUMNS, Data
@@ -64,9 +65,11 @@ def _simulated_and_predicted(data: Data, subject: Subject) -> pd.DataFrame:
     if "predictions" in subject.shows:
         rows = data.about("predictions", subject, given=["waterfall"])
         rows = rows.rename(columns={"iterations": "max_iterations"})
-        parts.append(rows.assign(decoder=SUM_PRODUCT, schedule=FLOODING))
+        parts.append(rows.assign(decoder=SUM_PRODUCT, schedule=FLOODING, curve=0))
     rows = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
-    return rows.reindex(columns=rows.columns.union(["given"])).sort_values("length", kind="stable")
+    return rows.reindex(columns=rows.columns.union(["given", "curve"])).sort_values(
+        "length", kind="stable"
+    )
 
 
 def waterfall(figure: Figure, data: Data, subject: Subject) -> None:
@@ -130,22 +133,24 @@ def draw_series(
 ) -> None:
     """Draw one code and decoder: its simulated points, its predicted curve, and the limit.
 
-    Predicted rows are those with a value under `given`. The columns `noise` and `limit_noise` are
-    in the units of the axis. The series gets one entry in the legend.
+    Predicted rows are those with a value under `given`, and those with one number under `curve`
+    make one line. The columns `noise` and `limit_noise` are in the units of the axis. The series
+    gets one entry in the legend.
     """
     points = rows[rows.given.isna()]
-    curve = rows[rows.given.notna()].sort_values("fer")
+    predicted = rows[rows.given.notna()].sort_values("fer")
     if len(points):
-        _draw_points(all_axes, points, label, colour, marker, has_curve=len(curve) > 0)
+        _draw_points(all_axes, points, label, colour, marker, has_curve=len(predicted) > 0)
         label = ""
     elif beside_simulations:  # no simulation has this curve's length and decoder
         label = f"{PREDICTED}: {label}"
-    if len(curve):
+    for _, curve in predicted.groupby("curve"):
         all_axes[0].plot(curve.noise, curve.fer, color=colour, linewidth=0.7, label=label)
         _draw_limit(all_axes[0], curve.limit_noise, curve.fer, colour=colour)
+        label = ""
 
 
-def _draw_limit(axes: Axes, x: pd.Series, y: pd.Series, colour: str, label: str = "") -> None:
+def _draw_limit(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str, label: str = "") -> None:
     (line,) = axes.plot(x, y, color=colour, label=label)
     line.set(**_LIMIT_LINE)
 
