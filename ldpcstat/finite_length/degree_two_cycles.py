@@ -33,7 +33,7 @@ class _Step(NamedTuple):
 
 
 def expected_cycles(ensemble: Ensemble) -> Floats:
-    """The mean number of cycles of each weight, 0 to `MAX_WEIGHT`, which sets a random code's floor.
+    """The mean number of cycles of each weight up to `MAX_WEIGHT`: a random code's floor.
 
     For a degree distribution it is (λ₂ ρ′(1))^w / 2w, at any length. A cycle with no bit that
     error rates count is left out.

@@ -23,8 +23,9 @@ def draw_code(figure: Figure, code: Code) -> None:
     whole, _ = without_share(code)
     if finite or isinstance(whole, Protograph):
         figure.set_size_inches(7, 5.5)
-        layout = [["matrix", "matrix"], ["variable", "check"]]
-        axes = figure.subplot_mosaic(layout, height_ratios=[2.4, 1])
+        axes = figure.subplot_mosaic(
+            [["matrix", "matrix"], ["variable", "check"]], height_ratios=[2.4, 1]
+        )
         if finite:
             _draw_ones(axes["matrix"], finite.matrix)
             _mark_unsent(axes["matrix"], finite.unsent_runs)

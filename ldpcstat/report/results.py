@@ -198,17 +198,29 @@ def _add_legend(axes: Axes, rows: pd.DataFrame, shared: tuple[str, ...]) -> None
     lines = textwrap.wrap(", ".join(common), _LONGEST_NAME + 10, break_on_hyphens=False)
     if rows.notes.str.contains(WARNING, regex=False).any():
         lines.append("See the warnings in the notes.")
-    axes.legend(title="\n".join(lines), fontsize="small", title_fontsize="small")
+    # Matplotlib lists error bars last, but the series should come before the key to their lines.
+    handles, labels = axes.get_legend_handles_labels()
+    order = sorted(range(len(handles)), key=lambda index: not isinstance(handles[index], Container))
+    axes.legend(
+        [handles[index] for index in order],
+        [labels[index] for index in order],
+        title="\n".join(lines),
+        fontsize="small",
+        title_fontsize="small",
+    )
 
 
 def _draw_thresholds(axes: Axes, rows: pd.DataFrame, axis: Axis) -> None:
     keys = ("code", "channel", "decoder", "schedule", "iterations", "target")
-    named = series(rows, *keys)
-    labels = [textwrap.fill(label, _LONGEST_NAME, break_on_hyphens=False) for label, _ in named]
-    # Two codes may have one name, so only a true repeat is left out.
-    parts = [part.drop_duplicates(["spinodal", "shannon"]) for _, part in named]
-    labels = [label for label, part in zip(labels, parts, strict=True) for _ in range(len(part))]
+    labels = []
+    parts = []
+    for name, part in series(rows, *keys):
+        # Two codes may have one name, so only a true repeat is left out.
+        parts.append(part.drop_duplicates(["spinodal", "shannon"]))
+        name = name.removesuffix(f", {in_words('target', None)}")
+        labels += [textwrap.fill(name, _LONGEST_NAME, break_on_hyphens=False)] * len(parts[-1])
     rows = pd.concat(parts, ignore_index=True)
+    axes.set_xscale("linear")  # earlier rows may have allowed a scale that would hide a 0
     first_line = len(axes.lines)
     draw_threshold_rows(axes, rows, labels, axis)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT

@@ -157,7 +157,8 @@ def _draw_limit(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str, label: str 
 
 def name_predicted_lines(axes: Axes, label: str = PREDICTED) -> None:
     """Add the legend's entries for the two kinds of line that a prediction has."""
-    if not any(str(line.get_label()).startswith(PREDICTED) for line in axes.lines):
+    is_named = any(str(line.get_label()).startswith(label) for line in axes.lines)
+    if not is_named:
         axes.plot([], color="black", linewidth=0.7, label=label)
     _draw_limit(axes, [], [], colour="black", label=_LIMIT_LABEL)
 
