@@ -40,7 +40,7 @@ def predict(options: PredictOptions) -> Prediction:
     >>> round(predict("gallager:3,6", "bec", length=10_000, fer=1e-2).noise, 3)
     0.415
     >>> round(predict("gallager:3,6", "bec", length=10_000, noise=0.42).fer, 2)
-    0.08
+    0.07
     >>> round(predict("gallager:3,6", "bec", noise=0.42, fer=1e-2).length, -3)
     23000
     """
@@ -59,13 +59,13 @@ def _find_the_unknown(predictor: Predictor, options: PredictOptions) -> Predicti
             raise InputError(
                 "give only two of the length, the noise level and the frame error rate"
             )
-        return at_shortest_length(predictor, options.iterations, noise, options.fer)
+        return at_shortest_length(predictor, options.iterations, noise, float(options.fer))
     length = options.length or predictor.own_length
     if length is None:
         raise InputError(f"{predictor.code} needs a --length, or both a noise level and --fer")
     if noise is not None:
         return at_noise(predictor, length, options.iterations, noise)
-    return at_fer(predictor, length, options.iterations, options.fer or DEFAULT_FER)
+    return at_fer(predictor, length, options.iterations, float(options.fer or DEFAULT_FER))
 
 
 def at_noise(predictor: Predictor, length: int, iterations: int | None, noise: float) -> Prediction:

@@ -280,7 +280,7 @@ def _draw_waterfalls(axes: Axes, rows: pd.DataFrame, axis: Axis) -> None:
     if simulated.max_iterations.nunique() == 1 and predicted.max_iterations.isna().all():
         # By default `simulate` has a limit and `predict` has none. They are still one series.
         rows = rows.assign(max_iterations=simulated.max_iterations.iloc[0])
-        predicted_label += ", with no limit on iterations"
+        predicted_label += ", unlimited iterations"
     named = series(rows, *keys)
     for (label, part), colour, marker in zip(named, cycle(COLOURS), cycle(MARKERS)):
         part = part.sort_values("noise", kind="stable")

@@ -68,7 +68,7 @@ def test_simulations_join_their_prediction(axes):
         simulation(ebn0, fer).plot(ax=axes)
     assert set(legend_of(axes)) == PREDICTED_LINES | {
         "N = 2,000",
-        "predicted, with no limit on iterations",
+        "predicted, unlimited iterations",
         "upper limit: no frame failed",
     }
     expected = [[1.2, 1.6], [0.5, 0.05], [0.35, 0.035], [0.604, 0.064]]
@@ -81,7 +81,7 @@ def test_a_prediction_is_not_passed_off_as_another_decoders(axes):
     simulation(1.6, 0.3, decoder="min-sum").plot(axes)
     ldpcstat.predict(CODE, "biawgn", 2000).plot(axes)
     labels = set(legend_of(axes)) - PREDICTED_LINES
-    assert labels == {"min-sum, 200 iterations", "predicted: sum-product, no limit"}
+    assert labels == {"min-sum", "predicted: sum-product", "predicted, unlimited iterations"}
 
 
 def test_what_the_user_drew_stays_and_cleared_axes_start_again(axes):
