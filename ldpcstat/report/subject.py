@@ -17,11 +17,15 @@ class Axis(NamedTuple):
     is_variance: bool
 
     @classmethod
-    def of(cls, channel: Channel) -> "Axis":
-        return cls(channel.symbol, channel.latex, channel.noise_is_variance)
+    def of(cls, channel: Channel | type[Channel]) -> "Axis":
+        return cls(
+            symbol=channel.symbol, latex=channel.latex, is_variance=channel.noise_is_variance
+        )
 
 
 class Subject(NamedTuple):
+    """The kind of a table or figure, and the sweep, codes and channels whose rows it shows."""
+
     kind: str
     sweep: str
     title: str
@@ -40,7 +44,7 @@ class Subject(NamedTuple):
 
 
 class Look(NamedTuple):
-    """Of a figure."""
+    """A figure's resolution, its width in inches, its font size in points, and if it has titles."""
 
     dpi: int
     width: float
