@@ -18,7 +18,7 @@ from ldpcstat.solver.accuracy import default_tolerance
 from ldpcstat.solver.records import MEANINGS, Thresholds
 
 _OF_A_DECODER = {
-    "spinodal": "this decoder",
+    "spinodal": "decoder threshold",
     "sum_product": "unlimited sum-product",
     "shannon": MEANINGS["shannon"],
 }
@@ -71,7 +71,7 @@ def tune(
 
 
 def _print_thresholds(found: Thresholds, channel: Channel) -> None:
-    header = ["threshold", "", channel.symbol] + ["σ", "Eb/N0 (dB)"] * channel.noise_is_variance
+    header = ["threshold", channel.symbol] + ["σ", "Eb/N0 (dB)"] * channel.noise_is_variance
     table = [header]
     for name, meaning in (_OF_A_DECODER if found.target else MEANINGS).items():
         noise = getattr(found, name)
@@ -79,7 +79,7 @@ def _print_thresholds(found: Thresholds, channel: Channel) -> None:
         if name == "spinodal" and found.always_succeeds:
             absent = "any noise"
         error = max(found.error, found.loss_error) if name == "sum_product" else found.error
-        cells = [name, meaning, absent if noise is None else rounded(noise, error)]
+        cells = [f"{meaning} ({name})", absent if noise is None else rounded(noise, error)]
         if noise and channel.noise_is_variance:
             cells.append(rounded(math.sqrt(noise), error / math.sqrt(4 * noise)))
             decibels = channel.ebn0(noise, found.rate) or 0.0
