@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from ldpcstat._support.arrays import Floats
+from ldpcstat._support.arrays import Floats, Integers
 from ldpcstat._support.kernels.jit import kernel
 from ldpcstat.channels.base import Atoms, atom_tails, error_probability
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.decoding.specification import DecoderSpec, level_chances
-from ldpcstat.density_evolution import quantised as levels
+from ldpcstat.density_evolution import quantised
 from ldpcstat.density_evolution.iteration import Round
 from ldpcstat.solver.basis import Basis
 from ldpcstat.solver.bit_errors import error_series
@@ -23,16 +23,24 @@ from ldpcstat.solver.update import edge_entropy, run, update
 from ldpcstat.solver.vectors import assign, dot
 
 _WITHIN_A_STEP = (np.arange(16) + 0.5) / 16
+"""A grid averages over these boundaries, which shares an LLR between its two nearest levels."""
 _WIDEST_CHANNEL = 16
-"""Times the messages' limit. Beyond that, no variable's checks can overrule the channel."""
-_NEVER = 1e9
-"""A size of L that no channel reaches."""
+"""Beyond this multiple of the messages' limit, no variable's checks can overrule the channel."""
+_UNREACHED_LLR = 1e9
+_MAX_WEIGHT = 3
+"""A density with a larger weight in the basis has blown up."""
 
 
 class Engine(ABC):
+    """Holds the densities of a decoder's messages, and takes them through iterations.
+
+    `round` is one iteration, and `judged` is the weight of each variable type in the error rate.
+    """
+
     def __init__(self, model: Model, judged: Floats, round: Round) -> None:
-        """`judged` is the weight of each variable type in the error rate."""
-        self.model, self.round, self.judged = model, round, judged
+        self.model = model
+        self.judged = judged
+        self.round = round
 
     @abstractmethod
     def on(self, round: Round) -> "Engine":
@@ -43,150 +51,231 @@ class Engine(ABC):
         """Forget all messages. Returns the error probability of each variable type."""
 
     @abstractmethod
-    def advance(self, rates: Floats, goal: float, calm: float, stride: int = 1) -> int:
-        """Fill in the rate every `stride` rounds, up to `goal`. Their number is negated at rest."""
+    def advance(
+        self, rates: Floats, stop_rate: float, rest_tolerance: float, stride: int = 1
+    ) -> int:
+        """Iterate, and write the error rate into `rates` after every `stride` iterations.
+
+        It stops early at `stop_rate`, or at rest: once the messages move by less than
+        `rest_tolerance` times the rate. Returns the number of rates written, negated at rest.
+        """
 
     @abstractmethod
     def errors(self) -> tuple[Floats, float]:
-        """Those of each variable type now, and what the rate may be off by on their account."""
+        """The error probability of each variable type now, and the error of their mean."""
 
     @property
     @abstractmethod
-    def work(self) -> int: ...
+    def work(self) -> int:
+        """Roughly the number of multiplications so far."""
 
-    def _by_prior(self, channel: float, bias: float) -> Floats:
+    def _errors_by_prior(self, channel: float, bias: float) -> Floats:
+        """The error probability of each variable type, from that of each kind of prior."""
         errors = {Prior.NOTHING: 0.5, Prior.CHANNEL: channel, Prior.BIAS: bias}
         return np.array([errors[node.prior] for node in self.round.ensemble.variables])
 
 
-class _OnLevels(Engine):
-    _bank: levels.Registers
-    _erased = 0.0
+class _QuantisedEngine(Engine):
+    """An engine whose messages are whole numbers, which are called levels."""
+
+    _registers: quantised.Registers
+    _erased_share = 0.0
 
     @abstractmethod
-    def _prepare(self, noise: float) -> tuple[Floats, Floats]:
-        """The replies, and for each level the sizes of L that it starts from, in equal shares."""
+    def _quantiser(self, noise: float) -> tuple[Floats, Floats]:
+        """A check's reply to each size, and the LLR boundaries at which each level starts.
+
+        The boundaries have a row for each level from 1 up. The columns are averaged.
+        """
 
     def start(self, coordinate: float) -> Floats:
-        bank, channel = self._bank, self.model.channel
-        bank.replies[:], starts = self._prepare(noise := channel.noise(coordinate))
-        bias = Atoms(np.array([2 * self.round.ensemble.bias]), np.ones(1))
-        errors, priors = (
-            [],
-            {CHANNEL: partial(channel.tails, noise), BIAS: partial(atom_tails, bias)},
+        registers = self._registers
+        noise = self.model.channel.noise(coordinate)
+        replies, boundaries = self._quantiser(noise)
+        registers.replies[:] = replies
+        channel_error = self._put_prior(
+            CHANNEL, partial(self.model.channel.tails, noise), boundaries
         )
-        for register in (CHANNEL, BIAS) if self.round.ensemble.bias else (CHANNEL,):
-            tails = priors[register](starts.ravel()).reshape(2, *starts.shape).mean(axis=2)
-            chances = level_chances(tails * (1 - self._erased))
-            levels.put(bank, register, chances)
-            errors.append(chances[: len(starts)].sum() + chances[len(starts)] / 2)
-        state = slice(STATE, STATE + len(bank.outputs))
-        bank.low[state], bank.high[state], bank.values[bank.centres[state]] = 0, 0, 1
-        return self._by_prior(errors[0], errors[-1])
+        bias_error = 0.5
+        if self.round.ensemble.bias:
+            bias = Atoms(np.array([2 * self.round.ensemble.bias]), np.ones(1))
+            bias_error = self._put_prior(BIAS, partial(atom_tails, bias), boundaries)
+        # Every check's last reply is 0 for certain.
+        state = slice(STATE, STATE + len(registers.outputs))
+        registers.low[state] = 0
+        registers.high[state] = 0
+        registers.values[registers.centres[state]] = 1
+        return self._errors_by_prior(channel=channel_error, bias=bias_error)
 
-    def advance(self, rates: Floats, goal: float, calm: float, stride: int = 1) -> int:
-        return levels.advance(self._bank, self.judged, rates, goal, calm, stride)
+    def _put_prior(
+        self, register: int, tails_at: Callable[[Floats], Floats], boundaries: Floats
+    ) -> float:
+        """Quantise a density of LLRs into a register. Returns its error probability."""
+        tails = tails_at(boundaries.ravel()).reshape(2, *boundaries.shape).mean(axis=2)
+        chances = level_chances(tails * (1 - self._erased_share))
+        quantised.put(self._registers, register, chances)
+        zero = len(boundaries)
+        return float(chances[:zero].sum() + chances[zero] / 2)
+
+    def advance(
+        self, rates: Floats, stop_rate: float, rest_tolerance: float, stride: int = 1
+    ) -> int:
+        return quantised.advance(
+            self._registers, self.judged, rates, stop_rate, rest_tolerance, stride
+        )
 
     def errors(self) -> tuple[Floats, float]:
-        return self._bank.values[self._bank.centres[self._bank.posteriors]], 1e-15
+        registers = self._registers
+        return registers.values[registers.centres[registers.posteriors]], 1e-15
 
     @property
     def work(self) -> int:
-        return int(self._bank.work[0])
+        return int(self._registers.work[0])
 
 
-class FixedPointEngine(_OnLevels):
-    def __init__(self, model: Model, judged: Floats, rule: DecoderSpec, round: Round) -> None:
+class FixedPointEngine(_QuantisedEngine):
+    """Follows each level of a fixed-point or Gallager decoder, so it is exact."""
+
+    def __init__(self, model: Model, judged: Floats, decoder: DecoderSpec, round: Round) -> None:
         super().__init__(model, judged, round)
-        self.use(rule)
-        largest = max(rule.message_limit, int(rule.replies[-1]))
-        self._bank = levels.build_registers(round, rule.message_limit, rule.channel_limit, largest)
+        self.use(decoder)
+        self._registers = quantised.build_registers(
+            round,
+            limit=decoder.message_limit,
+            channel_limit=decoder.channel_limit,
+            largest_reply=max(decoder.message_limit, int(decoder.replies[-1])),
+        )
 
     def on(self, round: Round) -> Engine:
-        return FixedPointEngine(self.model, self.judged, self._rule, round)
+        return FixedPointEngine(self.model, self.judged, self._decoder, round)
 
-    def use(self, rule: DecoderSpec) -> None:
-        """Any with the same limits."""
-        self._rule = rule
-        self._prepared = rule.replies, rule.boundaries[:, None]
+    def use(self, decoder: DecoderSpec) -> None:
+        """Change to another decoder, which must have the same word lengths."""
+        self._decoder = decoder
+        self._replies = decoder.replies
+        self._boundaries = decoder.boundaries[:, None]
 
-    def _prepare(self, noise: float) -> tuple[Floats, Floats]:
-        return self._prepared
+    def _quantiser(self, noise: float) -> tuple[Floats, Floats]:
+        return self._replies, self._boundaries
 
 
-class GridEngine(_OnLevels):
-    """Min-sum on a grid in L, whose step may depend on the noise.
+class GridEngine(_QuantisedEngine):
+    """Min-sum on a grid of LLRs, with `limit` steps on each side of 0.
 
-    It serves floating point, and fixed point with too many levels to follow one by one.
+    It serves floating point, and fixed point with too many levels to follow one by one. `step_at`
+    gives the grid's step at a noise level, and `erased_share` of the bits are erased besides.
     """
 
     def __init__(
         self,
         model: Model,
         judged: Floats,
-        rule: DecoderSpec,
-        erased: float,
-        step: Callable[[float], float],
-        limit: int,
+        decoder: DecoderSpec,
         round: Round,
+        *,
+        erased_share: float,
+        step_at: Callable[[float], float],
+        limit: int,
     ) -> None:
         super().__init__(model, judged, round)
-        self._rule, self._erased, self._step = rule, erased, step
-        reach = limit
-        if rule.is_fixed and rule.channel_limit > rule.message_limit:
-            reach = limit * min(_WIDEST_CHANNEL, -(-rule.channel_limit // rule.message_limit))
-        self._channel_sizes = np.arange(reach)[:, None] + _WITHIN_A_STEP
-        self._bank = levels.build_registers(round, limit, reach, limit)
+        self._decoder = decoder
+        self._erased_share = erased_share
+        self._step_at = step_at
+        channel_limit = limit
+        if decoder.is_fixed and decoder.channel_limit > decoder.message_limit:
+            ratio = math.ceil(decoder.channel_limit / decoder.message_limit)
+            channel_limit = limit * min(_WIDEST_CHANNEL, ratio)
+        self._boundaries_in_steps = np.arange(channel_limit)[:, None] + _WITHIN_A_STEP
+        self._registers = quantised.build_registers(
+            round, limit=limit, channel_limit=channel_limit, largest_reply=limit
+        )
 
     def on(self, round: Round) -> Engine:
-        settings = self._rule, self._erased, self._step, self._bank.limit
-        return GridEngine(self.model, self.judged, *settings, round)
+        return GridEngine(
+            self.model,
+            self.judged,
+            self._decoder,
+            round,
+            erased_share=self._erased_share,
+            step_at=self._step_at,
+            limit=self._registers.limit,
+        )
 
-    def _prepare(self, noise: float) -> tuple[Floats, Floats]:
-        rule, step, sizes = self._rule, self._step(noise), np.arange(self._bank.limit + 1)
-        offset, starts = rule.offset, step * self._channel_sizes
-        if rule.is_fixed:
-            offset += rule.mean_truncation
-            starts = np.where(starts <= rule.channel_limit / rule.gain, starts, _NEVER)
-        return (rule.scale * sizes - offset / rule.gain / step).clip(min=0).round(9), starts
+    def _quantiser(self, noise: float) -> tuple[Floats, Floats]:
+        decoder = self._decoder
+        step = self._step_at(noise)
+        offset = decoder.offset
+        boundaries = step * self._boundaries_in_steps
+        if decoder.is_fixed:
+            offset += decoder.mean_truncation
+            is_unclipped = boundaries <= decoder.channel_limit / decoder.gain
+            boundaries = np.where(is_unclipped, boundaries, _UNREACHED_LLR)
+        sizes = np.arange(self._registers.limit + 1)
+        replies = decoder.scale * sizes - offset / decoder.gain / step
+        return replies.clip(min=0).round(9), boundaries
 
 
 class BasisEngine(Engine):
-    """Sum-product, whose densities are symmetric."""
+    """Sum-product, whose symmetric densities are held as weights in the solver's basis `onto`."""
 
     def __init__(self, model: Model, judged: Floats, onto: Basis, round: Round) -> None:
         super().__init__(model, judged, round)
         self._onto = onto
-        tape, self._series = round.tape, error_series(onto)
-        if model.is_exact:
+        self._series = error_series(onto)
+        if model.is_exact:  # the last weight is then that of an erasure, which is half an error
             self._series = np.outer(np.arange(onto.size) == onto.size - 1, [0.5, 0])
-        self._weights = self._series[:, 0].copy()
+        self._error_weights = self._series[:, 0].copy()
+        edge_types = len(round.tape.outputs)
         self._system = build_system(
-            *(tape, model.table, onto, round.ensemble.bias),
-            *(np.ones(len(tape.outputs), bool), -math.inf, np.zeros(1, np.int64)),
+            tape=round.tape,
+            table=model.table,
+            basis=onto,
+            bias=round.ensemble.bias,
+            watched=np.ones(edge_types, bool),
+            corner=-math.inf,
+            work=np.zeros(1, np.int64),
         )
-        self._point = np.zeros((len(tape.outputs) + 1, onto.size))
+        self._point = np.zeros((edge_types + 1, onto.size))
+        """A row of weights for each edge type, and a last row that starts with the coordinate."""
 
     def on(self, round: Round) -> Engine:
         return BasisEngine(self.model, self.judged, self._onto, round)
 
     def start(self, coordinate: float) -> Floats:
-        self._point[:-1], self._point[:-1, -1], self._point[-1, 0] = 0, 1, coordinate
+        densities = self._point[:-1]
+        densities[:] = 0
+        densities[:, -1] = 1  # all the weight is on an LLR of 0
+        self._point[-1, 0] = coordinate
         channel = self.model.channel
-        sizes, weights = channel.atoms(channel.noise(coordinate))
-        bias = error_probability(np.array(2 * self.round.ensemble.bias))
-        return self._by_prior(float(weights @ error_probability(sizes)), float(bias))
+        llr_sizes, weights = channel.atoms(channel.noise(coordinate))
+        return self._errors_by_prior(
+            channel=float(weights @ error_probability(llr_sizes)),
+            bias=float(error_probability(np.array(2 * self.round.ensemble.bias))),
+        )
 
-    def advance(self, rates: Floats, goal: float, calm: float, stride: int = 1) -> int:
-        about = self.round.tape.posteriors, self.judged, self._weights
-        done = _advance(self._system, self._point.ravel(), *about, rates, goal, calm, stride)
-        if not abs(self._point[:-1]).max() < 3:
+    def advance(
+        self, rates: Floats, stop_rate: float, rest_tolerance: float, stride: int = 1
+    ) -> int:
+        count = _advance(
+            self._system,
+            self._point.ravel(),
+            self.round.tape.posteriors,
+            self.judged,
+            self._error_weights,
+            rates,
+            stop_rate,
+            rest_tolerance,
+            stride,
+        )
+        if not abs(self._point[:-1]).max() < _MAX_WEIGHT:
             raise self.model.failure("density evolution lost its accuracy")
-        return done
+        return count
 
     def errors(self) -> tuple[Floats, float]:
         sums = self._system.values[self.round.tape.posteriors] @ self._series
-        return sums[:, 0].clip(0, 0.5), float(self.judged @ abs(sums[:, 1:]).max(axis=1))
+        probabilities = sums[:, 0].clip(0, 0.5)
+        remainders = abs(sums[:, 1:]).max(axis=1)
+        return probabilities, float(self.judged @ remainders)
 
     @property
     def work(self) -> int:
@@ -197,32 +286,39 @@ class BasisEngine(Engine):
 def _advance(
     system: System,
     point: Floats,
-    posteriors: np.ndarray,
+    posteriors: Integers,
     judged: Floats,
-    series: Floats,
+    error_weights: Floats,
     rates: Floats,
-    goal: float,
-    calm: float,
+    stop_rate: float,
+    rest_tolerance: float,
     stride: int,
 ) -> int:
+    """`Engine.advance` in a basis: point ← F(point), where F is one iteration on the tape.
+
+    The rate is Σ_v judged[v] (error_weights · posterior_v). The movement is the largest change in
+    the entropy of any edge type's density.
+    """
     n = system.nodes
-    for done in range(len(rates)):
+    for look in range(len(rates)):
         for _ in range(stride - 1):
             update(system, point)
             for edge in range(len(system.outputs)):
                 assign(point, edge * n, 1.0, system.values, system.outputs[edge] * n, n)
         update(system, point)
         run(system, system.update_length, len(system.operations))
-        rate = movement = 0.0
-        for kind in range(len(judged)):
-            rate += judged[kind] * dot(system.values, posteriors[kind] * n, series, 0, n)
+        rate = 0.0
+        for variable in range(len(judged)):
+            error = dot(system.values, posteriors[variable] * n, error_weights, 0, n)
+            rate += judged[variable] * error
+        movement = 0.0
         for edge in range(len(system.outputs)):
             before = edge_entropy(system, point, edge)
             assign(point, edge * n, 1.0, system.values, system.outputs[edge] * n, n)
             movement = max(movement, abs(edge_entropy(system, point, edge) - before))
-        rates[done] = rate
-        if not rate > goal:
-            return done + 1
-        if movement < calm * rate + 1e-15:
-            return -done - 1
+        rates[look] = rate
+        if not rate > stop_rate:
+            return look + 1
+        if movement < rest_tolerance * rate + 1e-15:
+            return -(look + 1)
     return len(rates)

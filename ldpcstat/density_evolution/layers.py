@@ -16,28 +16,37 @@ from ldpcstat.codes.ensemble import Ensemble, Node
 from ldpcstat.codes.puncturing import without_share
 
 FINENESS = 8
+"""The usual value of `fineness` in `layers_of`."""
 
 
 class Layer(NamedTuple):
+    """The checks that are updated at once."""
+
     checks: tuple[Node, ...]
     is_serial: bool = False
     """Whether a variable can meet it more than once."""
 
 
 def layers_of(code: Code, fineness: int) -> tuple[Ensemble, tuple[Layer, ...]]:
-    """A slice holds at most 1/`fineness` of any variable's edges. The error falls as its square."""
-    ensemble, (whole, _) = code.ensemble(), without_share(code)
-    if isinstance(whole, Gallager):
-        ensemble = whole.in_layers(ensemble)
-    if isinstance(whole, Matrix):
-        return ensemble, _in_order_of_rows(whole, fineness)
+    """The ensemble whose edge types the layers use, and the layers in order.
+
+    A slice holds at most 1/`fineness` of any variable's edges. The error falls as the square of
+    that share.
+    """
+    ensemble = code.ensemble()
+    unpunctured, _ = without_share(code)
+    if isinstance(unpunctured, Gallager):
+        ensemble = unpunctured.in_layers(ensemble)
+    if isinstance(unpunctured, Matrix):
+        return ensemble, _in_order_of_rows(unpunctured, fineness)
     layers: list[Layer] = []
     for check, share in zip(ensemble.checks, _serial_shares(ensemble), strict=True):
         if share:
-            slices = math.ceil(fineness * share - 1e-9)
-            layers += [Layer((check._replace(share=check.share / slices),), True)] * slices
+            slice_count = math.ceil(fineness * share - 1e-9)
+            one_slice = check._replace(share=check.share / slice_count)
+            layers += [Layer(checks=(one_slice,), is_serial=True)] * slice_count
         else:
-            layers.append(Layer((check,)))
+            layers.append(Layer(checks=(check,)))
     return ensemble, tuple(layers)
 
 
@@ -46,33 +55,45 @@ def _serial_shares(ensemble: Ensemble) -> list[float]:
 
     Only the variables that can meet it twice count.
     """
-    checks_on: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    for index, check in enumerate(ensemble.checks):
-        for edge, degree in check.ports:
-            checks_on[edge].append((index, check.share * degree / ensemble.check_edges[edge]))
-    chances: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-    for near, far, edges in ensemble.links:
-        for index, share in checks_on[far]:
-            chances[near][index] += share * edges / ensemble.variable_edges[near]
+    chances = _check_type_chances(ensemble)
     shares = [0.0] * len(ensemble.checks)
     for variable in ensemble.variables:
-        most, mean = Counter[int](), defaultdict[int, float](float)
+        possible_edges: Counter[int] = Counter()
+        mean_edges: dict[int, float] = defaultdict(float)
         for edge, degree in variable.ports:
-            for index, chance in chances[edge].items():
-                most[index] += degree
-                mean[index] += degree * chance
-        for index in most:
-            if most[index] > 1:
-                shares[index] = max(shares[index], mean[index] / variable.degree)
+            for check_type, chance in chances[edge].items():
+                possible_edges[check_type] += degree
+                mean_edges[check_type] += degree * chance
+        for check_type, count in possible_edges.items():
+            if count > 1:
+                share = mean_edges[check_type] / variable.degree
+                shares[check_type] = max(shares[check_type], share)
     return shares
 
 
+def _check_type_chances(ensemble: Ensemble) -> dict[int, dict[int, float]]:
+    """For each edge type at a variable, the probability that it leads to each check type."""
+    check_shares: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    for check_type, check in enumerate(ensemble.checks):
+        for edge, degree in check.ports:
+            share = check.share * degree / ensemble.check_edges[edge]
+            check_shares[edge].append((check_type, share))
+    chances: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for variable_end, check_end, edges in ensemble.links:
+        variable_edges = ensemble.variable_edges[variable_end]
+        for check_type, share in check_shares[check_end]:
+            chances[variable_end][check_type] += share * edges / variable_edges
+    return chances
+
+
 def _in_order_of_rows(code: Matrix, fineness: int) -> tuple[Layer, ...]:
-    degrees = code.matrix.row_degrees
-    degrees, edges = degrees[degrees > 0], len(code.matrix.rows)
+    """Cut a matrix into equal runs of rows, each with its own mix of check degrees."""
+    row_degrees = code.matrix.row_degrees
+    row_degrees = row_degrees[row_degrees > 0]
+    edges = len(code.matrix.rows)
     layers = []
-    for rows in np.array_split(degrees, min(fineness, len(degrees))):
-        counts = sorted(Counter(rows.tolist()).items())
-        checks = tuple(Node(count / edges, ((0, degree),)) for degree, count in counts)
-        layers.append(Layer(checks, is_serial=True))
+    for degrees in np.array_split(row_degrees, min(fineness, len(row_degrees))):
+        counts = sorted(Counter(degrees.tolist()).items())
+        checks = tuple(Node(share=count / edges, ports=((0, degree),)) for degree, count in counts)
+        layers.append(Layer(checks=checks, is_serial=True))
     return tuple(layers)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from ldpcstat._support.notes import WARNING
 
 _OVERSHOOT = 2.5
-"""Of the error rate, over the channel's own."""
+"""A peak gets a warning if it is this many times both the first and the last error rate."""
 
 
 def about_overshoot(rates: Sequence[float]) -> list[str]:
-    """`rates` has the channel's error rate, and then that after each iteration."""
+    """A warning, if there is an overshoot in these error rates, which start with the channel's."""
     highest = max(rates)
     if not (highest > _OVERSHOOT * rates[0] and highest > _OVERSHOOT * rates[-1]):
         return []

@@ -26,6 +26,12 @@ DEFAULT_TARGET = 1e-10
 
 
 class DecodingProblem:
+    """Success is a bit error rate of at most `target` after `iterations`, or at rest if None.
+
+    The error rate is over the variables of degree 2 or more. With `counts_sent_bits` it is over
+    the bits that `simulate` counts.
+    """
+
     def __init__(
         self,
         model: Model,
@@ -36,59 +42,70 @@ class DecodingProblem:
         *,
         counts_sent_bits: bool = False,
     ) -> None:
-        """The error rate is over the variables of degree 2 or more, unless `counts_sent_bits`."""
-        self.model, self.rule = model, parse_decoder(decoder)
-        self.schedule = check_schedule(schedule, self.rule)
+        self.model = model
+        self.decoder = parse_decoder(decoder)
+        self.schedule = check_schedule(schedule, self.decoder)
         self.iterations = None if iterations is None else check_iterations(iterations)
         self.target = check_target(DEFAULT_TARGET if target is None else target)
-        self.round, self.counts_sent_bits = self._record(FINENESS), counts_sent_bits
-        ensemble = self.round.ensemble
-        is_inner = np.array([node.degree > 1 for node in ensemble.variables])
+        self.counts_sent_bits = counts_sent_bits
+        self.round = self._record(FINENESS)
+        variables = self.round.ensemble.variables
+        is_inner = np.array([node.degree > 1 for node in variables])
         if not (counts_sent_bits or is_inner.any()):
             raise InputError(
                 f"{model.code.name} has no variable of degree 2 or more, on which a decoder's "
                 "threshold is judged. `ldpcstat evolve` gives the error rate of its bits"
             )
-        sent = np.bincount(self.round.variable_types, model.code.counted_shares)
-        inner = is_inner * np.array([node.share for node in ensemble.variables])
-        self.sent_weights = sent / sent.sum()
-        """Of each variable type in the error rate that `simulate` counts."""
-        self.judged = self.sent_weights if counts_sent_bits else inner / inner.sum()
-        self.measures_differ = not np.allclose(inner, self.sent_weights * inner.sum(), atol=0)
+        sent_shares = np.bincount(self.round.variable_types, model.code.counted_shares)
+        inner_shares = is_inner * np.array([node.share for node in variables])
+        self.sent_weights = sent_shares / sent_shares.sum()
+        """The weight of each variable type in the error rate that `simulate` counts."""
+        self.judged = self.sent_weights if counts_sent_bits else inner_shares / inner_shares.sum()
+        """The weight of each variable type in the error rate that is held to the target."""
+        self.measures_differ = not np.allclose(
+            inner_shares, self.sent_weights * inner_shares.sum(), atol=0
+        )
+        """Whether the variables of degree 2 or more are other bits than `simulate` counts."""
 
     def _record(self, fineness: int) -> Round:
-        # Where messages are certain or blank, min-sum does just what sum-product does.
-        only_fills_in = self.model.is_exact and not self.rule.is_whole
-        kind = SUM_PRODUCT if only_fills_in else self.rule.kind
+        kind = SUM_PRODUCT if self.is_monotone else self.decoder.kind
         return record_round(self.model.code, kind, self.schedule, fineness)
 
     @cached_property
     def finer_round(self) -> Round:
-        """With slices of half the size, where the layers are sliced."""
+        """The round with slices of half the size, where the layers are sliced."""
         return self._record(2 * FINENESS) if self.round.is_sliced else self.round
 
     @property
     def is_monotone(self) -> bool:
-        """Whether every iteration is sure to lower the error rate."""
-        return self.rule.kind == SUM_PRODUCT or (self.model.is_exact and not self.rule.is_whole)
+        """Whether the decoder acts as sum-product, so that no iteration raises the error rate.
+
+        Where every message is certain or erased, floating-point min-sum does so too.
+        """
+        if self.decoder.kind == SUM_PRODUCT:
+            return True
+        return self.model.is_exact and not self.decoder.is_whole
 
     @property
     def has_gallagers_layers(self) -> bool:
-        whole, _ = without_share(self.model.code)
-        return self.schedule == LAYERED and isinstance(whole, Gallager)
+        """Whether the layers are those of Gallager's construction: each meets every bit once."""
+        unpunctured, _ = without_share(self.model.code)
+        return self.schedule == LAYERED and isinstance(unpunctured, Gallager)
 
     @property
     def sends_odd_multiples(self) -> bool:
-        """Whether plain min-sum only ever passes odd multiples of the channel's one ratio."""
-        if not self.rule.is_plain_min_sum or self.rule.is_fixed or self.model.ensemble.bias:
+        """Whether plain min-sum only ever passes odd multiples of the channel's one LLR."""
+        model = self.model
+        if not self.decoder.is_plain_min_sum or self.decoder.is_fixed or model.ensemble.bias:
             return False
-        sizes, weights = self.model.channel.atoms(self.model.channel.noise(self.model.shannon))
-        sizes = np.unique(sizes[weights > 0].round(12))
+        llr_sizes, weights = model.channel.atoms(model.channel.noise(model.shannon))
+        distinct_sizes = np.unique(llr_sizes[weights > 0].round(12))
         variables = self.round.ensemble.variables
-        is_odd = all(node.degree % 2 and node.prior for node in variables)
-        return is_odd and len(sizes) == 1 and 0 < sizes[0] < math.inf
+        sums_are_odd = all(node.degree % 2 == 1 and node.prior for node in variables)
+        return sums_are_odd and len(distinct_sizes) == 1 and 0 < distinct_sizes[0] < math.inf
 
     def notes(self) -> Iterator[str]:
+        """The notes of the code and the channel, and a warning for each idle setting."""
         yield from self.model.code.notes
         yield from self.model.channel.notes
-        yield from self.rule.idle_settings(self.schedule, gives_posteriors=False)
+        yield from self.decoder.idle_settings(self.schedule, gives_posteriors=False)

@@ -20,73 +20,81 @@ from ldpcstat.simulation.frame_loop import FrameLoop
 from ldpcstat.simulation.node_counts import nearest_length
 from ldpcstat.simulation.random_codes import finite_code
 
-_LENGTH, _BITS = 24_000, 2_000_000
-"""Of a frame, and of a run."""
-_MOST_ITERATIONS = 100
-_HARMLESS_GROWTH, _HARMLESS_BITS = 1.05, 3
-"""Of the number of wrong bits."""
+_FRAME_LENGTH = 24_000
+_SIMULATED_BITS = 2_000_000
+_MAX_ITERATIONS = 100
+_HARMLESS_GROWTH = 1.05
+_HARMLESS_BITS = 3
+"""Saturation may multiply the number of wrong bits by that factor, and then add this many."""
 _VISIBLE_RATE = 1e-5
 """A lower error rate leaves too few wrong bits in a run to tell."""
 
 
 def check_saturation(
-    question: DecodingProblem, noises: Sequence[float], iterations: int | None
+    problem: DecodingProblem, noises: Sequence[float], iterations: int | None
 ) -> list[str]:
-    """Refuse a decoder that saturation harms at these noise levels. Returns what was checked."""
-    rule = question.rule
-    if not rule.is_fixed or question.schedule != LAYERED:
+    """Refuse a decoder that saturation harms at these noise levels.
+
+    Returns a note on what was checked, if the posteriors can saturate at all.
+    """
+    decoder = problem.decoder
+    if not decoder.is_fixed or problem.schedule != LAYERED:
         return []
-    largest = rule.largest_sum(max(node.degree for node in question.round.ensemble.variables))
-    if largest <= rule.posterior_limit:
+    largest = decoder.largest_sum(max(node.degree for node in problem.round.ensemble.variables))
+    if largest <= decoder.posterior_limit:
         return []
     exact_bits = largest.bit_length() + 1
-    about = f"posteriors can reach {largest} but saturate at {rule.posterior_limit}"
+    cause = f"posteriors can reach {largest} but saturate at {decoder.posterior_limit}"
     try:
-        trial = _Trial(question, noises, iterations, replace(rule, posterior_bits=exact_bits))
+        trial = _SaturationTrial(
+            problem, noises, iterations, unclipped=replace(decoder, posterior_bits=exact_bits)
+        )
     except InputError:
         raise InputError(
-            f"{rule.name}: its {about}, which density evolution leaves out, and no long code "
+            f"{decoder.name}: its {cause}, which density evolution leaves out, and no long code "
             f"of this ensemble can be drawn to check it. Use posterior_bits={exact_bits}"
         ) from None
-    if harm := trial.harm(rule):
-        wider = range(rule.posterior_limit.bit_length() + 2, exact_bits)
-        harmless = (bits for bits in wider if not trial.harm(replace(rule, posterior_bits=bits)))
+    if harm := trial.harm(decoder):
         raise InputError(
-            f"{rule.name}: its {about}, and density evolution does not hold: {harm}. "
-            f"Use posterior_bits={next(harmless, exact_bits)}"
+            f"{decoder.name}: its {cause}, and density evolution does not hold: {harm}. "
+            f"Use posterior_bits={trial.fewest_harmless_bits(decoder, exact_bits)}"
         )
     note = (
-        f"This is not exact: {about}. That did no harm in a simulation of a long code, which "
+        f"This is not exact: {cause}. That did no harm in a simulation of a long code, which "
         f"sees bit error rates down to about {_VISIBLE_RATE:g}."
     )
-    if question.target < _VISIBLE_RATE:
+    if problem.target < _VISIBLE_RATE:
         note = f"{WARNING}{note} The target lies below that."
     return [f"{note} It is exact with posterior_bits={exact_bits}."]
 
 
-class _Trial:
+class _SaturationTrial:
+    """Compares decoders on a long code with one whose posteriors are too wide to saturate."""
+
     def __init__(
         self,
-        question: DecodingProblem,
+        problem: DecodingProblem,
         noises: Sequence[float],
         iterations: int | None,
-        exact: DecoderSpec,
+        unclipped: DecoderSpec,
     ) -> None:
-        self._channel, self._code = question.model.channel, _long_code(question.model.code)
-        self._iterations = min(
-            _MOST_ITERATIONS, _MOST_ITERATIONS if iterations is None else iterations
-        )
-        self._frames = math.ceil(_BITS / self._code.length)
-        self._unclipped = {noise: self._wrong_bits(exact, noise) for noise in noises}
+        self._channel = problem.model.channel
+        self._code = _long_code(problem.model.code)
+        self._iterations = _MAX_ITERATIONS
+        if iterations is not None:
+            self._iterations = min(iterations, _MAX_ITERATIONS)
+        self._frames = math.ceil(_SIMULATED_BITS / self._code.length)
+        self._unclipped_errors = {noise: self._wrong_bits(unclipped, noise) for noise in noises}
 
-    def _wrong_bits(self, rule: DecoderSpec, noise: float) -> float:
-        experiment = FrameLoop(self._code, rule, LAYERED, self._channel, noise)
-        return experiment.run(self._frames, self._iterations).half_errors / 2
+    def _wrong_bits(self, decoder: DecoderSpec, noise: float) -> float:
+        loop = FrameLoop(self._code, decoder, LAYERED, self._channel, noise)
+        return loop.run(max_frames=self._frames, iterations=self._iterations).half_errors / 2
 
-    def harm(self, rule: DecoderSpec) -> str | None:
+    def harm(self, decoder: DecoderSpec) -> str | None:
+        """What saturation did to this decoder, in words; None if it did no harm."""
         bits = self._frames * self._code.length
-        for noise, unclipped in self._unclipped.items():
-            clipped = self._wrong_bits(rule, noise)
+        for noise, unclipped in self._unclipped_errors.items():
+            clipped = self._wrong_bits(decoder, noise)
             if clipped > _HARMLESS_GROWTH * unclipped + _HARMLESS_BITS:
                 return (
                     f"at {self._channel.symbol} = {noise:.4g}, a long code had a bit error rate "
@@ -94,12 +102,21 @@ class _Trial:
                 )
         return None
 
+    def fewest_harmless_bits(self, decoder: DecoderSpec, exact_bits: int) -> int:
+        """The first width of the posteriors, above this decoder's, that does no harm."""
+        present_bits = decoder.posterior_limit.bit_length() + 1
+        for bits in range(present_bits + 1, exact_bits):
+            if not self.harm(replace(decoder, posterior_bits=bits)):
+                return bits
+        return exact_bits
+
 
 def _long_code(code: Code) -> FiniteCode:
-    whole, share = without_share(code)
-    if isinstance(whole, Matrix):
+    """A given matrix as it is, or else a long random code of the ensemble."""
+    unpunctured, punctured_share = without_share(code)
+    if isinstance(unpunctured, Matrix):
         return finite_code(code)
-    if isinstance(whole, Protograph):  # its shifts may suit only a short code
-        whole = Protograph(whole.base, whole.punctured, name=whole.name)
-    family = PartlySent(whole, share) if share else whole
-    return finite_code(family, nearest_length(family, _LENGTH))
+    if isinstance(unpunctured, Protograph):  # its shifts may suit only a short code
+        unpunctured = Protograph(unpunctured.base, unpunctured.punctured, name=unpunctured.name)
+    family = PartlySent(unpunctured, punctured_share) if punctured_share else unpunctured
+    return finite_code(family, nearest_length(family, _FRAME_LENGTH))

@@ -1,99 +1,102 @@
-"""The threshold of a decoder, and what it loses against unlimited sum-product."""
+"""The thresholds of BP, or that of another decoder with what it loses against BP."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from ldpcstat._support.errors import ConvergenceError
-from ldpcstat._support.notes import WARNING, warned
-from ldpcstat.channels import ChannelLike, parse_channel
+from ldpcstat._support.notes import warned
+from ldpcstat._support.options import operation
+from ldpcstat.channels import parse_channel
 from ldpcstat.channels.base import decibels
-from ldpcstat.codes import CodeLike, Gallager, Irregular, PartlySent, parse_code
-from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes import parse_code
 from ldpcstat.codes.structured_matrices import as_structured
-from ldpcstat.decoding.specification import (
-    FLOODING,
-    SUM_PRODUCT,
-    DecoderLike,
-    check_schedule,
-    parse_decoder,
-)
-from ldpcstat.density_evolution.crossing import BESIDE, Crossing, find_crossing, noise_at
-from ldpcstat.density_evolution.engines import GridEngine
+from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT, check_schedule, parse_decoder
+from ldpcstat.density_evolution.caveats import against_simulation
+from ldpcstat.density_evolution.crossing import Crossing, find_crossing, noise_at
+from ldpcstat.density_evolution.error_floor import about_floor, find_floor
 from ldpcstat.density_evolution.loss import sum_product_threshold
-from ldpcstat.density_evolution.overshoot import about_overshoot
+from ldpcstat.density_evolution.options import ThresholdsOptions
 from ldpcstat.density_evolution.problem import DecodingProblem
 from ldpcstat.density_evolution.saturation import check_saturation
-from ldpcstat.density_evolution.search import NO_FLOOR
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.records import Thresholds
-from ldpcstat.solver.thresholds import thresholds as sum_product_thresholds
+from ldpcstat.solver.thresholds import thresholds as bp_thresholds
 from ldpcstat.solver.thresholds import thresholds_of
 
-_GRID_FLOOR = 1e-10
-"""The end of a grid can cause a lower one."""
 _SATURATION_STEPS = (0.0, -0.1)
-"""From the threshold, in the coordinate. Saturation can do more harm at a lower noise."""
-_DEEP_DIP, _EARLY_ITERATIONS = 10, 10
-_SIDE_TOLERANCE = 1e-4
-"""Of a threshold that only a note gives."""
+"""Where saturation is checked, in the coordinate from the threshold. Less noise can be worse."""
+_SHANNON_ERROR = 1e-9
 
 
-def thresholds(
-    code: CodeLike,
-    channel: ChannelLike,
-    tolerance: float | None = None,
-    *,
-    decoder: DecoderLike | None = None,
-    schedule: str = FLOODING,
-    iterations: int | None = None,
-    target: float | None = None,
-) -> Thresholds:
-    """All thresholds, to `tolerance` (relative above 1): by default 1e-8, or 1e-6 for large codes.
+@operation(ThresholdsOptions)
+def thresholds(options: ThresholdsOptions) -> Thresholds:
+    """Find the BP and MAP thresholds of an ensemble on a channel, by density evolution.
 
-    With a decoder, a limit on iterations or a target error rate, `spinodal` is that decoder's.
+    With another decoder, a limit on iterations or a target error rate, it finds the threshold of
+    that decoder instead, and what it loses against unlimited sum-product.
 
-    >>> round(thresholds("gallager:3,6", "bec").spinodal, 8)
+    Returns
+    -------
+    Thresholds
+        The noise levels `bp_threshold` and `map_threshold`, with Shannon's limit and the others.
+
+    Examples
+    --------
+    >>> round(thresholds("gallager:3,6", "bec").bp_threshold, 8)
     0.42943981
     >>> round(thresholds("gallager:3,6", "bsc", decoder="gallager-a").spinodal, 5)
     0.03946
     """
-    rule = parse_decoder(decoder)
-    schedule = check_schedule(schedule, rule)
-    is_ideal = rule.kind == SUM_PRODUCT and iterations is None
-    if is_ideal and target is None:
-        found = sum_product_thresholds(code, channel, tolerance)
+    decoder = parse_decoder(options.decoder)
+    schedule = check_schedule(options.schedule, decoder)
+    is_unlimited_bp = decoder.kind == SUM_PRODUCT and options.iterations is None
+    if is_unlimited_bp and options.target is None:
+        result = bp_thresholds(options.code, options.channel, options.tolerance)
         if schedule == FLOODING:
-            return found
+            return result
         note = warned("The schedule has no effect: unlimited iterations end alike in any order.")
-        return replace(found, schedule=schedule, notes=(*found.notes, note))
-    model = Model(as_structured(parse_code(code)), parse_channel(channel), tolerance)
-    question = DecodingProblem(model, rule, schedule, iterations, target, counts_sent_bits=is_ideal)
-    return decoder_threshold(question, tolerance)
+        return replace(result, schedule=schedule, notes=(*result.notes, note))
+    code = as_structured(parse_code(options.code))
+    problem = DecodingProblem(
+        model=Model(code, parse_channel(options.channel), options.tolerance),
+        decoder=decoder,
+        schedule=schedule,
+        iterations=options.iterations,
+        target=options.target,
+        counts_sent_bits=is_unlimited_bp,
+    )
+    return decoder_threshold(problem, options.tolerance)
 
 
-def decoder_threshold(question: DecodingProblem, tolerance: float | None = None) -> Thresholds:
-    model, channel, ideal = question.model, question.model.channel, None
+def decoder_threshold(problem: DecodingProblem, tolerance: float | None = None) -> Thresholds:
+    """The highest noise level at which the decoder meets its target, with its loss and floor."""
+    model = problem.model
+    channel = model.channel
+    bp = None
     with suppress(ConvergenceError):
-        ideal = thresholds_of(model)
-    with_erasures = question.iterations is None and question.sends_odd_multiples
-    found = find_crossing(question, tolerance, ideal, with_erasures)
-    spinodal, error, notes = noise_at(model, found), 0.0, list(question.notes())
-    is_unknown = spinodal is None and channel.known_range != (0, math.inf)
-    if spinodal is None:
-        notes.append(_why_none(question, found, is_unknown))
+        bp = thresholds_of(model)
+    with_erasures = problem.iterations is None and problem.sends_odd_multiples
+    crossing = find_crossing(problem, tolerance, bp=bp, with_erasures=with_erasures)
+    threshold = noise_at(model, crossing)
+    notes = list(problem.notes())
+    is_undetermined = threshold is None and channel.known_range != (0, math.inf)
+    if threshold is None:
+        error = 0.0
+        notes.append(_why_none(problem, crossing, is_undetermined))
     else:
-        error = channel.noise(found.coordinate + found.error + channel.tail_error) - spinodal
-        error += channel.uncertainty(spinodal)
-        noises = [channel.noise(found.coordinate + step) for step in _SATURATION_STEPS]
-        notes += check_saturation(question, noises, question.iterations)
-        notes += _against_simulation(question, found)
-    floor = _floor(question, found, notes)
-    best, best_error = sum_product_threshold(question, found, ideal)
-    if best and ideal and ideal.spinodal and best > ideal.spinodal + error + ideal.error:
+        error = channel.noise(crossing.coordinate + crossing.error + channel.tail_error) - threshold
+        error += channel.uncertainty(threshold)
+        noises = [channel.noise(crossing.coordinate + step) for step in _SATURATION_STEPS]
+        notes += check_saturation(problem, noises, problem.iterations)
+        notes += against_simulation(problem, crossing)
+    floor = find_floor(problem, crossing)
+    if floor:
+        notes += about_floor(problem, floor)
+    sum_product, sum_product_error = sum_product_threshold(problem, crossing, bp)
+    if sum_product and bp and bp.spinodal and sum_product > bp.spinodal + error + bp.error:
         notes.append(
-            f"Without a target, the BP threshold is {channel.symbol} = {ideal.spinodal:.6g}. "
+            f"Without a target, the BP threshold is {channel.symbol} = {bp.spinodal:.6g}. "
             "Above that, errors remain at any length, but fewer than the target."
         )
     shannon = channel.noise(model.shannon)
@@ -101,117 +104,32 @@ def decoder_threshold(question: DecodingProblem, tolerance: float | None = None)
         code=model.code.name,
         channel=channel.name,
         rate=model.rate,
-        spinodal=spinodal,
+        spinodal=threshold,
         thermodynamic=None,
         bifurcation=None,
         stability=None,
         shannon=shannon if channel.is_known_at(shannon) else None,
-        error=max(error, ideal.error if ideal else 1e-9),
+        error=max(error, bp.error if bp else _SHANNON_ERROR),
         notes=tuple(notes),
-        undetermined=("spinodal",) if is_unknown else (),
-        ebn0=channel.ebn0(spinodal, model.rate),
-        decoder=question.rule.name,
-        schedule=question.schedule,
-        iterations=question.iterations,
-        target=question.target,
-        sum_product=best,
-        loss=best - spinodal if best and spinodal else None,
-        loss_db=decibels(best, spinodal, channel),
-        floor=floor,
-        loss_error=error + best_error,
-        always_succeeds=found.coordinate == math.inf and not is_unknown,
+        undetermined=("spinodal",) if is_undetermined else (),
+        ebn0=channel.ebn0(threshold, model.rate),
+        decoder=problem.decoder.name,
+        schedule=problem.schedule,
+        iterations=problem.iterations,
+        target=problem.target,
+        sum_product=sum_product,
+        loss=sum_product - threshold if sum_product and threshold else None,
+        loss_db=decibels(sum_product, threshold, channel),
+        floor=floor.error_rate if floor else None,
+        loss_error=error + sum_product_error,
+        always_succeeds=crossing.coordinate == math.inf and not is_undetermined,
     )
 
 
-def _why_none(question: DecodingProblem, found: Crossing, is_partly_known: bool) -> str:
+def _why_none(problem: DecodingProblem, crossing: Crossing, is_partly_known: bool) -> str:
     levels = "known noise level" if is_partly_known else "noise level"
-    if found.coordinate > 0:
-        return f"The target of {question.target:g} is met at every {levels}."
+    if crossing.coordinate > 0:
+        return f"The target of {problem.target:g} is met at every {levels}."
     if is_partly_known:
-        return f"The target of {question.target:g} is met at no {levels}."
-    return f"There is no threshold: the target of {question.target:g} is met at no {levels}."
-
-
-def _against_simulation(question: DecodingProblem, found: Crossing) -> Iterator[str]:
-    """Wherever `simulate`, with the same words, would show something else."""
-    model, symbol = question.model, question.model.channel.symbol
-    if question.measures_differ and question.counts_sent_bits:
-        yield "The error rate is over the bits that `evolve` and `simulate` count."
-    elif question.measures_differ:
-        yield "The error rate is the mean over the variables of degree 2 or more, sent or not."
-    if question.iterations:
-        yield from _about_the_last_iteration(question, found)
-    if not question.is_monotone and question.iterations != 0:
-        watched = min(question.iterations or _EARLY_ITERATIONS, _EARLY_ITERATIONS)
-        rates = found.searches[0].first_rates(found.coordinate, watched)
-        yield from about_overshoot([*rates, question.target])
-    if question.has_gallagers_layers and question.iterations:
-        shuffled = find_crossing(_with_rows_in_random_order(question), _SIDE_TOLERANCE)
-        if noise := noise_at(model, shuffled):
-            yield (
-                f"{WARNING}This is for Gallager's layers, each of which meets every bit once, as "
-                "in the .qc file that `lift` writes. `simulate` draws rows in random order, and "
-                f"their threshold is {symbol} = {noise:.4g}."
-            )
-    if question.sends_odd_multiples:
-        note = (
-            f"{WARNING}Here every message is an odd multiple of the channel's, and on those "
-            "min-sum can stick until an erased bit or rounding frees it."
-        )
-        if question.iterations is not None:
-            yield f"{note} This is without either, so with many iterations it may do better."
-        elif noise := noise_at(model, find_crossing(question, _SIDE_TOLERANCE)):
-            yield (
-                f"{note} This threshold needs a trace of erased bits. `simulate` has none, and is "
-                f"sure to decode only up to {symbol} = {noise:.4g}."
-            )
-
-
-def _about_the_last_iteration(question: DecodingProblem, found: Crossing) -> Iterator[str]:
-    if question.is_monotone and not question.measures_differ:
-        return
-    search = found.searches[-1]
-    last = search.rate(found.coordinate)
-    if question.measures_differ and question.target / 2 < last < 2 * question.target:
-        sent = question.sent_weights @ search.engine.errors()[0] * question.target / last
-        yield f"The bits that `simulate` counts then have an error rate of {sent:.2g}."
-    if search.lowest_rate < min(last, question.target) / _DEEP_DIP:
-        yield (
-            f"{WARNING}Here the error rate falls to {search.lowest_rate:.1g}, and then rises "
-            f"again. A frame of fewer than about {1 / search.lowest_rate:.0e} bits often stops at "
-            "that point, so it may do better."
-        )
-
-
-def _with_rows_in_random_order(question: DecodingProblem) -> DecodingProblem:
-    whole, share = without_share(question.model.code)
-    assert isinstance(whole, Gallager)
-    code = Irregular({whole.C: 1}, {whole.K: 1})
-    model = Model(PartlySent(code, share) if share else code, question.model.channel)
-    return DecodingProblem(
-        model, question.rule, question.schedule, question.iterations, question.target
-    )
-
-
-def _floor(question: DecodingProblem, found: Crossing, notes: list[str]) -> float | None:
-    """Where unlimited iterations come to rest, just past the waterfall."""
-    walker, finest, model = found.searches[0], found.searches[-1], question.model
-    if not walker.walked or (question.is_monotone and model.has_ferromagnet):
-        return None
-    at = walker.waterfall()
-    if found.coordinate >= at:
-        at = min(max(found.coordinate - BESIDE, walker.bottom), walker.top)
-    floor = finest.resting_rate(at)
-    lowest_seen = _GRID_FLOOR if isinstance(finest.engine, GridEngine) else NO_FLOOR
-    if not lowest_seen < floor < walker.walked[0][1] / 10:
-        return None
-    cause, channel = "Clipping sets" if question.rule.is_fixed else "There is", model.channel
-    notes.append(
-        f"{cause} an error floor of {floor:.2g} at {channel.symbol} = {channel.noise(at):.4g}."
-    )
-    if floor > question.target:
-        notes.append(
-            f"No noise near the waterfall meets the target of {question.target:g}. A --target "
-            "above the floor gives the waterfall."
-        )
-    return floor
+        return f"The target of {problem.target:g} is met at no {levels}."
+    return f"There is no threshold: the target of {problem.target:g} is met at no {levels}."

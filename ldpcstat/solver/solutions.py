@@ -7,34 +7,48 @@ from itertools import chain
 import numpy as np
 
 from ldpcstat._support.errors import ConvergenceError
-from ldpcstat.channels import ChannelLike, parse_channel
-from ldpcstat.codes import CodeLike, parse_code
+from ldpcstat._support.options import operation
+from ldpcstat.channels import parse_channel
+from ldpcstat.codes import parse_code
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.solver.basis import FULL, Basis, basis
 from ldpcstat.solver.bit_errors import overlap
 from ldpcstat.solver.branches import Branches, BranchPoint
 from ldpcstat.solver.channel_table import ENTROPY
 from ldpcstat.solver.model import Model
-from ldpcstat.solver.records import Solution
+from ldpcstat.solver.options import SolveOptions
+from ldpcstat.solver.records import Solution, Solutions, State
 from ldpcstat.solver.update import observe
 
 
-def solve(
-    code: CodeLike,
-    channel: ChannelLike,
-    noise: float | None = None,
-    tolerance: float | None = None,
-    *,
-    ebn0: float | None = None,
-) -> list[Solution]:
-    """Every solution at this noise level, in order of falling overlap.
+@operation(SolveOptions)
+def solve(options: SolveOptions) -> Solutions:
+    """Find every fixed point of BP's density evolution at one noise level, stable or not.
 
-    >>> [s.state for s in solve("gallager:3,6", "biawgn", 0.85)]
+    These are the solutions of the paper's saddle-point equations. Optimal decoding finds the
+    stable one. BP stops at the locally stable one with the most errors.
+
+    Returns
+    -------
+    Solutions
+        A list of each `Solution`, in order of falling overlap.
+
+    Examples
+    --------
+    >>> [solution.state for solution in solve("gallager:3,6", "biawgn", 0.85)]
     ['stable', 'unstable', 'metastable']
     """
-    parsed, medium = parse_code(code), parse_channel(channel)
-    level = medium.level(noise, ebn0, parsed.rate)
-    return Landscape(Model(parsed, medium, tolerance)).at(level)
+    code = parse_code(options.code)
+    channel = parse_channel(options.channel)
+    noise = channel.level(options.noise, options.ebn0, code.rate)
+    return Solutions(
+        Landscape(Model(code, channel, options.tolerance)).at(noise),
+        code=code.name,
+        channel=channel.name,
+        noise=noise,
+        ebn0=channel.ebn0(noise, code.rate),
+        notes=(*code.notes, *channel.notes),
+    )
 
 
 class Landscape:
@@ -45,76 +59,97 @@ class Landscape:
         self._traced: dict[Basis, Branches] = {}
 
     def at(self, noise: float) -> list[Solution]:
-        model, table = self.model, self.model.table
+        """Every solution at this noise level, in order of falling overlap."""
+        model = self.model
         coordinate = model.clamp(model.channel.coordinate(model.channel.check(noise)))
-        found = []
+        points = []
         if model.has_ferromagnet:
-            best = self._best_case(coordinate) if model.never_certain else (1.0, 0.0)
-            found.append(BranchPoint("ferromagnetic", coordinate <= model.stability, *best, 0))
+            points.append(self._ferromagnet(coordinate))
         if model.blank:
-            entropy = table.mean(ENTROPY, coordinate) - (1 - model.rate)
-            stable = coordinate > model.bifurcation - 1e-12
-            found.append(
-                BranchPoint("paramagnetic", stable, self._prior_overlap(noise), entropy, 1)
-            )
-        found += self._suboptimal(coordinate)
+            points.append(self._paramagnet(coordinate, noise))
+        points += self._suboptimal(coordinate)
         if model.code.has_mirror:
-            found += [f._replace(overlap=-f.overlap) for f in found if f.kind != "paramagnetic"]
-        return self._ranked(found, noise)
+            mirrored = [point for point in points if point.kind != "paramagnetic"]
+            points += [point._replace(overlap=-point.overlap) for point in mirrored]
+        return self._ranked(points, noise)
 
     def turning_points(self) -> list[float]:
         """The noise levels at which branches meet."""
-        folds = [
-            fold.coordinate for p in next(self._attempts()).pieces for fold in p.folds.values()
-        ]
+        pieces = next(self._branches_in_each_basis()).pieces
+        folds = [fold.coordinate for piece in pieces for fold in piece.folds.values()]
         return sorted(map(self.model.channel.noise, folds))
 
-    def _ranked(self, found: list[BranchPoint], noise: float) -> list[Solution]:
+    def _ranked(self, points: list[BranchPoint], noise: float) -> list[Solution]:
+        """Give each point its free energy, and its state by comparison with the others."""
         ensemble = self.model.ensemble
-        per = sum(ensemble.variables[index].share for index in ensemble.judged)
-        biased = sum(node.share for node in ensemble.variables if node.prior == Prior.BIAS)
-        ferromagnet = ensemble.sent * self.model.channel.output_entropy(noise)
-        ferromagnet -= biased * ensemble.bias * math.tanh(ensemble.bias)
-        stable = [f for f in found if f.locally_stable]
-        if not stable:
+        counted_share = sum(ensemble.variables[index].share for index in ensemble.judged)
+        biased_share = sum(node.share for node in ensemble.variables if node.prior == Prior.BIAS)
+        ferromagnet_energy = ensemble.sent * self.model.channel.output_entropy(noise)
+        ferromagnet_energy -= biased_share * ensemble.bias * math.tanh(ensemble.bias)
+        locally_stable = [point for point in points if point.locally_stable]
+        if not locally_stable:
             raise self.model.failure(f"no stable solution was found at noise {noise:g}")
-        winner = max(stable, key=lambda f: f.entropy).branch
-        return [
-            Solution(
-                f.kind,
-                "unstable"
-                if not f.locally_stable
-                else "stable"
-                if f.branch == winner
-                else "metastable",
-                f.overlap,
-                (ferromagnet - ensemble.sent * f.entropy * math.log(2)) / per,
-                f.entropy,
-                f.branch,
+        stable_branch = max(locally_stable, key=lambda point: point.entropy).branch
+        solutions = []
+        for point in sorted(points, key=lambda point: -point.overlap):
+            free_energy = ferromagnet_energy - ensemble.sent * point.entropy * math.log(2)
+            solution = Solution(
+                kind=point.kind,
+                state=_state(point, stable_branch),
+                overlap=point.overlap,
+                free_energy=free_energy / counted_share,
+                entropy=point.entropy,
+                branch=point.branch,
             )
-            for f in sorted(found, key=lambda f: -f.overlap)
-        ]
+            solutions.append(solution)
+        return solutions
 
-    def _best_case(self, coordinate: float) -> tuple[float, float]:
-        """The ferromagnet's overlap and entropy, where some degree-1 bits stay in doubt."""
-        onto = basis(32, FULL)
-        point = self.model.ferromagnet(onto, coordinate)
-        entropy = observe(self.model.system(onto), point)
-        return overlap(self.model, onto, point), entropy
+    def _ferromagnet(self, coordinate: float) -> BranchPoint:
+        """Perfect decoding, but for any degree-1 bits that no decoder can be sure of."""
+        model = self.model
+        mean_sign = 1.0
+        entropy = 0.0
+        if model.never_certain:
+            onto = basis(32, FULL)
+            point = model.ferromagnet(onto, coordinate)
+            entropy = observe(model.system(onto), point)
+            mean_sign = overlap(model, onto, point)
+        return BranchPoint(
+            kind="ferromagnetic",
+            locally_stable=coordinate <= model.stability,
+            overlap=mean_sign,
+            entropy=entropy,
+            branch=0,
+        )
 
-    def _prior_overlap(self, noise: float) -> float:
-        sizes, weights = self.model.channel.atoms(noise)
-        by_prior = (0.0, weights @ np.tanh(sizes / 2), math.tanh(self.model.ensemble.bias))
-        priors = np.array([by_prior[node.prior] for node in self.model.ensemble.variables])
-        return float(self.model.judged_shares @ priors)
+    def _paramagnet(self, coordinate: float, noise: float) -> BranchPoint:
+        """The fixed point at which the checks say nothing, so each bit has only its prior."""
+        model = self.model
+        llr_sizes, weights = model.channel.atoms(noise)
+        overlap_of_prior = {
+            Prior.NOTHING: 0.0,
+            Prior.CHANNEL: weights @ np.tanh(llr_sizes / 2),
+            Prior.BIAS: math.tanh(model.ensemble.bias),
+        }
+        overlaps = np.array([overlap_of_prior[node.prior] for node in model.ensemble.variables])
+        return BranchPoint(
+            kind="paramagnetic",
+            locally_stable=coordinate > model.bifurcation - 1e-12,
+            overlap=float(model.judged_shares @ overlaps),
+            entropy=model.table.mean(ENTROPY, coordinate) - (1 - model.rate),
+            branch=1,
+        )
 
     def _suboptimal(self, coordinate: float) -> list[BranchPoint]:
-        """From the first basis that copes with this noise level, with a whole curve if any has."""
+        """The other solutions, from the first basis that copes with this noise level.
+
+        A basis in which the curve is incomplete here gets its turn after all the others.
+        """
         failure = self.model.failure("no basis was tried")
-        lost: list[Branches] = []
-        for branches in chain(self._attempts(), lost):
-            if branches not in lost and not branches.is_whole_at(coordinate):
-                lost.append(branches)
+        incomplete: list[Branches] = []
+        for branches in chain(self._branches_in_each_basis(), incomplete):
+            if branches not in incomplete and not branches.is_whole_at(coordinate):
+                incomplete.append(branches)
                 if not self.model.has_parts:
                     continue
             self.model.budget.renew()
@@ -124,12 +159,18 @@ class Landscape:
                 failure = error
         raise failure
 
-    def _attempts(self) -> Iterator[Branches]:
+    def _branches_in_each_basis(self) -> Iterator[Branches]:
+        """The most promising basis comes first. Each is traced only when it is first needed."""
         is_coarse = self.model.tolerance >= 1e-6
-        for onto in self.model.bases(
-            (16, 24, 32) if is_coarse else (24, 32, 48), for_overlaps=True
-        ):
+        sizes = (16, 24, 32) if is_coarse else (24, 32, 48)
+        for onto in self.model.bases(sizes, for_overlaps=True):
             if onto not in self._traced:
                 self.model.budget.renew()
                 self._traced[onto] = Branches(self.model, onto)
             yield self._traced[onto]
+
+
+def _state(point: BranchPoint, stable_branch: int) -> State:
+    if not point.locally_stable:
+        return "unstable"
+    return "stable" if point.branch == stable_branch else "metastable"

@@ -1,97 +1,103 @@
 """The threshold of each decoder that a sweep names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
 
 import ldpcstat
-from ldpcstat.decoding.specification import MIN_SUM, SUM_PRODUCT, parse_decoder
+from ldpcstat.decoding.specification import FLOODING, MIN_SUM, SUM_PRODUCT, parse_decoder
+from ldpcstat.density_evolution.options import ThresholdsOptions
 from ldpcstat.pipeline.stages import simulate
-from ldpcstat.pipeline.sweeps.grid import Grid
+from ldpcstat.pipeline.sweeps.grid import Grid, Pair
 from ldpcstat.pipeline.sweeps.outputs import Output, Product
+from ldpcstat.pipeline.sweeps.rows import row_of, row_type
 from ldpcstat.pipeline.sweeps.settings import Choice, Sweep
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
     Failure,
-    PairTask,
+    OperationTask,
     ParquetTable,
     Planned,
+    Row,
     Stage,
     each_sweep,
+    settings_of,
 )
+from ldpcstat.solver.records import Thresholds
 
 _READS = ("decoders",)
 _TABLE = Product("decoders", "Each decoder's threshold, and its loss against sum-product.", _READS)
 _LOSS = Product("loss", "What each decoder loses against unlimited sum-product.", _READS)
+_SECONDS_A_PORT_AND_ITERATION = 2e-4
 _FLOATING_POINT_SLOWDOWN = 20
+_TYPICAL_ITERATIONS = 300
+_MAX_COSTED_ITERATIONS = 1000
 
-
-class DecoderRow(NamedTuple):
-    code: str
-    channel: str
-    decoder: str
-    schedule: str
-    iterations: int | None
-    target: float | None
-    spinodal: float | None
-    error: float
-    ebn0: float | None
-    sum_product: float | None
-    loss: float | None
-    loss_db: float | None
-    floor: float | None
-    bits: int | None
-    notes: str
+_ENSEMBLE_FIELDS = ("rate", "thermodynamic", "bifurcation", "stability", "shannon", "group")
+DecoderRow = row_type(
+    "DecoderRow",
+    Thresholds,
+    first="code channel decoder schedule iterations target spinodal error ebn0 sum_product loss "
+    "loss_db floor bits notes",
+    extra={"bits": int | None},
+    without=[*_ENSEMBLE_FIELDS, "undetermined", "always_succeeds", "loss_error"],
+)
 
 
 @dataclass(frozen=True)
-class Analyse(PairTask):
-    decoder: str | None
-    schedule: str
-    iterations: int | None
-    target: float | None
-
-    def run(self, folder: Path) -> Iterator[DecoderRow]:
-        found = ldpcstat.thresholds(
-            *(self.code.read(), self.channel.read()),
-            decoder=self.decoder,
-            schedule=self.schedule,
-            iterations=self.iterations,
-            target=self.target,
-        )
-        rule = parse_decoder(found.decoder)
-        bits = rule.message_limit.bit_length() + 1 if rule.is_fixed else None
-        facts = [getattr(found, name) for name in DecoderRow._fields[:-2]]
-        yield DecoderRow._make([*facts, bits, " ".join(found.notes)])
+class FindDecoderThreshold(OperationTask):
+    def run(self, folder: Path) -> Iterator[Row]:
+        result = ldpcstat.thresholds(**self.arguments())
+        decoder = parse_decoder(result.decoder)
+        bits = decoder.message_limit.bit_length() + 1 if decoder.is_fixed else None
+        yield row_of(DecoderRow, result, bits=bits)
 
     def failure(self, reason: str) -> Failure:
-        return super().failure(f"{self.decoder or SUM_PRODUCT}, {self.schedule}: {reason}")
+        settings = dict(self.settings)
+        decoder = settings.get("decoder", SUM_PRODUCT)
+        schedule = settings.get("schedule", FLOODING)
+        return super().failure(f"{decoder}, {schedule}: {reason}")
 
 
 def _choices(sweep: Sweep) -> list[Choice]:
-    choices = sweep.choices(sweep) * sweep.asks_for_decoders
-    if (block := sweep.block(simulate.SimulateBlock)) and block.marks_decoders(sweep):
+    """The sweep's own decoders, and those whose thresholds its simulations mark, each once."""
+    choices = sweep.choices(sweep) if sweep.asks_for_decoders else []
+    block = sweep.block(simulate.SimulateBlock)
+    if block and block.marks_decoders(sweep):
         choices += block.choices(sweep)
-    return list({it._replace(decoder=it.decoder or SUM_PRODUCT): it for it in choices}.values())
+    distinct = {
+        choice._replace(decoder=choice.decoder or SUM_PRODUCT): choice for choice in choices
+    }
+    return list(distinct.values())
+
+
+def _cost(pair: Pair, choice: Choice) -> Cost:
+    decoder = parse_decoder(choice.decoder)
+    slowdown = 1
+    if decoder.kind == MIN_SUM and not decoder.is_fixed:
+        slowdown = _FLOATING_POINT_SLOWDOWN
+    iterations = min(choice.iterations or _TYPICAL_ITERATIONS, _MAX_COSTED_ITERATIONS)
+    return Cost(_SECONDS_A_PORT_AND_ITERATION * slowdown * pair.code.ports * iterations)
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
-    targets: list[float | None] = [*(grid.sweep.target or [])] or [None]
     choices = _choices(grid.sweep)
-    for pair, choice, target in product(grid.pairs if choices else (), choices, targets):
-        rule = parse_decoder(choice.decoder)
-        slowdown = _FLOATING_POINT_SLOWDOWN if rule.kind == MIN_SUM and not rule.is_fixed else 1
-        seconds = 2e-4 * slowdown * pair.code.ports * min(choice.iterations or 300, 1000)
-        yield [
-            (
-                Analyse(
-                    *pair.references, choice.decoder, choice.schedule, choice.iterations, target
-                ),
-                Cost(seconds),
-            )
-        ]
+    if not choices:
+        return
+    targets: Sequence[float | None] = grid.sweep.target or (None,)
+    for pair, choice, target in product(grid.pairs, choices, targets):
+        options = ThresholdsOptions(
+            code=pair.code,
+            channel=pair.channel,
+            decoder=choice.decoder,
+            schedule=choice.schedule,
+            iterations=choice.iterations,
+            target=target,
+        )
+        code, channel = pair.references
+        task = FindDecoderThreshold(code=code, channel=channel, settings=settings_of(options))
+        yield [(task, _cost(pair, choice))]
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:
@@ -101,11 +107,11 @@ def _outputs(grid: Grid) -> Iterator[Output]:
 
 
 STAGE = Stage(
-    "decoders",
-    Analyse,
-    DecoderRow,
-    (ParquetTable("decoders", DecoderRow),),
-    each_sweep("decoder", _plan),
+    name="decoders",
+    task=FindDecoderThreshold,
+    row=DecoderRow,
+    tables=(ParquetTable("decoders", DecoderRow),),
+    plan=each_sweep("decoder", _plan),
     outputs=_outputs,
     figures=(_LOSS.kind,),
 )

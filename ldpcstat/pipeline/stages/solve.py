@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.noise import AUTOMATIC_POINTS, around, evenly_spaced
@@ -13,9 +14,9 @@ from ldpcstat.pipeline.sweeps.solving import (
     SolutionRow,
     effort,
     landscape,
-    points,
     rough_thresholds,
     shared_pairs,
+    solution_rows,
 )
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
@@ -28,59 +29,74 @@ from ldpcstat.pipeline.sweeps.stage import (
 )
 
 _TASK_SECONDS = 0.5
+"""About how long a task should take, unless tracing its curve takes longer."""
+
+NoiseLevels = tuple[float, ...] | None
+"""None stands for an automatic range around the thresholds."""
 
 
 @dataclass(frozen=True)
 class Solve(PairTask):
     tolerance: float | None
-    levels: tuple[float, ...] | None
-    """None for the share `part` of a range around the thresholds."""
+    levels: NoiseLevels
     part: tuple[int, int] = (0, 1)
+    """Which levels of the automatic range to take: the index of the first, and the stride."""
 
     def run(self, folder: Path) -> Iterator[Row]:
-        code, channel, (first, stride) = self.code.read(), self.channel.read(), self.part
+        code = self.code.read()
+        channel = self.channel.read()
         levels: Sequence[float] | None = self.levels
         if levels is None:
-            span = around(channel, rough_thresholds(code, channel))
-            levels = evenly_spaced(*span, AUTOMATIC_POINTS)[first::stride]
-        yield from points(landscape(code, channel, self.tolerance), levels)
+            first, stride = self.part
+            lowest, highest = around(channel, rough_thresholds(code, channel))
+            levels = evenly_spaced(lowest, highest, AUTOMATIC_POINTS)[first::stride]
+        yield from solution_rows(landscape(code, channel, self.tolerance), levels)
 
 
-Share = tuple[tuple[float, ...] | None, tuple[int, int], Cost]
+class _LevelShare(NamedTuple):
+    """The noise levels of one `Solve` task."""
+
+    levels: NoiseLevels
+    part: tuple[int, int]
+    cost: Cost
 
 
 @lru_cache(maxsize=64)
-def _shares(lists: tuple[tuple[float, ...] | None, ...], work: Effort) -> list[Share]:
-    """A long grid is dealt out like cards, since neighbouring levels cost about the same."""
-    shares: list[Share] = []
-    for levels in sorted(set(lists), key=repr):
-        seconds = work.point * (AUTOMATIC_POINTS if levels is None else len(levels))
-        parts = math.ceil(seconds / max(_TASK_SECONDS, 2 * work.curve))
-        for part in range(parts):
-            cost = Cost(work.curve + seconds / parts)
-            dealt = (levels or ())[part::parts]
-            shares.append((dealt, (0, 1), cost) if levels else (None, (part, parts), cost))
+def _shares(level_lists: tuple[NoiseLevels, ...], work: Effort) -> list[_LevelShare]:
+    """Deal each long list out in turn, since neighbouring levels cost about the same."""
+    shares = []
+    for levels in sorted(set(level_lists), key=repr):
+        level_count = AUTOMATIC_POINTS if levels is None else len(levels)
+        seconds = work.point * level_count
+        task_count = math.ceil(seconds / max(_TASK_SECONDS, 2 * work.curve))
+        for first in range(task_count):
+            cost = Cost(work.curve + seconds / task_count)
+            if levels is None:
+                shares.append(_LevelShare(levels=None, part=(first, task_count), cost=cost))
+            else:
+                shares.append(_LevelShare(levels=levels[first::task_count], part=(0, 1), cost=cost))
     return shares
 
 
 def _plan(grids: Sequence[Grid]) -> Iterator[TaskGroup]:
-    for pair, tolerance, uses in shared_pairs(*grids):
-        lists = tuple(
+    for pair, tolerance, pair_grids in shared_pairs(*grids):
+        code, channel = pair.references
+        level_lists = tuple(
             None if grid.sweep.given_levels is None else tuple(pair.noises(grid.sweep))
-            for grid in uses
+            for grid in pair_grids
         )
-        tasks: list[Planned] = [
-            (Solve(*pair.references, tolerance, levels, part), cost)
-            for levels, part, cost in _shares(lists, effort(pair))
-        ]
+        tasks: list[Planned] = []
+        for levels, part, cost in _shares(level_lists, effort(pair)):
+            task = Solve(code=code, channel=channel, tolerance=tolerance, levels=levels, part=part)
+            tasks.append((task, cost))
         if tasks:
-            yield TaskGroup(None, tasks)
+            yield TaskGroup(sweep=None, tasks=tasks)
 
 
 STAGE = Stage(
-    "solve",
-    Solve,
-    SolutionRow,
-    (ParquetTable("points", SolutionRow, is_shared=True),),
-    _plan,
+    name="solve",
+    task=Solve,
+    row=SolutionRow,
+    tables=(ParquetTable("points", SolutionRow, is_shared=True),),
+    plan=_plan,
 )

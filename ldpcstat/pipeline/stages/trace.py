@@ -13,8 +13,8 @@ from ldpcstat.pipeline.sweeps.solving import (
     SolutionRow,
     effort,
     landscape,
-    points,
     rough_thresholds,
+    solution_rows,
 )
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
@@ -47,42 +47,48 @@ class Trace(PairTask):
     """Noise levels that the diagram must reach."""
 
     def run(self, folder: Path) -> Iterator[Row]:
-        code, channel = self.code.read(), self.channel.read()
-        marks, solutions = (
-            rough_thresholds(code, channel),
-            landscape(code, channel, ROUGH_TOLERANCE),
-        )
-        ends = [*around(channel, marks), *self.span]
-        marks.pop("spinodal", None)  # it is a fold, or the stability limit
-        special = [*marks.values(), *solutions.turning_points()]
-        yield from points(solutions, diagram_levels(min(ends), max(ends), special))
+        code = self.code.read()
+        channel = self.channel.read()
+        thresholds = rough_thresholds(code, channel)
+        solutions = landscape(code, channel, ROUGH_TOLERANCE)
+        ends = [*around(channel, thresholds), *self.span]
+        thresholds.pop("spinodal", None)  # it is a fold, or the stability limit
+        special_levels = [*thresholds.values(), *solutions.turning_points()]
+        yield from solution_rows(solutions, diagram_levels(min(ends), max(ends), special_levels))
 
 
-def _drawn_experiments(grid: Grid) -> list[BlockAtLevels]:
-    return [b for b in grid.sweep.blocks if isinstance(b, BlockAtLevels) and b.diagram_table]
+def _drawn_blocks(grid: Grid) -> list[BlockAtLevels]:
+    """The blocks whose results are drawn as points on the overlap diagram."""
+    blocks = grid.sweep.blocks
+    return [block for block in blocks if isinstance(block, BlockAtLevels) and block.diagram_table]
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
-    chosen, lists = grid.chosen_pairs, [grid.sweep, *_drawn_experiments(grid)]
-    for pair in chosen if {_OVERLAP.kind, _FREE_ENERGY.kind} & set(grid.sweep.figures) else ():
-        levels = [level for given in lists for level in pair.noises(given)]
+    pairs = grid.chosen_pairs  # this also refuses a wrong name under `diagrams`
+    if {_OVERLAP.kind, _FREE_ENERGY.kind}.isdisjoint(grid.sweep.figures):
+        return
+    sections = [grid.sweep, *_drawn_blocks(grid)]
+    for pair in pairs:
+        levels = [level for section in sections for level in pair.noises(section)]
         span = (min(levels), max(levels)) if levels else ()
-        _, curve, point = effort(pair)
-        yield [(Trace(*pair.references, span), Cost(2 * curve + _TYPICAL_POINTS * point))]
+        code, channel = pair.references
+        work = effort(pair)
+        cost = Cost(2 * work.curve + _TYPICAL_POINTS * work.point)
+        yield [(Trace(code=code, channel=channel, span=span), cost)]
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:
-    reads = (*_OVERLAP.reads, *(block.diagram_table for block in _drawn_experiments(grid)))
+    reads = (*_OVERLAP.reads, *(block.diagram_table for block in _drawn_blocks(grid)))
     yield from _OVERLAP._replace(reads=reads).for_pairs(grid, grid.chosen_pairs)
     yield from _FREE_ENERGY.for_pairs(grid, grid.chosen_pairs)
 
 
 STAGE = Stage(
-    "trace",
-    Trace,
-    SolutionRow,
-    (ParquetTable("curves", SolutionRow),),
-    each_sweep("diagrams", _plan),
+    name="trace",
+    task=Trace,
+    row=SolutionRow,
+    tables=(ParquetTable("curves", SolutionRow),),
+    plan=each_sweep("diagrams", _plan),
     outputs=_outputs,
     figures=(_OVERLAP.kind, _FREE_ENERGY.kind),
 )
