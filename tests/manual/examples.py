@@ -9,6 +9,7 @@ A page's blocks run in order, in one scratch folder that starts with a copy of `
 | `python`                              | It is run                                             |
 | any, after a line `<!-- file: X -->`  | It is written to X; `<!-- append: X -->` adds it to X |
 | any, after a line `<!-- slow -->`     | It is left to `make test-manual`                      |
+| any, after `<!-- optimised -->`       | Its decimals need agree only to four digits           |
 
 One line of an output may be `...`, which stands for any number of lines.
 """
@@ -36,8 +37,12 @@ from ldpcstat.cli import main
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 ELISION = "..."
 _WIDTH = 92
+_ROUNDING_ERROR = 1e-14
+_USUAL_TOLERANCE = 1e-11
+_OPTIMISED_TOLERANCE = 1e-4
+"""Near an optimum, a processor's rounding can move the coefficients far more than the result."""
 _BLOCK = re.compile(
-    r"^(?:<!-- (?P<marker>slow|file|append)(?:: (?P<path>\S+))? -->\n)?"
+    r"^(?:<!-- (?P<marker>slow|optimised|file|append)(?:: (?P<path>\S+))? -->\n)?"
     r"```(?P<language>\w*)\n(?P<body>.*?)^```$",
     re.MULTILINE | re.DOTALL,
 )
@@ -46,7 +51,6 @@ _PROMPTS = {
     "pycon": re.compile(r"^(>>> .*\n(?:\.\.\. .*\n)*)", re.MULTILINE),
 }
 _DECIMAL = re.compile(r"(-?\d+(?:\.\d+)?e[-+]?\d+|-?\d+\.\d+)")
-_REFUSALS = ("Error: ", "Did not converge: ")
 
 
 @dataclass(frozen=True)
@@ -59,29 +63,31 @@ class Example:
     start: int
     end: int
     """Where `shown` stands in the page, in characters."""
+    tolerance: float
 
     @property
     def holds(self) -> bool:
-        return agree("\n".join(self.shown), "\n".join(self.real))
+        return agree("\n".join(self.shown), "\n".join(self.real), self.tolerance)
 
     def __str__(self) -> str:
         return "\n".join([self.source, "Shown:", *self.shown, "", "Real:", *self.real, ""])
 
 
-def agree(shown: str, real: str) -> bool:
+def agree(shown: str, real: str, tolerance: float = _USUAL_TOLERANCE) -> bool:
     """Spacing is free, and a decimal's last digit may be off by one, as between processors."""
     shown_parts = _DECIMAL.split(" ".join(shown.split()))
     real_parts = _DECIMAL.split(" ".join(real.split()))
     if shown_parts[::2] != real_parts[::2]:
         return False
-    return all(map(_agree_but_for_rounding, shown_parts[1::2], real_parts[1::2]))
+    decimals = zip(shown_parts[1::2], real_parts[1::2], strict=True)
+    return all(_agree_but_for_rounding(first, second, tolerance) for first, second in decimals)
 
 
-def _agree_but_for_rounding(shown: str, real: str) -> bool:
+def _agree_but_for_rounding(shown: str, real: str, tolerance: float) -> bool:
     last_digit = Decimal(1).scaleb(Decimal(shown).as_tuple().exponent)
     if abs(Decimal(shown) - Decimal(real)) <= last_digit:
         return True
-    return math.isclose(float(shown), float(real), rel_tol=1e-11)
+    return math.isclose(float(shown), float(real), rel_tol=tolerance, abs_tol=_ROUNDING_ERROR)
 
 
 def as_shown(output: str, shown: list[str]) -> list[str]:
@@ -132,6 +138,7 @@ def _run_block(block: re.Match[str], namespace: dict[str, object]) -> Iterator[E
         stray, *parts = _PROMPTS[block["language"]].split(block["body"])
         if stray:
             raise ValueError(f"a block must start with a prompt, and not with {stray!r}")
+        tolerance = _OPTIMISED_TOLERANCE if block["marker"] == "optimised" else _USUAL_TOLERANCE
         position = block.start("body")
         for source, output in zip(parts[::2], parts[1::2], strict=True):
             if block["language"] == "console":
@@ -142,7 +149,12 @@ def _run_block(block: re.Match[str], namespace: dict[str, object]) -> Iterator[E
             start = position + len(source)
             position = start + len(output)
             yield Example(
-                source=source, shown=shown, real=as_shown(real, shown), start=start, end=position
+                source=source,
+                shown=shown,
+                real=as_shown(real, shown),
+                start=start,
+                end=position,
+                tolerance=tolerance,
             )
 
 
@@ -156,8 +168,7 @@ def _run_command(source: str) -> str:
         status, output = _run_ldpcstat(arguments)
     else:
         status, output = _run_in_a_shell(line)
-    is_meant_to_fail = "# refused" in line
-    if bool(status) != is_meant_to_fail or (status and not output.startswith(_REFUSALS)):
+    if status:
         raise RuntimeError(f"{source}exited with {status}:\n{output}")
     return output
 

@@ -50,6 +50,7 @@ def test_every_picture_is_shown_and_small():
         ("BP 0.776003094", "BP 0.776003096", False),
         ("error 1e-09.", "error 2e-09.", True),
         ("error 1e-09.", "error 1e-08.", False),
+        ("off by 8.9e-17", "off by 1.1e-16", True),
         ("girth 8", "girth 9", False),
         ("BP 0.5", "MAP 0.5", False),
         ("0.5", "0.5 0.5", False),
