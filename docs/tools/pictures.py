@@ -20,7 +20,7 @@ from ldpcstat.report.style import drawing
 
 TOOLS = Path(__file__).resolve().parent
 FIGURES = TOOLS.parent / "figures"
-CONSTRUCTED = TOOLS.parents[1] / "config" / "examples" / "codes" / "rate-half-648.qc"
+EXAMPLE_CODE = TOOLS.parents[1] / "config" / "examples" / "codes" / "rate-half-648.qc"
 FROM_SWEEPS = {
     "overlap": "branches_overlap",
     "evolution": "steps_evolution",
@@ -45,7 +45,7 @@ def keep(figure: Path, name: str) -> None:
 def sweeps(folder: Path) -> None:
     create_study(folder)
     shutil.copyfile(TOOLS / "pictures.yaml", folder / "config" / "config.yaml")
-    shutil.copy(CONSTRUCTED, folder)
+    shutil.copy(EXAMPLE_CODE, folder)
     snakemake = [sys.executable, "-m", "ldpcstat.pipeline.console", "--cores", "all"]
     subprocess.run(snakemake, cwd=folder, check=True)
     for name, start in FROM_SWEEPS.items():
@@ -58,15 +58,15 @@ def standard(folder: Path) -> None:
         print("docs/figures/standard.png is left as it is, since CODES is not set.")
         return
     # The legend names each code after its file.
-    codes = {"constructed": CONSTRUCTED, "802.11n": Path(os.environ["CODES"], "N648_R12.qc")}
+    shutil.copyfile(Path(os.environ["CODES"], "N648_R12.qc"), folder / "802.11n.qc")
+    ldpcstat.construct("biawgn", rate=0.5, length=648, effort=0.25).write(folder / "constructed.qc")
     figure_path = folder / "standard.png"
     with drawing([figure_path], width=4.4, font_size=10.5, dpi=150) as figure:
         ax = figure.subplots()
-        for name, path in codes.items():
-            shutil.copyfile(path, folder / name)
+        for name in "constructed.qc", "802.11n.qc":
             with chdir(folder):
                 code = ldpcstat.parse_code(name)
-            for ebn0 in (1.25, 1.5, 1.75, 2, 2.25, 2.5):
+            for ebn0 in (1, 1.25, 1.5, 1.75, 2, 2.25):
                 run = ldpcstat.simulate(
                     code, "biawgn", ebn0=ebn0, iterations=50, max_frames=300_000, max_errors=100
                 )

@@ -9,7 +9,11 @@ sweeps:
     channel: biawgn
     noise: {start: 0.6, stop: 1.3, points: 2}
     figures: overlap
-    simulate: {noise: [0.66, 0.7, 0.74, 0.78, 0.82, 0.86], length: [1000, 10000], max_frames: 60}
+    simulate:
+      noise: {start: 0.66, stop: 0.86, points: 6}
+      length: [1000, 10000]
+      max_frames: 640
+      max_errors: 48
     population: {noise: [0.8, 0.9, 1.0], size: 10000}
 
   - name: steps
