@@ -44,7 +44,17 @@ def _as_argument(flag: re.Match[str]) -> str:
 
 
 class InputError(LdpcstatError, ValueError):
-    """A code, channel, noise level, file or option that cannot be used."""
+    """A code, channel, noise level, file or option that cannot be used.
+
+    Examples
+    --------
+    >>> import ldpcstat
+    >>> try:
+    ...     ldpcstat.simulate("gallager:3,6", "bec", 0.3, length=120, iterations=-1)
+    ... except ldpcstat.InputError as error:
+    ...     print(error)
+    iterations is -1, but it must be a whole number, 0 to 1,000,000
+    """
 
 
 class FileError(InputError):
@@ -52,7 +62,13 @@ class FileError(InputError):
 
 
 class ConvergenceError(LdpcstatError, ArithmeticError):
-    """The solver did not reach the accuracy asked for, so it gives no number."""
+    """The solver did not reach the accuracy asked for, so it gives no number.
+
+    Examples
+    --------
+    >>> issubclass(ConvergenceError, LdpcstatError)
+    True
+    """
 
 
 def unknown(what: str, given: object, allowed: Iterable[str]) -> str:

@@ -16,7 +16,16 @@ KERNEL_FAULT = (
 
 
 class LdpcstatWarning(UserWarning):
-    """An option had no effect, or stored results may be wrong."""
+    """An option had no effect, or stored results may be wrong.
+
+    Examples
+    --------
+    >>> import ldpcstat
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = ldpcstat.Decoder([[1, 1]], scale=0.5)
+    >>> print(caught[0].message)
+    The scale 0.5 has no effect on sum-product: it is for the algorithm min-sum.
+    """
 
 
 def warned(text: str) -> str:

@@ -24,9 +24,10 @@ def say(*lines: str) -> None:
 
 def at_level(channel: Channel, noise: float, rate: float) -> str:
     decibels = channel.ebn0(noise, rate)
-    return f"at {channel.symbol} = {noise:.10g}" + (
-        "" if decibels is None else f" (Eb/N0 = {decibels:.6g} dB)"
-    )
+    level = f"at {channel.symbol} = {noise:.10g}"
+    if decibels is None:
+        return level
+    return f"{level} (Eb/N0 = {decibels:.6g} dB)"
 
 
 def print_rows(rows: Iterable[Sequence[object]]) -> None:

@@ -38,7 +38,7 @@ class _Echelon:
                 f"an encoder is limited to {MAX_MATRIX_BITS:.0e} matrix entries, and this code "
                 f"has {height} × {self.width}"
             )
-        self.rows = np.zeros((height, -(-self.width // 64)), np.uint64)
+        self.rows = np.zeros((height, math.ceil(self.width / 64)), np.uint64)
         self.flip(matrix.rows, matrix.columns)
         self.pivots = np.full(height, -1)
         _eliminate(self.rows, self.pivots, first_pivot)
@@ -63,30 +63,64 @@ class GallagerEncoder:
 
     C_2 is often singular (with even C, always), so the parity bits go to the last columns that are
     independent, dependent rows are dropped, and `rate` is the true rate.
+
+    Parameters
+    ----------
+    code
+        A code from `sample`, or a parity-check matrix of shape (checks, bits).
+
+    Attributes
+    ----------
+    message_length, message_positions
+        The number of message bits, and the columns in which they stand.
+    rank, rate
+        The matrix's rank, and the message bits for each sent bit.
+    is_linear
+        Whether encoding takes a time in proportion to the number of edges.
+
+    Examples
+    --------
+    >>> encoder = GallagerEncoder([[1, 1, 1, 0], [0, 1, 1, 1]])
+    >>> encoder
+    <GallagerEncoder of 2 message bits into 4, rate 0.5>
+    >>> encoder.encode([1, 0])
+    array([1, 0, 1, 1], dtype=uint8)
     """
 
     def __init__(self, code: FiniteCode | MatrixLike) -> None:
         self.matrix = code.matrix if isinstance(code, FiniteCode) else parity_check(code)
-        shifts, (height, width) = (
-            code.shifts if isinstance(code, FiniteCode) else None,
-            self.matrix.shape,
-        )
-        size = shifts.lifting if shifts else circulant_size(self.matrix)
-        tries = (Staircase(self.matrix, block) for block in (0, size or 0) if height < width)
-        self._staircase = next((it for it in tries if it.fits), None)
+        height, width = self.matrix.shape
+        shifts = code.shifts if isinstance(code, FiniteCode) else None
+        lifting = shifts.lifting if shifts else circulant_size(self.matrix)
+        self._staircase = _fitting_staircase(self.matrix, lifting)
         self.is_linear = self._staircase is not None
-        """Whether it takes a time in proportion to the number of edges."""
         pivots: Integers = np.arange(width - height, width)
         if not self.is_linear:
-            self._echelon = _Echelon(self.matrix, 0)
+            self._echelon = _Echelon(self.matrix, first_pivot=0)
             self._order = np.flatnonzero(self._echelon.pivots >= 0)[::-1].copy()
             pivots = self._echelon.pivots[self._order]
-        self.rank, self.message_positions = len(pivots), np.setdiff1d(np.arange(width), pivots)
+        self.rank = len(pivots)
+        self.message_positions = np.setdiff1d(np.arange(width), pivots)
         self.message_length = len(self.message_positions)
-        self.rate = self.message_length / (code.length if isinstance(code, FiniteCode) else width)
+        sent = code.length if isinstance(code, FiniteCode) else width
+        self.rate = self.message_length / sent
+
+    def __repr__(self) -> str:
+        return _described(self, self.matrix.shape[1])
 
     def encode(self, message: ArrayLike) -> Bits:
-        """The codeword of a message, or of each row of messages."""
+        """Encode one message or many.
+
+        Parameters
+        ----------
+        message
+            Bits, of shape (message_length,) or (count, message_length).
+
+        Returns
+        -------
+        numpy.ndarray
+            The codewords, with a bit for each column of the matrix.
+        """
         if self._staircase:
             bits = _message(message, self.message_length)
             words = self._staircase.complete(bits.reshape(-1, self.message_length))
@@ -94,20 +128,53 @@ class GallagerEncoder:
         return self._echelon.complete(message, self.message_positions, self._order)
 
 
+def _fitting_staircase(matrix: ParityCheck, lifting: int | None) -> Staircase | None:
+    """A triangular parity part is tried first, and then one that starts with a whole block."""
+    height, width = matrix.shape
+    if height < width:
+        for block in 0, lifting or 0:
+            staircase = Staircase(matrix, block)
+            if staircase.fits:
+                return staircase
+    return None
+
+
+def _described(encoder: "GallagerEncoder | MacKayNealEncoder", bits: int) -> str:
+    return (
+        f"<{type(encoder).__name__} of {encoder.message_length} message bits into {bits}, "
+        f"rate {encoder.rate:.4g}>"
+    )
+
+
 class MacKayNealEncoder:
-    """Sends C_n⁻¹ C_s times the message.
+    """The encoder of a MacKay-Neal code, which sends C_n⁻¹ C_s times the message.
 
     A singular C_n (with even L, every one) gets one entry flipped for each rank that it lacks, and
     no smaller change can do. `flipped` lists them, and `matrix` is [C_s | C_n] with them: decode
     with that.
+
+    Parameters
+    ----------
+    code
+        An MN code from `sample`.
+
+    Examples
+    --------
+    >>> import ldpcstat
+    >>> encoder = MacKayNealEncoder(ldpcstat.sample("mn:1,3,3", length=60))
+    >>> encoder
+    <MacKayNealEncoder of 20 message bits into 60, rate 0.3333>
+    >>> encoder.encode(encoder.random_messages(5, np.random.default_rng(0))).shape
+    (5, 60)
     """
 
     def __init__(self, code: FiniteCode) -> None:
         height, width = code.matrix.shape
-        self.message_length, self.bias = width - height, code.bias
+        self.message_length = width - height
+        self.bias = code.bias
         if ((code.priors == Prior.CHANNEL) != (np.arange(width) >= self.message_length)).any():
             raise InputError("this is not an MN code: its matrix is not [C_s | C_n]")
-        self._echelon = echelon = _Echelon(code.matrix, self.message_length)
+        self._echelon = echelon = _Echelon(code.matrix, first_pivot=self.message_length)
         dependent = np.flatnonzero(echelon.pivots < 0)
         free = np.setdiff1d(np.arange(self.message_length, width), echelon.pivots)
         self._order = np.append(dependent, np.flatnonzero(echelon.pivots >= 0)[::-1])
@@ -115,24 +182,51 @@ class MacKayNealEncoder:
         echelon.pivots[dependent] = free
         self.flipped = list(zip(dependent.tolist(), free.tolist(), strict=True))
         ones = code.matrix.rows.astype(np.int64) * width + code.matrix.columns
-        self.matrix = ParityCheck(
-            (height, width), *divmod(np.setxor1d(ones, dependent * width + free), width)
-        )
+        rows, columns = divmod(np.setxor1d(ones, dependent * width + free), width)
+        self.matrix = ParityCheck((height, width), rows, columns)
         self.rate = self.message_length / height * biased_bit_entropy(self.bias)
 
+    def __repr__(self) -> str:
+        return _described(self, self.matrix.shape[0])
+
     def random_messages(self, count: int, generator: np.random.Generator) -> Bits:
-        """Messages with the code's bias: a bit is 0 with probability (1 + tanh F_s)/2."""
+        """Messages with the code's bias: a bit is 0 with probability (1 + tanh F_s)/2.
+
+        Parameters
+        ----------
+        count
+            The number of messages.
+        generator
+            NumPy's source of random numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            Bits, of shape (count, message_length).
+        """
         draws = generator.random((count, self.message_length))
         return (draws < (1 - math.tanh(self.bias)) / 2).astype(np.uint8)
 
     def encode(self, message: ArrayLike) -> Bits:
-        """The sent bits for a message, or for each row of messages."""
+        """Encode one message or many.
+
+        Parameters
+        ----------
+        message
+            Bits, of shape (message_length,) or (count, message_length).
+
+        Returns
+        -------
+        numpy.ndarray
+            The bits to send, one for each check.
+        """
         whole = self._echelon.complete(message, np.arange(self.message_length), self._order)
         return whole[..., self.message_length :]
 
 
 @inlined
 def _clear(rows: Words, target: int, source: int, pivot: int) -> None:
+    """Add the source row to the target row, if that has a one at the pivot."""
     if pivot >= 0 and (rows[target, pivot >> 6] >> np.uint64(pivot & 63)) & np.uint64(1):
         changed, fixed = rows[target], rows[source]
         for word in range((pivot >> 6) + 1):  # a pivot is the last one of its row
@@ -141,6 +235,7 @@ def _clear(rows: Words, target: int, source: int, pivot: int) -> None:
 
 @kernel
 def _eliminate(rows: Words, pivots: Integers, first_pivot: int) -> None:
+    """Gaussian elimination over GF(2). A row's pivot is its last one, or −1 if it has none."""
     # A block of rows stays in the cache while all earlier rows pass by once.
     for start in range(0, len(rows), _BLOCK):
         stop = min(start + _BLOCK, len(rows))
@@ -158,6 +253,7 @@ def _eliminate(rows: Words, pivots: Integers, first_pivot: int) -> None:
 
 @kernel
 def _substitute(rows: Words, pivots: Integers, order: Integers, words: Words) -> None:
+    """Back substitution: a row's pivot bit = the XOR of the row's other bits."""
     for row in order:
         for message in range(len(words)):
             parity = np.uint64(0)
@@ -165,6 +261,5 @@ def _substitute(rows: Words, pivots: Integers, order: Integers, words: Words) ->
                 parity ^= rows[row, word] & words[message, word]
             for shift in (32, 16, 8, 4, 2, 1):
                 parity ^= parity >> np.uint64(shift)
-            words[message, pivots[row] >> 6] |= (parity & np.uint64(1)) << np.uint64(
-                pivots[row] & 63
-            )
+            place = np.uint64(pivots[row] & 63)
+            words[message, pivots[row] >> 6] |= (parity & np.uint64(1)) << place

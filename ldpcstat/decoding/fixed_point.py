@@ -12,16 +12,16 @@ import numpy as np
 from ldpcstat._support.arrays import Floats, Integers, aligned_zeros
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.kernels.integers import (
-    either,
     if_equal,
     in_lanes,
     lanes_below,
-    least,
+    maximum,
+    minimum,
     minus,
-    most,
     plus,
     scaled,
     signed,
+    xor,
 )
 from ldpcstat._support.kernels.jit import helper, inlined, long_kernel
 from ldpcstat._support.kernels.references import by_reference
@@ -30,11 +30,13 @@ from ldpcstat._support.kernels.simd import load, spread, store
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.decoding.specification import DECISION_MARGIN, GALLAGER_A, SCALE_STEPS, DecoderSpec
 
-_ALL = 2**LANES - 1
-_HALF = math.nextafter(0.5, 0)
+_ALL_LANES = 2**LANES - 1
+_ALMOST_HALF = math.nextafter(0.5, 0)
 """Added before truncating, it rounds halves away from zero and nothing smaller."""
-_LEFT = -1
+_POSTPONED = -1
 """In place of the iterations of a frame that is to be decoded again, among its like."""
+_STRETCH = 256
+"""Columns at a time, so that they stay in the cache for all lanes."""
 _SCALE_BITS = SCALE_STEPS.bit_length() - 1
 _ZERO, _ONE, _MESSAGE, _OFFSET, _HIGH, _LOW = range(6)
 _FLOODING, _LAYERED, _VOTING = range(3)
@@ -42,9 +44,11 @@ _FLOODING, _LAYERED, _VOTING = range(3)
 
 @by_reference
 class _FixedPointGraph(NamedTuple):
-    style: int
+    update: int
     scale: int
+    """In steps of 1/32."""
     constants: Integers
+    """In the lanes' own type, at the indices `_ZERO` to `_LOW`."""
     row_starts: Integers
     places: Integers
     """Of each edge's column, in `posteriors`."""
@@ -57,75 +61,109 @@ class _FixedPointGraph(NamedTuple):
 
 
 class FixedPointDecoder:
-    def __init__(self, matrix: ParityCheck, rule: DecoderSpec, is_layered: bool) -> None:
-        self._rule, degrees = rule, matrix.column_degrees
-        largest = rule.largest_sum(int(degrees.max()))
-        largest = 2 * largest + 3 if rule.is_gallagers else max(largest, rule.message_limit)
-        largest = min(largest, rule.posterior_limit) if is_layered else largest
-        kinds = (kind for kind in (np.int8, np.int16, np.int32) if largest <= np.iinfo(kind).max)
-        if not (dtype := next(kinds, None)):
-            raise InputError("the sums of this decoder need more than 32 bits")
-        self.dtype: type = dtype
-        self._is_clipped = largest > rule.posterior_limit
-        (starts, columns), self.width = matrix.adjacency(), matrix.shape[1]
+    def __init__(self, matrix: ParityCheck, spec: DecoderSpec, is_layered: bool) -> None:
+        self._spec = spec
+        self.width = matrix.shape[1]
+        degrees = matrix.column_degrees
+        largest = _largest_value(spec, int(degrees.max()), is_layered)
+        self.dtype = _narrowest_type(largest)
+        self._is_clipped = largest > spec.posterior_limit
+        if spec.is_gallagers:
+            update, scale = _VOTING, spec.replies[-1]
+        else:
+            update, scale = (_LAYERED if is_layered else _FLOODING), spec.scale
+        if spec.kind == GALLAGER_A:
+            margins = (degrees - 1).clip(min=1)
+        else:
+            margins = np.zeros_like(degrees)
+        row_starts, columns = matrix.adjacency()
+        constants = [0, 1, spec.message_limit, spec.offset, largest, -largest]
         self._graph = _FixedPointGraph(
-            _VOTING if rule.is_gallagers else int(is_layered),
-            round(SCALE_STEPS * (rule.replies[-1] if rule.is_gallagers else rule.scale)),
-            np.array([0, 1, rule.message_limit, rule.offset, largest, -largest], dtype),
-            starts,
-            (columns * LANES).astype(np.uint32),
-            (degrees - 1).clip(min=1) * (rule.kind == GALLAGER_A),
-            aligned_zeros(len(columns), LANES, dtype=dtype),
-            aligned_zeros(self.width, LANES, dtype=dtype),
-            aligned_zeros(1 if is_layered else self.width, LANES, dtype=dtype),
+            update=update,
+            scale=round(SCALE_STEPS * scale),
+            constants=np.array(constants, self.dtype),
+            row_starts=row_starts,
+            places=(columns * LANES).astype(np.uint32),
+            margins=margins,
+            replies=aligned_zeros(len(columns), LANES, dtype=self.dtype),
+            posteriors=aligned_zeros(self.width, LANES, dtype=self.dtype),
+            before=aligned_zeros(1 if is_layered else self.width, LANES, dtype=self.dtype),
         )
 
-    def quantised(self, ratios: Floats) -> Integers:
-        """Spare lanes get a frame that is decoded at once."""
-        groups: Integers = np.ones((-(-len(ratios) // LANES), self.width, LANES), self.dtype)
-        heard = np.ascontiguousarray(np.sign(ratios) if self._rule.is_gallagers else ratios, float)
-        _quantise(heard, float(self._rule.gain), float(self._rule.channel_limit), groups)
+    def quantised(self, llrs: Floats) -> Integers:
+        """The channel's values of these frames, as [group, column, lane]."""
+        if self._spec.is_gallagers:
+            llrs = np.sign(llrs)
+        groups = self._groups_for(len(llrs))
+        gain, limit = float(self._spec.gain), float(self._spec.channel_limit)
+        _quantise(np.ascontiguousarray(llrs, float), gain, limit, groups)
         return groups
 
     def decode(self, inputs: Integers, limit: int, margins: Integers) -> tuple[Integers, Integers]:
         """Posteriors, and iterations as [group, lane]. `margins` are decoder B's, by iteration."""
-        outputs, spent = np.empty_like(inputs), np.empty((len(inputs), LANES), np.int64)
-        _decode(self._graph, inputs, limit, margins, len(inputs) > 1, outputs, spent)
-        groups, lanes = np.divmod(np.flatnonzero(spent == _LEFT), LANES)
+        outputs = np.empty_like(inputs)
+        iterations = np.empty((len(inputs), LANES), np.int64)
+        may_postpone = len(inputs) > 1
+        _decode(self._graph, inputs, limit, margins, may_postpone, outputs, iterations)
+        groups, lanes = np.divmod(np.flatnonzero(iterations == _POSTPONED), LANES)
         if len(groups):
-            packed: Integers = np.ones((-(-len(groups) // LANES), self.width, LANES), self.dtype)
-            places = np.divmod(np.arange(len(groups)), LANES)
-            _move(inputs, groups, lanes, packed, *places)
-            again, counts = self.decode(packed, limit, margins)
-            _move(again, *places, outputs, groups, lanes)
-            spent[groups, lanes] = counts[places]
+            slow_inputs = self._groups_for(len(groups))
+            slow_groups, slow_lanes = np.divmod(np.arange(len(groups)), LANES)
+            _move(inputs, groups, lanes, slow_inputs, slow_groups, slow_lanes)
+            slow_outputs, slow_iterations = self.decode(slow_inputs, limit, margins)
+            _move(slow_outputs, slow_groups, slow_lanes, outputs, groups, lanes)
+            iterations[groups, lanes] = slow_iterations[slow_groups, slow_lanes]
         if self._is_clipped:
-            outputs.clip(-self._rule.posterior_limit, self._rule.posterior_limit, out=outputs)
-        return outputs, spent
+            outputs.clip(-self._spec.posterior_limit, self._spec.posterior_limit, out=outputs)
+        return outputs, iterations
+
+    def _groups_for(self, frames: int) -> Integers:
+        """Filled with ones, so that a spare lane holds a frame that is decoded at once."""
+        return np.ones((math.ceil(frames / LANES), self.width, LANES), self.dtype)
+
+
+def _largest_value(spec: DecoderSpec, highest_degree: int, is_layered: bool) -> int:
+    """The largest number that a lane must hold."""
+    largest_sum = spec.largest_sum(highest_degree)
+    if spec.is_gallagers:
+        return 2 * largest_sum + 3  # the received bit may weigh as much as all the votes
+    largest = max(largest_sum, spec.message_limit)
+    return min(largest, spec.posterior_limit) if is_layered else largest
+
+
+def _narrowest_type(largest: int) -> type:
+    for dtype in np.int8, np.int16, np.int32:
+        if largest <= np.iinfo(dtype).max:
+            return dtype
+    raise InputError("the sums of this decoder need more than 32 bits")
 
 
 def by_frame(groups: Integers, count: int) -> Integers:
+    """From [group, column, lane] to a row for each of the first `count` frames."""
     frames = np.empty((count, groups.shape[1]), np.promote_types(groups.dtype, np.int16))
     _unpack(groups, frames)
     return frames
 
 
 @long_kernel
-def _quantise(ratios: Floats, gain: float, limit: float, groups: Integers) -> None:
-    for first in range(0, len(ratios), LANES):
-        for start in range(0, ratios.shape[1], 256):  # a stretch of all lanes stays in the cache
-            for lane in range(min(LANES, len(ratios) - first)):
-                heard, group = ratios[first + lane, start : start + 256], groups[first // LANES]
-                for column in range(len(heard)):
-                    value = max(-limit, min(limit, gain * heard[column]))
-                    group[np.uint64(start + column), lane] = value + math.copysign(_HALF, value)
+def _quantise(llrs: Floats, gain: float, limit: float, groups: Integers) -> None:
+    """value = round(gain × L), held within ±limit."""
+    for first in range(0, len(llrs), LANES):
+        for start in range(0, llrs.shape[1], _STRETCH):
+            for lane in range(min(LANES, len(llrs) - first)):
+                received = llrs[first + lane, start : start + _STRETCH]
+                group = groups[first // LANES]
+                for column in range(len(received)):
+                    value = max(-limit, min(limit, gain * received[column]))
+                    rounded = value + math.copysign(_ALMOST_HALF, value)
+                    group[np.uint64(start + column), lane] = rounded
 
 
 @long_kernel
 def _unpack(groups: Integers, frames: Integers) -> None:
-    for start in range(0, frames.shape[1], 256):
+    for start in range(0, frames.shape[1], _STRETCH):
         for frame in range(len(frames)):
-            part, group = frames[frame, start : start + 256], groups[frame // LANES, start:]
+            part, group = frames[frame, start : start + _STRETCH], groups[frame // LANES, start:]
             for column in range(len(part)):
                 part[column] = group[column, frame & LANES - 1]
 
@@ -139,77 +177,89 @@ def _move(
     to_groups: Integers,
     to_lanes: Integers,
 ) -> None:
+    """Copy frames from one set of lanes to another."""
     for i in range(len(groups)):
-        taken, given = source[groups[i], :, lanes[i]], target[to_groups[i], :, to_lanes[i]]
-        for column in range(len(taken)):
-            given[column] = taken[column]
+        source_frame = source[groups[i], :, lanes[i]]
+        target_frame = target[to_groups[i], :, to_lanes[i]]
+        for column in range(len(source_frame)):
+            target_frame[column] = source_frame[column]
+
+
+@inlined
+def _absolute(vector: Any) -> Any:
+    return signed(vector, vector)
 
 
 @inlined
 def _reply_size(smallest: Any, limit: Any, scale: int, offset: Any) -> Any:
-    size = least(smallest, limit)
+    """max(⌊scale × min(smallest, limit)⌋ − offset, 0)"""
+    size = minimum(smallest, limit)
     if scale != SCALE_STEPS:
         size = scaled(size, scale, _SCALE_BITS)
-    return minus(most(size, offset), offset)
+    return minus(maximum(size, offset), offset)
 
 
 @inlined
-def _rows(graph: _FixedPointGraph, heard: Integers, is_layered: bool) -> None:
-    replies, posteriors, places, starts = (
-        graph.replies,
-        graph.posteriors,
-        graph.places,
-        graph.row_starts,
-    )
+def _update_checks(graph: _FixedPointGraph, sums: Integers, is_layered: bool) -> None:
+    """Min-sum at each check in turn, with the replies added to the posteriors.
+
+    An edge's message is q = (its column's sum) − (its last reply). Its new reply has the product
+    of the other edges' signs, and the `_reply_size` of their smallest |q|.
+    """
+    replies, posteriors = graph.replies, graph.posteriors
+    places, starts = graph.places, graph.row_starts
     zero, limit = spread(graph.constants, _ZERO), spread(graph.constants, _MESSAGE)
     high, low = spread(graph.constants, _HIGH), spread(graph.constants, _LOW)
-    offset, scale, stop = spread(graph.constants, _OFFSET), graph.scale, 0
+    offset, scale = spread(graph.constants, _OFFSET), graph.scale
+    stop = 0
     for row in range(len(starts) - 1):
         first, stop = stop, starts[row + 1]
-        smallest, second, parity = high, high, zero
+        smallest, second_smallest, parity = high, high, zero
         for edge in range(first, stop):
-            value = minus(load(heard, places[np.uint64(edge)]), load(replies, edge * LANES))
+            value = minus(load(sums, places[np.uint64(edge)]), load(replies, edge * LANES))
             if is_layered:
-                value = most(least(value, high), low)
+                value = maximum(minimum(value, high), low)
             store(replies, edge * LANES, value)
-            size, parity = signed(value, value), either(parity, value)
-            smallest, second = least(smallest, size), least(second, most(smallest, size))
-        usual, other = (
-            _reply_size(smallest, limit, scale, offset),
-            _reply_size(second, limit, scale, offset),
-        )
+            size = _absolute(value)
+            parity = xor(parity, value)
+            second_smallest = minimum(second_smallest, maximum(smallest, size))
+            smallest = minimum(smallest, size)
+        to_others = _reply_size(smallest, limit, scale, offset)
+        to_smallest = _reply_size(second_smallest, limit, scale, offset)
         for edge in range(first, stop):
             value, place = load(replies, edge * LANES), places[np.uint64(edge)]
-            size = if_equal(signed(value, value), smallest, other, usual)
-            reply = signed(size, either(parity, value))
+            size = if_equal(_absolute(value), smallest, to_smallest, to_others)
+            reply = signed(size, xor(parity, value))
             store(replies, edge * LANES, reply)
             if is_layered:
-                store(posteriors, place, most(least(plus(value, reply), high), low))
+                store(posteriors, place, maximum(minimum(plus(value, reply), high), low))
             else:
                 store(posteriors, place, plus(load(posteriors, place), reply))
 
 
 @helper
 def _iterate(graph: _FixedPointGraph, inputs: Integers, margin: int) -> None:
-    if graph.style == _LAYERED:
-        _rows(graph, graph.posteriors, True)
+    """One iteration: posterior = the channel's value + Σ replies."""
+    if graph.update == _LAYERED:
+        _update_checks(graph, graph.posteriors, True)
         return
     for column in range(len(inputs)):
-        heard, sums = load(inputs, column * LANES), load(graph.posteriors, column * LANES)
-        if graph.style == _VOTING:  # the received bit has one weight in votes, another in decisions
-            weight, decided = 2 * (graph.margins[column] or margin) - 1, _decisive(heard)
-            sums = plus(
-                minus(sums, decided), signed(scaled(signed(heard, heard), weight, 0), heard)
-            )
-            heard = decided
+        received = load(inputs, column * LANES)
+        sums = load(graph.posteriors, column * LANES)
+        if graph.update == _VOTING:
+            # The received bit has one weight in votes, and another in decisions.
+            in_votes = _weighted(received, graph.margins[column] or margin)
+            received = _weighted(received, DECISION_MARGIN)
+            sums = plus(minus(sums, received), in_votes)
         store(graph.before, column * LANES, sums)
-        store(graph.posteriors, column * LANES, heard)
-    _rows(graph, graph.before, False)
+        store(graph.posteriors, column * LANES, received)
+    _update_checks(graph, graph.before, False)
 
 
 @inlined
-def _decisive(bits: Any) -> Any:
-    return signed(scaled(signed(bits, bits), 2 * DECISION_MARGIN - 1, 0), bits)
+def _weighted(bits: Any, margin: int) -> Any:
+    """±(2 margin − 1), which `margin` votes of ∓2 outweigh and fewer do not."""
+    return signed(scaled(_absolute(bits), 2 * margin - 1, 0), bits)
 
 
 @helper
@@ -220,14 +270,14 @@ def _unfinished(graph: _FixedPointGraph, busy: int) -> int:
     for row in range(len(starts) - 1):
         first, stop, parity = stop, starts[row + 1], zero
         for edge in range(first, stop):
-            parity = either(parity, load(posteriors, places[np.uint64(edge)]))
+            parity = xor(parity, load(posteriors, places[np.uint64(edge)]))
         lanes |= lanes_below(parity, zero) & busy
         if lanes == busy:
             return lanes
     smallest = one = spread(graph.constants, _ONE)
     for column in range(len(posteriors)):
         value = load(posteriors, column * LANES)
-        smallest = least(smallest, signed(value, value))
+        smallest = minimum(smallest, _absolute(value))
     return int(lanes | lanes_below(smallest, one) & busy)
 
 
@@ -237,34 +287,41 @@ def _decode(
     inputs: Integers,
     limit: int,
     margins: Integers,
-    may_leave: bool,
+    may_postpone: bool,
     outputs: Integers,
-    spent: Integers,
+    iterations: Integers,
 ) -> None:
+    """Iterate each group, and keep a frame's posteriors from the moment that its checks hold."""
     posteriors, zero = graph.posteriors, spread(graph.constants, _ZERO)
     for group in range(len(inputs)):
-        heard, kept = inputs[group], outputs[group]
+        received, results = inputs[group], outputs[group]
         for edge in range(len(graph.replies)):
             store(graph.replies, edge * LANES, zero)
         for at in range(0, posteriors.size, LANES):
-            value = load(heard, at)
-            store(posteriors, at, _decisive(value) if graph.style == _VOTING else value)
-        busy, count, latest = _ALL, LANES, 0
+            value = load(received, at)
+            if graph.update == _VOTING:
+                value = _weighted(value, DECISION_MARGIN)
+            store(posteriors, at, value)
+        busy, busy_count = _ALL_LANES, LANES
+        last_ending = 0
         for done in range(limit + 1):
             ending = busy ^ _unfinished(graph, busy) if done < limit else busy
             if ending:
                 for at in range(0, posteriors.size, LANES):
-                    store(kept, at, in_lanes(ending, load(posteriors, at), load(kept, at)))
+                    store(results, at, in_lanes(ending, load(posteriors, at), load(results, at)))
                 for lane in range(LANES):
                     if ending >> lane & 1:
-                        spent[group, lane], count = done, count - 1
-                busy, latest = busy ^ ending, done
+                        iterations[group, lane] = done
+                        busy_count -= 1
+                busy ^= ending
+                last_ending = done
             # Leave slow frames once the idle lanes have wasted what starting again would cost.
-            wasted, left = (done - latest) * (LANES - count), (limit - done) * (LANES - count)
-            is_slow = may_leave and 2 * count <= LANES and min(wasted, left) > (done + 2) * count
-            if is_slow or not busy:
+            idle_count = LANES - busy_count
+            waste = min(done - last_ending, limit - done) * idle_count
+            is_slow = busy_count <= idle_count and waste > (done + 2) * busy_count
+            if (may_postpone and is_slow) or not busy:
                 break
-            _iterate(graph, heard, margins[min(done, len(margins) - 1)])
+            _iterate(graph, received, margins[min(done, len(margins) - 1)])
         for lane in range(LANES):
             if busy >> lane & 1:
-                spent[group, lane] = _LEFT
+                iterations[group, lane] = _POSTPONED

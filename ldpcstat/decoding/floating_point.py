@@ -34,8 +34,12 @@ from ldpcstat.decoding.specification import MIN_SUM, DecoderSpec
 Singles = NDArray[np.float32]
 
 _ALMOST_ONE = 1 - 2.0**-23
-_LARGEST_RATIO = 1e30
+_LARGEST_ODDS = 1e30
+_LARGEST_LLR = 69
+"""The logarithm of the largest odds."""
 _LARGEST_SUM = 1e9
+_SUM_PRODUCT_SCALE = 0.0
+"""The kernels take a scale of 0 to mean sum-product."""
 
 
 class _FloatingPointGraph(NamedTuple):
@@ -51,29 +55,34 @@ class _FloatingPointGraph(NamedTuple):
     sums: Floats
     """The posteriors of a layered decoder, which must not lose what it will take out again."""
     prefixes: Singles
+    """At each edge of one check, the combination of the messages before it."""
     negative: NDArray[np.uint16]
+    """For each column, a bit for each lane that decides on a 1; `positive` has those for a 0."""
     positive: NDArray[np.uint16]
     undecided: Singles
     """The lowest and the highest belief that decides nothing."""
 
 
 class FloatingPointDecoder:
-    def __init__(self, matrix: ParityCheck, rule: DecoderSpec, is_layered: bool) -> None:
-        self._rule, self._is_layered, self.is_min_sum = rule, is_layered, rule.kind == MIN_SUM
-        (starts, columns), width = matrix.adjacency(), matrix.shape[1]
+    def __init__(self, matrix: ParityCheck, spec: DecoderSpec, is_layered: bool) -> None:
+        self._spec = spec
+        self._is_layered = is_layered
+        self.is_min_sum = spec.kind == MIN_SUM
+        row_starts, columns = matrix.adjacency()
+        width = matrix.shape[1]
         self._graph = _FloatingPointGraph(
-            starts,
-            columns.astype(np.int32),
-            np.append(0, matrix.column_degrees.cumsum()),
-            columns.argsort(kind="stable").astype(np.int32),
-            aligned_zeros(len(columns), LANES, dtype=np.float32),
-            aligned_zeros(width, LANES, dtype=np.float32),
-            aligned_zeros(width, LANES, dtype=np.float32),
-            aligned_zeros(width if is_layered else 1, LANES),
-            aligned_zeros(matrix.row_degrees.max(), LANES, dtype=np.float32),
-            np.zeros(width, np.uint16),
-            np.zeros(width, np.uint16),
-            np.full(2, 0 if self.is_min_sum else 1, np.float32),
+            row_starts=row_starts,
+            edge_columns=columns.astype(np.int32),
+            column_starts=np.append(0, matrix.column_degrees.cumsum()),
+            column_edges=columns.argsort(kind="stable").astype(np.int32),
+            messages=aligned_zeros(len(columns), LANES, dtype=np.float32),
+            priors=aligned_zeros(width, LANES, dtype=np.float32),
+            beliefs=aligned_zeros(width, LANES, dtype=np.float32),
+            sums=aligned_zeros(width if is_layered else 1, LANES),
+            prefixes=aligned_zeros(matrix.row_degrees.max(), LANES, dtype=np.float32),
+            negative=np.zeros(width, np.uint16),
+            positive=np.zeros(width, np.uint16),
+            undecided=np.full(2, 0 if self.is_min_sum else 1, np.float32),
         )
 
     @property
@@ -88,20 +97,20 @@ class FloatingPointDecoder:
         if not self.is_min_sum:
             self._graph.undecided[:] = np.exp([-size, size])
 
-    def decode(self, ratios: Floats, limit: int) -> tuple[Singles, Integers]:
+    def decode(self, llrs: Floats, limit: int) -> tuple[Singles, Integers]:
         """The posteriors, as L in min-sum and as e^L in sum-product; and the iterations."""
-        frames, rule = np.array(ratios, np.float32, order="C"), self._rule
-        if not self.is_min_sum:
-            np.exp(frames.clip(-69, 69, out=frames), out=frames)
-        else:
-            frames *= np.float32(rule.gain)
+        frames = np.array(llrs, np.float32, order="C")
+        if self.is_min_sum:
+            frames *= np.float32(self._spec.gain)
             frames.clip(-_LARGEST_SUM, _LARGEST_SUM, out=frames)
-        spent, lanes = np.zeros(len(frames), np.int64), np.empty(LANES, np.int64)
-        scale = float(rule.scale) * self.is_min_sum
-        _decode(
-            self._graph, frames, scale, float(rule.offset), self._is_layered, limit, lanes, spent
-        )
-        return frames, spent
+        else:
+            np.exp(frames.clip(-_LARGEST_LLR, _LARGEST_LLR, out=frames), out=frames)
+        scale = float(self._spec.scale) if self.is_min_sum else _SUM_PRODUCT_SCALE
+        offset = float(self._spec.offset)
+        iterations = np.zeros(len(frames), np.int64)
+        lanes = np.empty(LANES, np.int64)
+        _decode(self._graph, frames, scale, offset, self._is_layered, limit, lanes, iterations)
+        return frames, iterations
 
 
 @inlined
@@ -110,7 +119,7 @@ def _constant(value: float) -> Any:
 
 
 @inlined
-def _within(vector: Any, low: Any, high: Any) -> Any:
+def _clipped(vector: Any, low: Any, high: Any) -> Any:
     return smaller(larger(vector, low), high)
 
 
@@ -125,63 +134,75 @@ def _decide(
 @inlined
 def _wide_range() -> tuple[Any, Any]:
     """1e±240: room for many saturated messages that disagree."""
-    low, high = widen(_constant(1 / _LARGEST_RATIO)), widen(_constant(_LARGEST_RATIO))
+    low, high = widen(_constant(1 / _LARGEST_ODDS)), widen(_constant(_LARGEST_ODDS))
     for _ in range(3):
         low, high = low * low, high * high
     return low, high
 
 
 @helper
-def _update_variables(graph: _FloatingPointGraph, fresh: int, min_sum: bool) -> None:
+def _update_variables(graph: _FloatingPointGraph, fresh: int, is_min_sum: bool) -> None:
+    """L = prior + Σ replies, and each edge sends L − its own reply.
+
+    In sum-product, with the belief b = e^L and the reply r as odds, that is (b − r)/(b + r) as a
+    tanh. The lanes in the mask `fresh` hold new frames, which have had no replies.
+    """
     messages, edges = graph.messages, graph.column_edges
-    neutral = _constant(0.0 if min_sum else 1.0)
-    low, high = _constant(1 / _LARGEST_RATIO), _constant(_LARGEST_RATIO)
+    neutral = _constant(0.0 if is_min_sum else 1.0)
+    low, high = _constant(1 / _LARGEST_ODDS), _constant(_LARGEST_ODDS)
     wide_low, wide_high = _wide_range()
     lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
     for column in range(len(graph.negative)):
         first, stop = graph.column_starts[column], graph.column_starts[column + 1]
         belief = load(graph.priors, column * LANES)
-        if min_sum:
+        if is_min_sum:
             for i in range(first, stop):
                 belief = belief + choose(fresh, neutral, load(messages, edges[i] * LANES))
         else:
             product = widen(belief)
             for i in range(first, stop):
                 incoming = choose(fresh, neutral, load(messages, edges[i] * LANES))
-                product = _within(product * widen(incoming), wide_low, wide_high)
-            belief = _within(narrow(product), low, high)
+                product = _clipped(product * widen(incoming), wide_low, wide_high)
+            belief = _clipped(narrow(product), low, high)
         _decide(graph, column, belief, lowest, highest)
         for i in range(first, stop):
             incoming = choose(fresh, neutral, load(messages, edges[i] * LANES))
             outgoing = belief - incoming
-            store(
-                messages, edges[i] * LANES, outgoing if min_sum else outgoing / (belief + incoming)
-            )
+            if not is_min_sum:
+                outgoing = outgoing / (belief + incoming)
+            store(messages, edges[i] * LANES, outgoing)
 
 
 @inlined
-def _at_check(first: Any, second: Any, min_sum: bool) -> Any:
+def _at_check(first: Any, second: Any, is_min_sum: bool) -> Any:
+    """sign(a b) min(|a|, |b|) in min-sum; the product of the two tanh in sum-product."""
     product = first * second
-    return with_sign(smaller(magnitude(first), magnitude(second)), product) if min_sum else product
+    if is_min_sum:
+        return with_sign(smaller(magnitude(first), magnitude(second)), product)
+    return product
 
 
 @inlined
 def _update_check(
-    graph: _FloatingPointGraph, row: int, scale: float, offset: float, min_sum: bool
+    graph: _FloatingPointGraph, row: int, scale: float, offset: float, is_min_sum: bool
 ) -> None:
+    """Each edge gets the combination t of the other edges, by a pass forwards and one back.
+
+    Sum-product replies with the odds (1 + t)/(1 − t), and min-sum with scale × t, less the offset.
+    """
     messages, one, factor = graph.messages, _constant(1.0), _constant(scale)
     first, stop = graph.row_starts[row], graph.row_starts[row + 1]
-    running = certain = _constant(_LARGEST_SUM if min_sum else _ALMOST_ONE)
+    running = certain = _constant(_LARGEST_SUM if is_min_sum else _ALMOST_ONE)
     for edge in range(first, stop):
         store(graph.prefixes, (edge - first) * LANES, running)
-        running = _at_check(running, load(messages, edge * LANES), min_sum)
-    running = certain if min_sum else one
+        running = _at_check(running, load(messages, edge * LANES), is_min_sum)
+    running = certain if is_min_sum else one
     for edge in range(stop - 1, first - 1, -1):
-        reply = _at_check(load(graph.prefixes, (edge - first) * LANES), running, min_sum)
-        running = _at_check(running, load(messages, edge * LANES), min_sum)
-        reply = reply * factor if min_sum else (one + reply) / (one - reply)
+        reply = _at_check(load(graph.prefixes, (edge - first) * LANES), running, is_min_sum)
+        running = _at_check(running, load(messages, edge * LANES), is_min_sum)
+        reply = reply * factor if is_min_sum else (one + reply) / (one - reply)
         if offset:
-            reply = reply - _within(reply, _constant(-offset), _constant(offset))
+            reply = reply - _clipped(reply, _constant(-offset), _constant(offset))
         store(messages, edge * LANES, reply)
 
 
@@ -197,35 +218,39 @@ def _update_checks(graph: _FloatingPointGraph, scale: float, offset: float) -> N
 
 
 @helper
-def _read_sums(graph: _FloatingPointGraph, fresh: int, min_sum: bool) -> None:
+def _read_sums(graph: _FloatingPointGraph, fresh: int, is_min_sum: bool) -> None:
+    """Decide each bit from its posterior in a layered decoder; a fresh lane's is its prior."""
     lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
-    high = _constant(_LARGEST_RATIO)
-    low = _constant(-_LARGEST_RATIO if min_sum else 1 / _LARGEST_RATIO)
+    high = _constant(_LARGEST_ODDS)
+    low = _constant(-_LARGEST_ODDS if is_min_sum else 1 / _LARGEST_ODDS)
     for column in range(len(graph.negative)):
         prior = widen(load(graph.priors, column * LANES))
         belief = choose(fresh, prior, load_wide(graph.sums, column * LANES))
         store(graph.sums, column * LANES, belief)
-        _decide(graph, column, _within(narrow(belief), low, high), lowest, highest)
+        _decide(graph, column, _clipped(narrow(belief), low, high), lowest, highest)
 
 
 @helper
 def _update_layers(graph: _FloatingPointGraph, fresh: int, scale: float, offset: float) -> None:
-    messages, sums, min_sum, one = graph.messages, graph.sums, scale > 0, _constant(1.0)
-    neutral, (low, high) = _constant(0.0 if min_sum else 1.0), _wide_range()
+    """Check by check: take its old replies out of the posteriors, and put its new ones in."""
+    messages, sums = graph.messages, graph.sums
+    is_min_sum = scale > 0
+    one, neutral = _constant(1.0), _constant(0.0 if is_min_sum else 1.0)
+    low, high = _wide_range()
     for row in range(len(graph.row_starts) - 1):
         for edge in range(graph.row_starts[row], graph.row_starts[row + 1]):
             place = graph.edge_columns[edge] * LANES
             belief = load_wide(sums, place)
             reply = widen(choose(fresh, neutral, load(messages, edge * LANES)))
-            rest = belief - reply if min_sum else belief / reply
+            rest = belief - reply if is_min_sum else belief / reply
             store(sums, place, rest)
-            value = smaller(narrow(rest), _constant(_LARGEST_RATIO))
-            store(messages, edge * LANES, value if min_sum else (value - one) / (value + one))
-        _update_check(graph, row, scale, offset, min_sum)
+            value = smaller(narrow(rest), _constant(_LARGEST_ODDS))
+            store(messages, edge * LANES, value if is_min_sum else (value - one) / (value + one))
+        _update_check(graph, row, scale, offset, is_min_sum)
         for edge in range(graph.row_starts[row], graph.row_starts[row + 1]):
             place = graph.edge_columns[edge] * LANES
             rest, wide = load_wide(sums, place), widen(load(messages, edge * LANES))
-            store(sums, place, rest + wide if min_sum else _within(rest * wide, low, high))
+            store(sums, place, rest + wide if is_min_sum else _clipped(rest * wide, low, high))
 
 
 @helper
@@ -255,7 +280,7 @@ def _decode(
     lane_frames: Integers,
     iterations: Integers,
 ) -> None:
-    """Each frame's posteriors take its place."""
+    """Iterate until each frame's checks hold. Its posteriors then take its place in `frames`."""
     busy, waiting = 0, 0
     while busy or waiting < len(frames):
         fresh = 0
@@ -263,7 +288,9 @@ def _decode(
             if not busy >> lane & 1 and waiting < len(frames):
                 for column in range(frames.shape[1]):
                     graph.priors[column, lane] = frames[waiting, column]
-                lane_frames[lane], waiting, fresh = waiting, waiting + 1, fresh | 1 << lane
+                lane_frames[lane] = waiting
+                waiting += 1
+                fresh |= 1 << lane
         idle = ~busy
         if is_layered:
             _read_sums(graph, idle, scale > 0)

@@ -22,7 +22,11 @@ from ldpcstat.codes.structured_matrices import as_structured
 from ldpcstat.codes.symmetry import merge_equivalent
 
 _MAX_ROUNDS = 2000
-_SPREADS, _TIME_SHARE, _HALVINGS = 4, 0.8, 10
+_MAX_DEVIATIONS = 4
+"""The worst frame that is planned for has this many standard deviations more errors."""
+_TIME_SHARE = 0.8
+"""Of the iterations, within which that frame must be decoded."""
+_HALVINGS = 10
 _WRONG, _ZERO, _RIGHT = range(3)
 _NEVER = 1e-300
 """In place of a chance of 0, under a logarithm."""
@@ -66,7 +70,8 @@ class _VoteGraph(NamedTuple):
 class Margins:
     def __init__(self, code: FiniteCode) -> None:
         self._ensemble, _ = merge_equivalent(_ensemble_of(code))
-        self._length, self._graph = code.length, _graph(self._ensemble)
+        self._length = code.length
+        self._graph = _graph(self._ensemble)
 
     def best(self, reception: Reception, iterations: int) -> Integers:
         """For each iteration; the last one stays.
@@ -74,29 +79,38 @@ class Margins:
         A margin that falls too early ruins a frame, and one that falls late only slows it. So they
         are those for the worst frame that is likely at this length, and can still finish in time.
         """
-        rounds, low, high = min(iterations, _MAX_ROUNDS), 0.0, float(_SPREADS)
+        rounds = min(iterations, _MAX_ROUNDS)
+        low, high = 0.0, float(_MAX_DEVIATIONS)
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             _, error = self._evolved(reception, middle, int(_TIME_SHARE * rounds))
-            low, high = (middle, high) if error < 1 / self._length else (low, middle)
-        return self._evolved(reception, low, rounds)[0]
+            if error < 1 / self._length:
+                low = middle
+            else:
+                high = middle
+        margins, _ = self._evolved(reception, low, rounds)
+        return margins
 
-    def _evolved(self, reception: Reception, spreads: float, rounds: int) -> tuple[Integers, float]:
+    def _evolved(
+        self, reception: Reception, deviations: float, rounds: int
+    ) -> tuple[Integers, float]:
         """The margins and the last error rate, of a frame this many standard deviations worse."""
-        flipped, erased = (
-            share + spreads * math.sqrt(share / self._length) for share in reception[:2]
-        )
-        erased = min(erased, 1.0)
-        flipped = min(flipped, (1 - erased) / 2)
+
+        def worse(share: float) -> float:
+            return share + deviations * math.sqrt(share / self._length)
+
+        erased = min(worse(reception.erased), 1.0)
+        flipped = min(worse(reception.flipped), (1 - erased) / 2)
         unlikely = (1 - math.tanh(self._ensemble.bias)) / 2
         priors = np.zeros((len(Prior), 3))
-        priors[Prior.NOTHING, _ZERO], priors[Prior.BIAS] = 1, (unlikely, 0, 1 - unlikely)
+        priors[Prior.NOTHING] = 0, 1, 0
+        priors[Prior.BIAS] = unlikely, 0, 1 - unlikely
         priors *= 1 - reception.revealed
         priors[:, _RIGHT] += reception.revealed
         priors[Prior.CHANNEL] = flipped, erased, 1 - flipped - erased
-        trust = math.log((1 - flipped - erased + _NEVER) / (flipped + _NEVER))
+        channel_llr = math.log((1 - flipped - erased + _NEVER) / (flipped + _NEVER))
         margins = np.ones(max(rounds, 1), np.int64)
-        done, error = _evolve(self._graph, priors, trust, margins)
+        done, error = _evolve(self._graph, priors, channel_llr, margins)
         return margins[:done], error
 
 
@@ -109,11 +123,15 @@ def _ensemble_of(code: FiniteCode) -> Ensemble:
         return (as_structured(family) if is_own_matrix else family).ensemble()
     columns = Counter(zip(code.matrix.column_degrees.tolist(), code.priors.tolist(), strict=True))
     rows = Counter(code.matrix.row_degrees.tolist())
-    return Ensemble(
-        tuple(Node(n, ((0, d),), Prior(prior)) for (d, prior), n in columns.items() if d),
-        tuple(Node(n, ((0, d),)) for d, n in rows.items() if d),
-        code.bias,
+    variables = tuple(
+        Node(share=count, ports=((0, degree),), prior=Prior(prior))
+        for (degree, prior), count in columns.items()
+        if degree
     )
+    checks = tuple(
+        Node(share=count, ports=((0, degree),)) for degree, count in rows.items() if degree
+    )
+    return Ensemble(variables=variables, checks=checks, bias=code.bias)
 
 
 def _graph(ensemble: Ensemble) -> _VoteGraph:
@@ -125,10 +143,16 @@ def _graph(ensemble: Ensemble) -> _VoteGraph:
 
     near, far = ensemble.variable_edges, ensemble.check_edges
     highest_degree = max(node.degree for node in ensemble.variables)
+    variable_starts, variable_ports, variable_sockets = side(ensemble.variables, near)
+    check_starts, check_ports, check_sockets = side(ensemble.checks, far)
     return _VoteGraph(
-        *side(ensemble.variables, near),
-        np.array([node.prior for node in ensemble.variables], np.int64),
-        *side(ensemble.checks, far),
+        variable_starts=variable_starts,
+        variable_ports=variable_ports,
+        variable_sockets=variable_sockets,
+        variable_priors=np.array([node.prior for node in ensemble.variables], np.int64),
+        check_starts=check_starts,
+        check_ports=check_ports,
+        check_sockets=check_sockets,
         link_ends=np.array([link[:2] for link in ensemble.links]),
         link_shares=np.array([(n / near[v], n / far[c]) for v, c, n in ensemble.links]),
         check_edges=np.array(far),
@@ -155,19 +179,22 @@ def _count_votes(graph: _VoteGraph, node: int, skipped: int) -> None:
     for place in range(len(votes)):
         votes[place] = 1.0 if place == middle else 0.0
     for port in range(graph.variable_starts[node], graph.variable_starts[node + 1]):
-        heard = graph.to_variables[graph.variable_ports[port, 0]]
+        incoming = graph.to_variables[graph.variable_ports[port, 0]]
         for _ in range(graph.variable_ports[port, 1] - (port == skipped)):
             reach, below = reach + 1, 0.0
             for place in range(middle - reach, middle + reach + 1):
                 here, above = votes[place], votes[place + 1]
-                votes[place] = below * heard[_RIGHT] + here * heard[_ZERO] + above * heard[_WRONG]
+                votes[place] = (
+                    below * incoming[_RIGHT] + here * incoming[_ZERO] + above * incoming[_WRONG]
+                )
                 below = here
 
 
 @helper
 def _update_variables(graph: _VoteGraph, priors: Floats, margin: int) -> float:
     """A received bit weighs margin − ½ votes. Returns the error rate of what depends on checks."""
-    votes, middle, error, total = graph.votes, len(graph.votes) // 2, 0.0, _NEVER
+    votes, middle = graph.votes, len(graph.votes) // 2
+    error, total = 0.0, _NEVER
     _clear(graph.from_variables)
     for node in range(len(graph.variable_priors)):
         first, stop = graph.variable_starts[node], graph.variable_starts[node + 1]
@@ -175,19 +202,22 @@ def _update_variables(graph: _VoteGraph, priors: Floats, margin: int) -> float:
             _count_votes(graph, node, port)
             edge, share = graph.variable_ports[port, 0], graph.variable_sockets[port]
             is_lone = stop - first == 1 and graph.variable_ports[port, 1] == 1
-            total += 0.0 if is_lone else share
+            if not is_lone:
+                total += share
             for bit in range(-1, 2):
                 for place in range(len(votes)):
                     value = 2 * (place - middle) + bit * (2 * margin - 1)
-                    sent = _RIGHT if value > 0 else _WRONG if value < 0 else _ZERO
+                    sent = _ZERO + np.sign(value)
                     chance = share * priors[graph.variable_priors[node], bit + 1] * votes[place]
                     graph.from_variables[edge, sent] += chance
-                    error += 0.0 if is_lone else chance * (_RIGHT - sent) / 2
+                    if not is_lone:
+                        error += chance * (_RIGHT - sent) / 2
     return error / total
 
 
 @helper
 def _update_checks(graph: _VoteGraph) -> None:
+    """A check replies with the product of its other votes, so with 0 if any of them is 0."""
     _clear(graph.to_checks)
     for edge in range(len(graph.to_checks)):
         graph.to_checks[edge, _RIGHT] = graph.known_shares[edge]
@@ -198,12 +228,12 @@ def _update_checks(graph: _VoteGraph) -> None:
         for skipped in range(first, stop):
             wrong, zero, right = 0.0, 0.0, 1.0
             for port in range(first, stop):
-                heard = graph.to_checks[graph.check_ports[port, 0]]
+                incoming = graph.to_checks[graph.check_ports[port, 0]]
                 for _ in range(graph.check_ports[port, 1] - (port == skipped)):
                     wrong, zero, right = (
-                        wrong * heard[_RIGHT] + right * heard[_WRONG],
-                        zero + (wrong + right) * heard[_ZERO],
-                        right * heard[_RIGHT] + wrong * heard[_WRONG],
+                        wrong * incoming[_RIGHT] + right * incoming[_WRONG],
+                        zero + (wrong + right) * incoming[_ZERO],
+                        right * incoming[_RIGHT] + wrong * incoming[_WRONG],
                     )
             reply = graph.from_checks[graph.check_ports[skipped, 0]]
             share = graph.check_sockets[skipped] / (wrong + zero + right)
@@ -215,21 +245,21 @@ def _update_checks(graph: _VoteGraph) -> None:
 
 
 @helper
-def _cross(graph: _VoteGraph, sent: Floats, heard: Floats, end: int) -> None:
+def _cross(graph: _VoteGraph, sent: Floats, incoming: Floats, end: int) -> None:
     """Carry messages over the links to their `end`: 0 at the variables, and 1 at the checks."""
     for link in range(len(graph.link_ends)):
         source, target = graph.link_ends[link, 1 - end], graph.link_ends[link, end]
         for vote in range(3):
-            heard[target, vote] += graph.link_shares[link, end] * sent[source, vote]
+            incoming[target, vote] += graph.link_shares[link, end] * sent[source, vote]
 
 
 @kernel
 def _evolve(
-    graph: _VoteGraph, priors: Floats, trust: float, margins: Integers
+    graph: _VoteGraph, priors: Floats, channel_llr: float, margins: Integers
 ) -> tuple[int, float]:
     """Each margin is the fewest votes that outweigh the received bit (Luby and others, 1998).
 
-    `trust` is that bit's log-likelihood ratio. Returns the rounds done, and the last error rate.
+    `channel_llr` is that bit's. Returns the rounds done, and the last error rate.
     """
     _clear(graph.to_variables)
     for edge in range(len(graph.to_variables)):
@@ -241,10 +271,11 @@ def _evolve(
         for edge in range(len(graph.from_checks)):
             right += graph.check_edges[edge] * graph.from_checks[edge, _RIGHT]
             wrong += graph.check_edges[edge] * graph.from_checks[edge, _WRONG]
-        needed = trust / max(math.log(right / wrong), 1e-9) if wrong > _NEVER else 1.0
+        needed = channel_llr / max(math.log(right / wrong), 1e-9) if wrong > _NEVER else 1.0
         margins[done] = max(1, math.ceil(min(needed, len(graph.votes) // 2)))
         before, error = error, _update_variables(graph, priors, margins[done])
         # The first replies may reach only unsent bits, and change no error rate.
-        if done > len(graph.check_edges) and not abs(error - before) > _AT_REST * error > 0:
+        is_moving = abs(error - before) > _AT_REST * error > 0
+        if done > len(graph.check_edges) and not is_moving:
             return done + 1, error
     return len(margins), error

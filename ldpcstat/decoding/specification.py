@@ -22,16 +22,25 @@ SCALE_STEPS = 32
 DECISION_MARGIN = 2
 """Gallager's decoders decide by the majority of checks and received bit; a tie goes to the bit."""
 _NEVER_WRONG = 14
-"""The channel gives a ratio this large the wrong sign for under one bit in a million."""
-_WHOLE = {"bits": (2, 16), "limit": (1, 32767), "channel_bits": (2, 16), "posterior_bits": (2, 30)}
+"""The channel gives an LLR this large the wrong sign for under one bit in a million."""
+_ROUNDING = 1e-15
+_WHOLE_RANGES = {
+    "bits": (2, 16),
+    "limit": (1, 32767),
+    "channel_bits": (2, 16),
+    "posterior_bits": (2, 30),
+}
 
 
-def top(bits: int) -> int:
-    return (1 << bits - 1) - 1
+def largest_value(bits: int) -> int:
+    """Of a signed word, whose range is kept symmetric."""
+    return 2 ** (bits - 1) - 1
 
 
 @dataclass(frozen=True)
 class DecoderSpec:
+    """A decoder's kind and settings, as in `min-sum:bits=6,gain=2,offset=1`."""
+
     kind: str = SUM_PRODUCT
     bits: int | None = None
     limit: int | None = None
@@ -42,12 +51,14 @@ class DecoderSpec:
     posterior_bits: int | None = None
 
     def __post_init__(self) -> None:
-        for key, (low, high) in _WHOLE.items():
+        for key, (low, high) in _WHOLE_RANGES.items():
             if (value := getattr(self, key)) is not None:
                 object.__setattr__(self, key, whole_number(key, value, low, high))
-        for key, most in ("gain", 1e6), ("scale", 1):
-            if not 0 < (value := getattr(self, key)) <= most:
-                raise InputError(f"{key} is {value:g}, but it must be above 0 and at most {most:g}")
+        for key, highest in ("gain", 1e6), ("scale", 1):
+            if not 0 < (value := getattr(self, key)) <= highest:
+                raise InputError(
+                    f"{key} is {value:g}, but it must be above 0 and at most {highest:g}"
+                )
         if not 0 <= self.offset < math.inf:
             raise InputError(f"offset is {self.offset:g}, but it must be a number from 0 up")
         if self.is_fixed:
@@ -93,16 +104,16 @@ class DecoderSpec:
 
     @property
     def message_limit(self) -> int:
-        return self.limit or top(self.bits or 2)
+        return self.limit or largest_value(self.bits or 2)
 
     @property
     def channel_limit(self) -> int:
         bits = self.channel_bits or self.bits
-        return top(bits) if bits else self.message_limit
+        return largest_value(bits) if bits else self.message_limit
 
     @property
     def posterior_limit(self) -> int:
-        return top(self.posterior_bits or 16)
+        return largest_value(self.posterior_bits or 16)
 
     @property
     def replies(self) -> Floats:
@@ -112,7 +123,8 @@ class DecoderSpec:
         """
         if self.is_gallagers:
             return np.array([0.0, 2.0])
-        return (np.floor(self.scale * np.arange(self.message_limit + 1)) - self.offset).clip(min=0)
+        smallest = np.arange(self.message_limit + 1)
+        return (np.floor(self.scale * smallest) - self.offset).clip(min=0)
 
     @property
     def mean_truncation(self) -> float:
@@ -129,9 +141,10 @@ class DecoderSpec:
     @property
     def mends_lone_bits(self) -> bool:
         """Whether one check can overrule the channel, as a bit of degree 1 needs."""
-        return not self.is_fixed or bool(
-            self.replies[-1] > min(self.channel_limit, _NEVER_WRONG * self.gain)
-        )
+        if not self.is_fixed:
+            return True
+        largest_wrong_value = min(self.channel_limit, _NEVER_WRONG * self.gain)
+        return bool(self.replies[-1] > largest_wrong_value)
 
     def largest_sum(self, degree: int) -> int:
         """Of the channel's value and the messages at a variable."""
@@ -174,7 +187,8 @@ def parse_decoder(decoder: DecoderLike | None) -> DecoderSpec:
     with located(f"decoder {decoder}"):
         if settings and kind != MIN_SUM:
             raise InputError(f"{kind} takes no settings")
-        keys, values = [it.name for it in fields(DecoderSpec)[1:]], dict[str, float]()
+        keys = [field.name for field in fields(DecoderSpec) if field.name != "kind"]
+        values: dict[str, float] = {}
         for setting in filter(None, settings.split(",")):
             key, _, text = setting.partition("=")
             if (key := key.replace("-", "_")) not in keys:
@@ -223,7 +237,8 @@ def chosen_rule(
     decoder: DecoderLike | None, algorithm: DecoderLike, scale: float
 ) -> tuple[DecoderSpec, list[str]]:
     """`decoder`, or else the older pair, in which a bare min-sum is scaled; and any warnings."""
-    older, is_scale_given = parse_decoder(algorithm), not isinstance(check_scale(scale), _Default)
+    older = parse_decoder(algorithm)
+    is_scale_given = not isinstance(check_scale(scale), _Default)
     if decoder is not None and (older != DecoderSpec() or scale != DEFAULT_SCALE):
         raise InputError("give either a decoder, or an algorithm and its scale")
     if older.kind == MIN_SUM and isinstance(algorithm, str) and ":" not in algorithm:
@@ -241,6 +256,10 @@ def chosen_rule(
 
 def level_chances(tails: Floats) -> Floats:
     """From P(value ≥ m) and P(value ≤ −m), m = 1, 2, …, to the chance of each value in order."""
-    masses, tie = tails.copy(), 1 - tails[0, 0] - tails[1, 0]
+    masses = tails.copy()
     masses[:, :-1] -= tails[:, 1:]
-    return np.concatenate([masses[1, ::-1], [tie * (tie > 1e-15)], masses[0]]).clip(min=0)
+    positive, negative = masses
+    zero = 1 - tails[0, 0] - tails[1, 0]
+    if zero <= _ROUNDING:
+        zero = 0.0
+    return np.concatenate([negative[::-1], [zero], positive]).clip(min=0)

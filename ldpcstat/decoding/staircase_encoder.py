@@ -17,18 +17,22 @@ class Staircase:
     """For a matrix whose last columns are its parity bits. Use it only if it `fits`."""
 
     def __init__(self, matrix: ParityCheck, block: int) -> None:
-        (height, self._width), (self._starts, self._columns) = matrix.shape, matrix.adjacency()
+        height, self._width = matrix.shape
+        self._starts, self._columns = matrix.adjacency()
         self._first = self._width - height
-        self._block, is_open = self._first + np.arange(block), matrix.columns >= self._first + block
-        waiting = np.bincount(matrix.rows[is_open], minlength=height)
-        self._pivots, self._order = np.zeros((2, height), np.int64)
-        np.bitwise_xor.at(self._pivots, matrix.rows[is_open], matrix.columns[is_open])
+        self._block = self._first + np.arange(block)
+        is_unknown = matrix.columns >= self._first + block
+        unknowns = np.bincount(matrix.rows[is_unknown], minlength=height)
+        self._pivots = np.zeros(height, np.int64)
+        np.bitwise_xor.at(self._pivots, matrix.rows[is_unknown], matrix.columns[is_unknown])
+        ready_rows = np.flatnonzero(unknowns == 1)
         queue = np.zeros(height, np.int64)
-        queue[: (ready := int((waiting == 1).sum()))] = np.flatnonzero(waiting == 1)
-        solved = _peel(
-            *matrix.transposed().adjacency(), waiting, self._pivots, queue, ready, self._order
-        )
-        self._order, self.fits = self._order[:solved], self._first > 0 and solved == height - block
+        queue[: len(ready_rows)] = ready_rows
+        order = np.zeros(height, np.int64)
+        column_starts, rows = matrix.transposed().adjacency()
+        solved = _peel(column_starts, rows, unknowns, self._pivots, queue, len(ready_rows), order)
+        self._order = order[:solved]
+        self.fits = self._first > 0 and solved == height - block
         if self.fits:
             # Give each bit of the block a random label, and see which check spells out which.
             left = np.flatnonzero(np.bincount(self._order, minlength=height) == 0)
@@ -48,7 +52,8 @@ class Staircase:
         """64 messages at a time, one to each bit of a word."""
         words = np.empty((len(messages), self._width), np.uint8)
         for start in range(0, len(messages), 64):
-            part, values = messages[start : start + 64], np.zeros(self._width, np.uint64)
+            part = messages[start : start + 64]
+            values = np.zeros(self._width, np.uint64)
             places = np.arange(len(part), dtype=np.uint64)[:, None]
             values[: self._first] = (part.astype(np.uint64) << places).sum(axis=0)
             values[self._block] = self._sums(values, self._left)
@@ -61,24 +66,32 @@ class Staircase:
 def _peel(
     starts: Integers,
     rows: Integers,
-    waiting: Integers,
+    unknowns: Integers,
     pivots: Integers,
     queue: Integers,
     ready: int,
     order: Integers,
 ) -> int:
-    """`pivots` holds the XOR of each row's unknown columns, which ends as the one that it fixes."""
+    """Take checks with one unknown bit, one after another, and return how many there were.
+
+    `pivots` holds the XOR of each row's unknown columns, which ends as the one that it fixes.
+    """
     taken = solved = 0
     while taken < ready:
-        row, taken = queue[taken], taken + 1
-        if waiting[row] == 1:
-            column, order[solved], waiting[row], solved = pivots[row], row, 0, solved + 1
+        row = queue[taken]
+        taken += 1
+        if unknowns[row] == 1:
+            column = pivots[row]
+            unknowns[row] = 0
+            order[solved] = row
+            solved += 1
             for other in rows[starts[column] : starts[column + 1]]:
                 if other != row:
                     pivots[other] ^= column
-                    waiting[other] -= 1
-                    if waiting[other] == 1:
-                        queue[ready], ready = other, ready + 1
+                    unknowns[other] -= 1
+                    if unknowns[other] == 1:
+                        queue[ready] = other
+                        ready += 1
     return solved
 
 
@@ -92,6 +105,7 @@ def _fill(
     rows: Integers,
     sums: NDArray[np.uint64],
 ) -> None:
+    """Each pivot = the XOR of its row's other bits. Then `sums` gets the syndrome of `rows`."""
     for row in order:
         total = values[pivots[row]]
         for column in columns[starts[row] : starts[row + 1]]:

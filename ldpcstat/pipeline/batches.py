@@ -43,7 +43,7 @@ class Batch:
             return Cost(*json.loads(next(lines)))
 
     def ids(self) -> list[str]:
-        """None if the manifest was cut short, as by a power failure."""
+        """Empty if the manifest was cut short, as by a power failure."""
         lines = self.manifest.read_bytes().split(b"\n")
         return lines[1].decode().split() if len(lines) == 4 else []
 
@@ -57,7 +57,7 @@ def _list_of(stage: Stage) -> type[list[Task]]:
 
 def total_cost(tasks: Mapping[str, Planned]) -> Cost:
     seconds, megabytes = zip(*(cost for _, cost in tasks.values()), strict=True)
-    return Cost(sum(seconds), max(megabytes))
+    return Cost(seconds=sum(seconds), megabytes=max(megabytes))
 
 
 def manifest_text(stage: Stage, tasks: Mapping[str, Planned]) -> str:
@@ -67,7 +67,8 @@ def manifest_text(stage: Stage, tasks: Mapping[str, Planned]) -> str:
 
 def plan_batches(folder: Path, tasks: Mapping[str, Planned]) -> dict[Batch, dict[str, Planned]]:
     """Each batch, with those of its tasks that are wanted. It only reads."""
-    waiting, batches = dict(tasks), {}
+    waiting = dict(tasks)
+    batches = {}
     written = [Batch(path) for path in sorted(folder.glob("[!.]*.json"))]
     finished = {batch for batch in written if batch.output.exists()}
     for batch in sorted(written, key=lambda batch: batch not in finished):
@@ -91,9 +92,10 @@ def _pack(tasks: Mapping[str, Planned]) -> list[dict[str, Planned]]:
     total = sum(cost.seconds for _, cost in tasks.values())
     count = max(min(_WANTED_BATCHES, int(total / _SHORTEST)), math.ceil(total / _LONGEST), 1)
     batches: dict[int, dict[str, Planned]] = {}
-    done, scale = 0.0, count / (total or 1)
-    for key, planned in tasks.items():
-        seconds = planned[1].seconds
-        batches.setdefault(int((done + seconds / 2) * scale), {})[key] = planned
-        done += seconds
+    batches_a_second = count / (total or 1)
+    elapsed = 0.0
+    for key, (task, cost) in tasks.items():
+        number = int((elapsed + cost.seconds / 2) * batches_a_second)
+        batches.setdefault(number, {})[key] = task, cost
+        elapsed += cost.seconds
     return list(batches.values())

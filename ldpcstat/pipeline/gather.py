@@ -85,10 +85,14 @@ def _chunks(source: Gathering, failed: bool) -> Iterator[pa.Table]:
     read = lru_cache(maxsize=2)(lambda batch: _by_task(source.batches[batch], failed))
     waiting: list[_TaskPlace] = []
     for number, (sweep, tasks) in enumerate(source.groups, start=1):
-        waiting += [_TaskPlace(number, sweep, task, batch) for task, batch in tasks]
+        waiting += [
+            _TaskPlace(group=number, sweep=sweep, task=task, batch=batch) for task, batch in tasks
+        ]
         if len(waiting) >= _TASKS_AT_ONCE or number == len(source.groups):
-            found = {w: read(w.batch).get(w.task) for w in sorted(waiting, key=lambda w: w.batch)}
-            if parts := {wanted: found[wanted] for wanted in waiting if found[wanted]}:
+            by_batch = sorted(waiting, key=lambda place: place.batch)
+            rows_at = {place: read(place.batch).get(place.task) for place in by_batch}
+            parts = {place: rows_at[place] for place in waiting if rows_at[place]}
+            if parts:
                 yield _in_order(parts, "failed_noise" if failed else "noise")
             waiting = []
 
@@ -102,7 +106,8 @@ def _by_task(path: Path, failed: bool) -> dict[str, pa.Table]:
     except pa.ArrowInvalid:
         path.unlink(missing_ok=True)
         raise FileError(f"{path} was damaged, and is deleted; start the run again") from None
-    rows = rows.filter((pc.is_valid if failed else pc.is_null)(rows[_FAILED])).combine_chunks()
+    is_wanted = pc.is_valid(rows[_FAILED]) if failed else pc.is_null(rows[_FAILED])
+    rows = rows.filter(is_wanted).combine_chunks()
     tasks, start = {}, 0
     for run in pc.value_counts(rows["task"]).to_pylist():
         tasks[run["values"]] = rows.slice(start, run["counts"])
@@ -115,7 +120,10 @@ def _in_order(parts: dict[_TaskPlace, pa.Table], column: str) -> pa.Table:
     rows = pa.concat_tables(parts.values())
     task = np.repeat(np.arange(len(parts)), [len(part) for part in parts.values()])
     group = np.array([wanted.group for wanted in parts])[task]
-    noise = rows[column].fill_null(-1.0).to_numpy() if column in rows.column_names else 0 * task
+    if column in rows.column_names:
+        noise = rows[column].fill_null(-1.0).to_numpy()
+    else:
+        noise = np.zeros_like(task)
     order = np.lexsort((task, noise, group))
     sweeps = pa.array([wanted.sweep for wanted in parts], pa.string()).take(task[order])
     rows = rows.take(order).append_column("sweep", sweeps)

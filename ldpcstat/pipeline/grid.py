@@ -42,14 +42,16 @@ def _check_size(sweeps: list[Sweep], listed: list[int]) -> None:
     """By multiplying alone, so that a huge grid is refused at once."""
     pairs = points = experiments = 0
     for sweep, count in zip(sweeps, listed, strict=True):
-        count += math.prod(map(len, _axes(sweep))) if sweep.code else 0
+        if sweep.code:
+            count += math.prod(map(len, _axes(sweep)))
         count *= len(sweep.channel) * len(sweep.punctured_share)
         pairs += count
         levels = sweep.given_levels
         points += count * (AUTOMATIC_POINTS if levels is None else len(levels))
         with located(f"sweeps: {sweep.name!r}"):
             decoders = len(sweep.choices(sweep)) * len(sweep.target or [None])
-            experiments += count * decoders * sweep.asks_for_decoders
+            if sweep.asks_for_decoders:
+                experiments += count * decoders
             for block in sweep.blocks:
                 each = count if block.needs_codes else len(sweep.channel)
                 experiments += each * block.repeats(sweep)
@@ -76,11 +78,15 @@ def _expand(entry: CodeEntry, fallback: Path) -> Iterator[CodeEntry]:
     path = _find(entry.file, fallback)
     matches = [path]
     if not os.path.exists(path) and set("*?[") & set(path):
-        patterns = path, os.path.join(glob.escape(os.path.relpath(fallback)), path)
-        found = ([*filter(os.path.isfile, glob.glob(p, recursive=True))] for p in patterns)
-        if not (matches := sorted(next(filter(None, found), []))):
+        beside_config = os.path.join(glob.escape(os.path.relpath(fallback)), path)
+        matches = _matching_files(path) or _matching_files(beside_config)
+        if not matches:
             raise InputError(f"no file matches {entry.file}")
     yield from (entry.model_copy(update={"file": match}) for match in matches)
+
+
+def _matching_files(pattern: str) -> list[str]:
+    return sorted(filter(os.path.isfile, glob.glob(pattern, recursive=True)))
 
 
 def _find(path: str, fallback: Path) -> str:
@@ -113,18 +119,19 @@ def _grid(sweep: Sweep, tolerance: float | None, entries: list[CodeEntry], fallb
     }
     if skipped and not codes:
         raise InputError(f"every combination is impossible, such as this: {skipped[0]}")
-    return Grid(sweep, tolerance, codes, channels, skipped)
+    return Grid(sweep=sweep, tolerance=tolerance, codes=codes, channels=channels, skipped=skipped)
 
 
 def _check_levels(levels: AtLevels, sweep: Sweep, channels: list[Channel]) -> None:
     for channel in channels:
         if sweep.axis == "ebn0":
             with located("axis"):
-                channel.level(None, 0.0, 1.0)
+                channel.level(noise=None, ebn0=0.0, rate=1.0)
         with located("noise" if levels.ebn0 is None else "ebn0"):
-            for end in (levels.noise or [])[:1] + (levels.noise or [])[-1:]:
-                channel.check(end)
-            levels.noises(channel, 1.0)
+            if levels.noise:
+                channel.check(levels.noise[0])
+                channel.check(levels.noise[-1])
+            levels.noises(channel, rate=1.0)
 
 
 def _whole_codes(

@@ -25,26 +25,29 @@ def _particles() -> None:
     compile_particles()
 
 
-def _analysis() -> None:
+def _density_evolution() -> None:
     for decoder in "min-sum:bits=4", "sum-product":
-        ldpcstat.evolve("gallager:3,6", "biawgn", 0.5, 1, decoder=decoder, schedule="layered")
+        ldpcstat.evolve(
+            "gallager:3,6", "biawgn", noise=0.5, iterations=1, decoder=decoder, schedule="layered"
+        )
 
 
-def _lengths() -> None:
-    ldpcstat.predict("gallager:3,6", "bec", 1000, 50)
+def _finite_length() -> None:
+    ldpcstat.predict("gallager:3,6", "bec", length=1000, iterations=50)
 
 
-def _montecarlo() -> None:
+def _simulation() -> None:
     from ldpcstat.simulation.warm_up import compile_every_width
 
-    matrix = ldpcstat.sample("gallager:4,8", 64).matrix  # a given matrix has its rank found too
+    # A given matrix has its rank found too.
+    matrix = ldpcstat.sample("gallager:4,8", length=64).matrix
     for decoder in "sum-product", "gallager-b":
-        ldpcstat.simulate(matrix, "biawgn", 0.1, max_frames=1, decoder=decoder)
+        ldpcstat.simulate(matrix, "biawgn", noise=0.1, max_frames=1, decoder=decoder)
     compile_every_width()
 
 
 def _population() -> None:
-    ldpcstat.population("gallager:3,6", "bsc", 0.01, size=1000, sweeps=100)
+    ldpcstat.population("gallager:3,6", "bsc", noise=0.01, size=1000, sweeps=100)
 
 
 def _annealing() -> None:
@@ -52,7 +55,7 @@ def _annealing() -> None:
 
 
 def _construction() -> None:
-    ldpcstat.construct("bec", 0.5, 240, 10, effort=0.01, jobs=1)
+    ldpcstat.construct("bec", rate=0.5, length=240, iterations=10, effort=0.01, jobs=1)
 
 
 def _graphs() -> None:
@@ -62,9 +65,9 @@ def _graphs() -> None:
 KERNELS = {
     "solver": Kernels("ldpcstat.solver.model", _solver),
     "particles": Kernels("ldpcstat.solver.bit_errors", _particles),
-    "analysis": Kernels("ldpcstat.density_evolution.engines", _analysis),
-    "lengths": Kernels("ldpcstat.finite_length.scaling_law", _lengths),
-    "montecarlo": Kernels("ldpcstat.simulation.frame_loop", _montecarlo),
+    "analysis": Kernels("ldpcstat.density_evolution.engines", _density_evolution),
+    "lengths": Kernels("ldpcstat.finite_length.scaling_law", _finite_length),
+    "montecarlo": Kernels("ldpcstat.simulation.frame_loop", _simulation),
     "population": Kernels("ldpcstat.simulation.population", _population),
     "annealing": Kernels("ldpcstat.code_design.protographs", _annealing),
     "construction": Kernels("ldpcstat.code_design.construct", _construction),

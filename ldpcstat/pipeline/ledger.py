@@ -87,7 +87,9 @@ def prune(results: str | Path, dry_run: bool = False) -> tuple[list[Path], list[
         ) from None
     products = stale_products(folder, {folder / path for path in wanted.products})
     work = sorted(_stale_work(folder, wanted.work))
-    for path in [] if dry_run else products + work:
+    if dry_run:
+        return products, work
+    for path in products + work:
         try:
             path.unlink(missing_ok=True)
         except OSError as error:

@@ -46,7 +46,8 @@ class Work:
     """The batches of one stage."""
 
     def __init__(self, stage: Stage, plan: "Plan") -> None:
-        self.stage, self.groups = stage, []
+        self.stage = stage
+        self.groups = []
         tasks: dict[str, Planned] = {}
         for sweep, members in stage.plan(plan.grids):
             ids = [task.id for task, _ in members]
@@ -61,7 +62,7 @@ class Work:
         places = {key: index for index, tasks in enumerate(self.batches.values()) for key in tasks}
         groups = [(sweep, [(key, places[key]) for key in ids]) for sweep, ids in self.groups]
         outputs = [batch.output for batch in self.batches]
-        return dumps(Gathering, Gathering(self.stage.name, outputs, groups))
+        return dumps(Gathering, Gathering(stage=self.stage.name, batches=outputs, groups=groups))
 
 
 class Plan:
@@ -125,8 +126,8 @@ class Plan:
             for batch, tasks in work.batches.items():
                 files[batch.manifest] = partial(manifest_text, work.stage, tasks)
         for publication in self.publications.values():
-            files[self.spec(publication)] = publication.instructions.__str__
-            files |= {path: text.__str__ for path, text in publication.captions.items()}
+            texts = {self.spec(publication): publication.instructions, **publication.captions}
+            files |= {path: partial(str, text) for path, text in texts.items()}
         content = json.dumps([*map(str, [*files, *self.tables]), *self.skipped])
         wanted = spec_path(self.work, "wanted", content, "ldpcstat.pipeline.ledger")
         return files | {wanted: self._wanted}
@@ -150,7 +151,8 @@ class Plan:
         batches = [batch for work in self.stages for batch in work.batches]
         work = [*self.instructions, *map(self.compiled, KERNELS)]
         work += [path for batch in batches for path in self.checkpoints(batch)]
-        products, kept = (
-            [path.relative_to(self.results) for path in part] for part in (self.products, work)
+        wanted = Wanted(
+            products=[path.relative_to(self.results) for path in self.products],
+            work=[path.relative_to(self.results) for path in work],
         )
-        return dumps(Wanted, Wanted(products, kept))
+        return dumps(Wanted, wanted)

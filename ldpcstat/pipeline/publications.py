@@ -34,30 +34,33 @@ class Publication:
     """The tables, or the figures."""
 
     def __init__(self, folder: str, outputs: list[Output], config: Config) -> None:
-        style, self._results = config.figures, Path(config.results)
-        self.name, self.count = folder, len(outputs)
+        self._results = Path(config.results)
+        self.name = folder
+        self.count = len(outputs)
         self.reads = sorted({table for output in outputs for table in output.reads})
         self.files: dict[Path, Shown | None] = {}
         self.captions: dict[Path, str] = {}
         self._items = []
-        formats: Sequence[str] = _TABLE_FORMATS if folder == "tables" else sorted(style.formats)
-        self._look = (
-            None
-            if folder == "tables"
-            else Look(style.dpi, style.width, style.font_size, style.titles)
-        )
+        formats: Sequence[str] = _TABLE_FORMATS
+        self._look = None
+        if folder == "figures":
+            style = config.figures
+            formats = sorted(style.formats)
+            self._look = Look(
+                dpi=style.dpi, width=style.width, font_size=style.font_size, titles=style.titles
+            )
         shown = next(ending for ending in ("html", "png", "svg", "pdf") if ending in formats)
         for output in sorted(outputs, key=lambda output: output.stem):
             files = {end: self._results / folder / f"{output.stem}.{end}" for end in formats}
             self._items.append((output.subject, list(files.values())))
-            self.files |= dict.fromkeys(files.values()) | {
-                files[shown]: self._shown(output, folder)
-            }
+            self.files |= dict.fromkeys(files.values())
+            self.files[files[shown]] = self._shown(output, folder)
             self.files |= {self._results / file: None for *_, file in output.subject.designs}
 
     @cached_property
     def instructions(self) -> str:
-        return dumps(Publishing, Publishing(self._results, self._items, self._look))
+        job = Publishing(folder=self._results, items=self._items, look=self._look)
+        return dumps(Publishing, job)
 
     def _shown(self, output: Output, folder: str) -> Shown:
         # Captions are reStructuredText inside Jinja, and labels are patterns with wildcards.
@@ -72,7 +75,12 @@ class Publication:
             "shows": subject.kind.replace("_", " "),
             "of": re.sub(r"[{}<>]", "_", subject.title),
         }
-        return Shown(str(caption.absolute()), slug(subject.sweep), folder.title(), labels)
+        return Shown(
+            caption=str(caption.absolute()),
+            category=slug(subject.sweep),
+            subcategory=folder.title(),
+            labels=labels,
+        )
 
 
 def publications(config: Config, grids: list[Grid]) -> dict[str, Publication]:

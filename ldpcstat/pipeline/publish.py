@@ -26,7 +26,8 @@ _LONGEST_REASON = 300
 
 def publish(spec: Path, processes: int = 1) -> list[Placeholder]:
     """Write every file of the job, and return those that are only placeholders."""
-    job, job_name = loads(Publishing, spec.read_bytes()), spec.name.rpartition("-")[0]
+    job = loads(Publishing, spec.read_bytes())
+    job_name = spec.name.rpartition("-")[0]
     shares = [job._replace(items=job.items[first::processes]) for first in range(processes)]
     if processes == 1:
         failed = _write(job)
@@ -42,7 +43,8 @@ def publish(spec: Path, processes: int = 1) -> list[Placeholder]:
 
 def _write(job: Publishing) -> list[Placeholder]:
     """Snakemake deletes all outputs of a failed job, so one fault must not fail this one."""
-    data, failed = Data(partial(load_table, job.folder)), []
+    data = Data(partial(load_table, job.folder))
+    failed = []
     for subject, files in job.items:
         try:
             if job.look:

@@ -35,24 +35,24 @@ def plain_copy(workflow: "Workflow", name: str) -> str:
 
 def request_of(workflow: "Workflow", default: str | None) -> Request:
     """`default` is read if nothing else brings sweeps."""
-    given, is_module = dict(workflow.config), workflow.modifier.skip_configfile
+    given = dict(workflow.config)
+    is_module = workflow.modifier.skip_configfile
     named = [] if is_module else workflow.configfiles
     files = [_originals.get(str(name), Path(name)) for name in named]
     files = [path for path in files if ".snakemake" not in path.parts]
     # `config` may hold a key in two spellings, of which the command line's must win.
     from_outside = () if is_module else workflow.config_settings.overwrite_config
     extra = given.pop("file", None)
-    layers = [
-        ConfigLayer.of(
-            ", ".join(map(_short, files)) or "config",
-            {k: v for k, v in given.items() if (k in from_outside) == late},
-        )
-        for late in (False, True)
-    ]
+    from_files = {key: value for key, value in given.items() if key not in from_outside}
+    overrides = {key: value for key, value in given.items() if key in from_outside}
+    place = ", ".join(map(_short, files)) or "config"
+    layers = [ConfigLayer.of(place, from_files), ConfigLayer.of(place, overrides)]
     if extra and "file" not in from_outside:
         layers.append(ConfigLayer.read(Path(str(extra))))
-    layers += [] if is_module else _command_line(workflow)
-    files += [Path(str(extra))] if extra else []
+    if not is_module:
+        layers += _command_line(workflow)
+    if extra:
+        files.append(Path(str(extra)))
     if default and "sweeps" not in merge(layers):
         files.insert(0, _locate(workflow, default))
         layers.insert(0, ConfigLayer.read(files[0]))
@@ -63,13 +63,14 @@ def request_of(workflow: "Workflow", default: str | None) -> Request:
     outside = [] if is_module else [*map(Path, workflow.config_settings.configfiles)]
     files.sort(key=lambda path: (path == Path(str(extra)), path in outside))
     place = ", ".join(dict.fromkeys(map(_short, files))) or "config"
-    return Request(settings, place, str(files[-1].parent) if files else ".")
+    return Request(settings=settings, place=place, fallback=str(files[-1].parent) if files else ".")
 
 
 def _command_line(workflow: "Workflow") -> list[ConfigLayer]:
     overrides = dict(workflow.config_settings.config)
     files = [*workflow.config_settings.configfiles]
-    files += [str(overrides.pop("file"))] if "file" in overrides else []
+    if "file" in overrides:
+        files.append(str(overrides.pop("file")))
     return [
         *(ConfigLayer.read(Path(path)) for path in files),
         ConfigLayer.of("--config", overrides),

@@ -37,10 +37,11 @@ if TYPE_CHECKING:
 _SPARE_MINUTES = 10
 """For a node that has to compile first."""
 _SLOWEST_NODE = 5
-_MOST_MINUTES = 48 * 60
+_MAX_MINUTES = 48 * 60
 """Schedulers refuse much more. A simulation that needs it goes on from its checkpoints."""
 _OTHER_JOBS_SECONDS = 300
-_FIGURES_A_PROCESS, _MOST_PROCESSES = 4, 8
+_FIGURES_A_PROCESS = 4
+_MAX_PROCESSES = 8
 
 
 @contextmanager
@@ -71,15 +72,21 @@ class Run:
     """A plan, in the forms that rules take."""
 
     def __init__(self, workflow: "Workflow", plan: Plan) -> None:
-        self._workflow, self.plan, self.has_failed = workflow, plan, False
+        self._workflow = workflow
+        self.plan = plan
+        self.has_failed = False
         self.results, self.work, self.logs = plan.results, plan.work, plan.logs
         self.environment = str(TEMPLATE / "workflow" / "envs" / "ldpcstat.yaml")
         self.figures = plan.publications["figures"].count
         self.verdict = plan.work / "no-failures"
-        is_main = workflow.is_main_process  # a cluster node has its one job, and needs no overview
-        self.products = list(map(str, plan.products)) if is_main else []
-        self.unwritten = [str(p) for p in plan.instructions if not p.exists()] if is_main else []
-        self.targets = self.products + self.unwritten + [str(self.verdict)] * plan.config.strict
+        self.products: list[str] = []
+        self.unwritten: list[str] = []
+        if workflow.is_main_process:  # a cluster node has its one job, and needs no overview
+            self.products = [str(path) for path in plan.products]
+            self.unwritten = [str(path) for path in plan.instructions if not path.exists()]
+        self.targets = self.products + self.unwritten
+        if plan.config.strict:
+            self.targets.append(str(self.verdict))
 
     def table(self, name: str) -> str:
         return str(self.plan.table(name))
@@ -122,7 +129,7 @@ class Run:
         ]
 
     def processes(self) -> int:
-        return max(1, min(math.ceil(self.figures / _FIGURES_A_PROCESS), _MOST_PROCESSES))
+        return max(1, min(math.ceil(self.figures / _FIGURES_A_PROCESS), _MAX_PROCESSES))
 
     # Snakemake calls the rest. It tracks no parameter that takes `threads`, so that neither a moved
     # environment nor the spelling of the config reruns a job.
@@ -143,7 +150,7 @@ class Run:
 
     def minutes(self, wildcards: "Wildcards", input: "Wildcards", attempt: int) -> int:
         work = math.ceil(_SLOWEST_NODE * self._cost(input).seconds / 60)
-        return min(attempt * (_SPARE_MINUTES + work), _MOST_MINUTES)
+        return min(attempt * (_SPARE_MINUTES + work), _MAX_MINUTES)
 
     def _cost(self, files: "Wildcards") -> Cost:
         if not (manifest := files.get("manifest")):

@@ -41,10 +41,8 @@ def placeholder_lines(results: Path) -> list[str]:
 
 
 def stale_lines(results: Path, wanted: list[Path]) -> list[str]:
-    stale, command = (
-        stale_products(results, set(wanted)),
-        f"ldpcstat prune {shlex.quote(str(results))}",
-    )
+    stale = stale_products(results, set(wanted))
+    command = f"ldpcstat prune {shlex.quote(str(results))}"
     endings: dict[Path, list[str]] = {}
     for path in stale:
         endings.setdefault(path.with_suffix(""), []).append(path.suffix)

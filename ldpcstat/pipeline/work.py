@@ -17,7 +17,8 @@ FAILURE_COLUMNS = {f"failed_{name}": hint for name, hint in get_type_hints(Failu
 
 
 def run_batch(manifest: Path) -> None:
-    stage, batch = registry.stage(manifest.parent.name.rpartition("-")[0]), Batch(manifest)
+    stage = registry.stage(manifest.parent.name.rpartition("-")[0])
+    batch = Batch(manifest)
     own = get_type_hints(stage.row)
     tasks = dict(zip(batch.ids(), batch.tasks(stage), strict=True))
     kept = {
@@ -35,15 +36,16 @@ def run_batch(manifest: Path) -> None:
 
 def _rows(batch: Batch, tasks: dict[str, Task], width: int) -> Iterator[Row]:
     """A batch that is run again may hold tasks from an earlier config, whose files have changed."""
-    no_failure, no_result, skipped = (None,) * len(FAILURE_COLUMNS), (None,) * width, []
+    no_failure = (None,) * len(FAILURE_COLUMNS)
+    no_result = (None,) * width
+    skipped = []
     for key, task in tasks.items():
         try:
             for row in guarded(task.run(batch.checkpoints), task.failure):
-                yield (
-                    (key, *row, *no_result)
-                    if isinstance(row, Failure)
-                    else (key, *no_failure, *row)
-                )
+                if isinstance(row, Failure):
+                    yield (key, *row, *no_result)
+                else:
+                    yield (key, *no_failure, *row)
         except ChangedInput:
             skipped.append(key)
             if len(skipped) == len(tasks):

@@ -7,6 +7,8 @@ import numpy as np
 from ldpcstat._support.arrays import Floats
 
 _RESOLUTION = 1e-10
+_MEMORIES_NEEDED = 25
+_DRIFT_IN_ERRORS = 3.5
 
 
 class Mean(NamedTuple):
@@ -19,7 +21,7 @@ class Mean(NamedTuple):
 def mean_of(series: Floats) -> Mean:
     count, centred = len(series), series - series.mean()
     if series.std() < _RESOLUTION:
-        return Mean(float(series.mean()), _RESOLUTION, True)
+        return Mean(value=float(series.mean()), error=_RESOLUTION, trusted=True)
     covariance = np.fft.irfft(abs(np.fft.rfft(centred, 2 * count)) ** 2)[:count] / count
     # Geyer's rule: sum pairs of lags while their sum is positive.
     pairs = covariance[: count - count % 2].reshape(-1, 2).sum(axis=1)
@@ -29,7 +31,8 @@ def mean_of(series: Floats) -> Mean:
     hidden = min(0.5, 4 * used / count)
     error = float(np.sqrt(covariance[0] * memory / count / (1 - hidden)))
     drift = abs(centred[: count // 2].mean())
-    return Mean(float(series.mean()), error, count >= 25 * memory and drift < 3.5 * error)
+    trusted = count >= _MEMORIES_NEEDED * memory and drift < _DRIFT_IN_ERRORS * error
+    return Mean(value=float(series.mean()), error=error, trusted=trusted)
 
 
 def bin_centres(count: int) -> Floats:

@@ -56,12 +56,12 @@ class DecodedFrames(NamedTuple):
         return DecodedFrames(*(rows[:stop] for rows in self if rows is not None))
 
     def counts(self) -> Counts:
-        damages = self.half_errors[self.half_errors > 0].tolist()
+        of_failures = self.half_errors[self.half_errors > 0].tolist()
         return Counts(
             frames=len(self.half_errors),
-            frame_errors=len(damages),
-            half_errors=sum(damages),
-            half_error_squares=sum(damage * damage for damage in damages),
+            frame_errors=len(of_failures),
+            half_errors=sum(of_failures),
+            half_error_squares=sum(errors**2 for errors in of_failures),
             iterations=int(self.iterations.sum()),
         )
 
@@ -69,7 +69,7 @@ class DecodedFrames(NamedTuple):
 def _size_of_a_tie(code: FiniteCode, channel: Atoms) -> float:
     """The |L| that rounding can leave of an exact tie; 0 where there are no ties.
 
-    Replies cancel exactly only on a channel with atoms, and only at a bit that has heard nothing
+    Replies cancel exactly only on a channel with atoms, and only at a bit that has received nothing
     itself or that a check copies to another.
     """
     sizes, weights = channel
@@ -86,7 +86,7 @@ class FrameLoop:
     def __init__(
         self,
         code: FiniteCode,
-        rule: DecoderSpec,
+        spec: DecoderSpec,
         schedule: str,
         channel: Channel,
         noise: float,
@@ -95,25 +95,29 @@ class FrameLoop:
     ) -> None:
         sizes, weights = channel.atoms(noise)
         only_erases = not (code.bias or weights[(sizes > 0) & np.isfinite(sizes)].any())
-        if only_erases and rule.kind == MIN_SUM and not rule.is_fixed:
-            rule = DecoderSpec(
-                MIN_SUM
-            )  # a scale leaves certainty as it is, but would wear down a float
-        self.code, self._rule, self._schedule = code, rule, schedule
+        if only_erases and spec.kind == MIN_SUM and not spec.is_fixed:
+            # A scale leaves certainty as it is, but would wear down a float.
+            spec = DecoderSpec(MIN_SUM)
+        self.code = code
+        self._spec, self._schedule = spec, schedule
         self._tie = _size_of_a_tie(code, Atoms(sizes, weights))
         self._channel, self._noise, self._seed = channel, noise, seed
         hidden = np.flatnonzero(code.priors != Prior.CHANNEL)
         count = min(math.ceil(reveal * len(hidden)), max(len(hidden) - 1, 0))
         self._revealed = stream(seed, NOISE).choice(hidden, count, replace=False)
         self._judged = np.setdiff1d(np.flatnonzero(code.judged), self._revealed)
-        self.counted_bits, self._own = len(self._judged), threading.local()
-        self._sampler, engine = None, self._decoder.engine
+        self.counted_bits = len(self._judged)
+        self._per_thread = threading.local()
+        self._sampler = None
+        engine = self._decoder.engine
         if isinstance(engine, FixedPointDecoder):
-            (right,), (flipped,) = channel.tails(noise, rule.boundaries[:1]).tolist()
+            (right,), (flipped,) = channel.tails(noise, spec.boundaries[:1]).tolist()
             erased = 1 - right - flipped
-            self._reception = Reception(flipped, erased if erased > _ROUNDING else 0.0, reveal)
+            self._reception = Reception(
+                flipped=flipped, erased=erased if erased > _ROUNDING else 0.0, revealed=reveal
+            )
             if not (channel.tail_error or code.bias):
-                chances = level_chances(channel.tails(noise, rule.boundaries))
+                chances = level_chances(channel.tails(noise, spec.boundaries))
                 self._sampler = LevelSampler(chances, engine.dtype)
                 self._key = int(self._stream().integers(2**63))
                 self._sent = np.flatnonzero(code.priors == Prior.CHANNEL)
@@ -121,11 +125,13 @@ class FrameLoop:
     @property
     def _decoder(self) -> Decoder:
         """Each thread has its own."""
-        if not hasattr(self._own, "decoder"):
-            self._own.decoder = Decoder(self.code, decoder=self._rule, schedule=self._schedule)
-            if isinstance(engine := self._own.decoder.engine, FloatingPointDecoder):
+        if not hasattr(self._per_thread, "decoder"):
+            self._per_thread.decoder = Decoder(
+                self.code, decoder=self._spec, schedule=self._schedule
+            )
+            if isinstance(engine := self._per_thread.decoder.engine, FloatingPointDecoder):
                 engine.allow_for_rounding(self._tie)
-        decoder: Decoder = self._own.decoder
+        decoder: Decoder = self._per_thread.decoder
         return decoder
 
     def run(
@@ -174,7 +180,7 @@ class FrameLoop:
         self, frames: range, jobs: int, may_end_early: bool
     ) -> Generator[range, None, None]:
         """Whole groups of frames. A run that may soon have its errors starts with few."""
-        group = LANES if self._rule.is_whole else GROUP
+        group = LANES if self._spec.is_whole else GROUP
         a_jobs_share = math.ceil(len(frames) / jobs / group)
         fitting = _BATCH_VALUES // len(self.code.priors) // group
         largest = group * max(1, min(fitting, a_jobs_share))
@@ -185,47 +191,65 @@ class FrameLoop:
             first, size = stop, min(largest, 2 * size)
 
     def _decode(self, frames: range, limit: int, wants_vectors: bool = False) -> DecodedFrames:
-        decoder = self._decoder
-        if not isinstance(engine := decoder.engine, FixedPointDecoder):
-            decoded = decoder.decode(ratios := self._ratios(frames), limit)
-            signs = decoded.signs
-            signs = signs if self.counted_bits == signs.shape[1] else signs[:, self._judged]
-            damages = self.counted_bits - signs.sum(axis=1, dtype=np.int64)
-            vectors = (ratios, decoded.posteriors) if wants_vectors else ()
-            return DecodedFrames(damages, decoded.iterations, *vectors)
-        first, stop = frames.start // LANES, -(-frames.stop // LANES)
-        inputs = self._levels(engine, range(first, stop))
-        margins = decoder.margins(iterations=limit, **self._reception._asdict())
-        outputs, spent = engine.decode(inputs, limit, margins)
-        rows = [half_errors(outputs, self._judged), spent.ravel()]
-        rows += [by_frame(it, spent.size) for it in (inputs, outputs) if wants_vectors]
-        return DecodedFrames(*(it[frames.start - first * LANES :][: len(frames)] for it in rows))
+        engine = self._decoder.engine
+        if isinstance(engine, FixedPointDecoder):
+            return self._decode_in_lanes(engine, frames, limit, wants_vectors)
+        llrs = self._llrs(frames)
+        decoded = self._decoder.decode(llrs, limit)
+        signs = decoded.signs
+        if self.counted_bits < signs.shape[1]:
+            signs = signs[:, self._judged]
+        return DecodedFrames(
+            half_errors=self.counted_bits - signs.sum(axis=1, dtype=np.int64),
+            iterations=decoded.iterations,
+            inputs=llrs if wants_vectors else None,
+            posteriors=decoded.posteriors if wants_vectors else None,
+        )
+
+    def _decode_in_lanes(
+        self, engine: FixedPointDecoder, frames: range, limit: int, wants_vectors: bool
+    ) -> DecodedFrames:
+        """Whole groups are decoded, and the frames that were asked for are cut out of them."""
+        groups = range(frames.start // LANES, math.ceil(frames.stop / LANES))
+        inputs = self._levels(engine, groups)
+        margins = self._decoder.margins(iterations=limit, **self._reception._asdict())
+        posteriors, iterations = engine.decode(inputs, limit, margins)
+        first = frames.start % LANES
+        wanted = slice(first, first + len(frames))
+        return DecodedFrames(
+            half_errors=half_errors(posteriors, self._judged)[wanted],
+            iterations=iterations.ravel()[wanted],
+            inputs=by_frame(inputs, iterations.size)[wanted] if wants_vectors else None,
+            posteriors=by_frame(posteriors, iterations.size)[wanted] if wants_vectors else None,
+        )
 
     def _levels(self, engine: FixedPointDecoder, groups: range) -> Integers:
         if not self._sampler:
-            return engine.quantised(self._ratios(range(groups.start * LANES, groups.stop * LANES)))
+            return engine.quantised(self._llrs(range(groups.start * LANES, groups.stop * LANES)))
         inputs: Integers = np.zeros((len(groups), engine.width, LANES), engine.dtype)
         self._sampler.fill(inputs, self._sent, self._key, groups.start)
-        inputs[:, self._revealed] = self._rule.channel_limit
+        inputs[:, self._revealed] = self._spec.channel_limit
         return inputs
 
     def _stream(self, *group: int) -> np.random.Generator:
         return stream(self._seed, NOISE, int(np.float64(self._noise).view(np.uint64)), *group)
 
-    def _ratios(self, frames: range) -> Floats:
-        groups = range(frames.start // GROUP, -(-frames.stop // GROUP))
-        ratios = np.concatenate([self._received(self._stream(group)) for group in groups])
-        return ratios[frames.start % GROUP :][: len(frames)]
+    def _llrs(self, frames: range) -> Floats:
+        groups = range(frames.start // GROUP, math.ceil(frames.stop / GROUP))
+        llrs = np.concatenate([self._received(self._stream(group)) for group in groups])
+        return llrs[frames.start % GROUP :][: len(frames)]
 
     def _received(self, generator: np.random.Generator) -> Floats:
         code = self.code
-        heard = self._channel.sample(self._noise, GROUP * code.length, generator).reshape(GROUP, -1)
-        if heard.shape[1] == len(code.priors):
-            return heard.astype(np.float32)
-        ratios = np.zeros((GROUP, len(code.priors)), np.float32)
-        ratios[:, code.priors == Prior.CHANNEL] = heard
+        received = self._channel.sample(self._noise, GROUP * code.length, generator).reshape(
+            GROUP, -1
+        )
+        if received.shape[1] == len(code.priors):
+            return received.astype(np.float32)
+        llrs = np.zeros((GROUP, len(code.priors)), np.float32)
+        llrs[:, code.priors == Prior.CHANNEL] = received
         biased = code.priors == Prior.BIAS
         unlikely = generator.random((GROUP, biased.sum())) < (1 - math.tanh(code.bias)) / 2
-        ratios[:, biased] = np.where(unlikely, -2 * code.bias, 2 * code.bias)
-        ratios[:, self._revealed] = math.inf
-        return ratios
+        llrs[:, biased] = np.where(unlikely, -2 * code.bias, 2 * code.bias)
+        llrs[:, self._revealed] = math.inf
+        return llrs

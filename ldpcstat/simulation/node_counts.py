@@ -12,7 +12,7 @@ from ldpcstat._support.errors import InputError
 from ldpcstat._support.notes import WARNING
 from ldpcstat._support.numbers import whole_number
 from ldpcstat.codes import Code, Irregular, Matrix
-from ldpcstat.codes.ensemble import Ensemble, Link, Node, Prior
+from ldpcstat.codes.ensemble import Ensemble, Node, Prior
 from ldpcstat.codes.finite import circulants_of, own_length, shifts_in
 from ldpcstat.codes.parity_check import MAX_EDGES
 from ldpcstat.codes.protograph import BaseMatrix
@@ -38,17 +38,24 @@ class Layout(NamedTuple):
 
 def lay_out(code: Code, length: int | None, lifting: int | None, rule: str | None = None) -> Layout:
     whole, share = without_share(code)
-    shifts, own = shifts_in(whole), own_length(whole, lifting)
+    shifts = shifts_in(whole)
+    own = own_length(whole, lifting)
     if rule and not shifts:
         raise InputError(f"a lifting rule applies to a shift matrix, and {code.name} is none")
     if length is not None:
         length = whole_number("length", length, lowest=1)
     sent = None if own is None else left_to_send(own, share)
-    if length is None and (length := sent) is None:
-        raise InputError(f"{code.name} needs a length" + " or a lifting size" * bool(shifts))
+    if length is None:
+        if sent is None:
+            needed = "a length or a lifting size" if shifts else "a length"
+            raise InputError(f"{code.name} needs {needed}")
+        length = sent
     if lifting is not None and length != sent:
         raise InputError(f"lifting size {lifting} gives length {sent}, not {length}")
-    bits = own if own is not None and length == sent else _before_puncturing(whole, length, share)
+    if own is not None and length == sent:
+        bits = own
+    else:
+        bits = _before_puncturing(whole, length, share)
     if isinstance(whole, BaseMatrix) and shifts:
         size, rest = divmod(bits, whole.sent_columns)
         if rest or (lifting is None and not shifts.has_size(size)):
@@ -64,14 +71,14 @@ def lay_out(code: Code, length: int | None, lifting: int | None, rule: str | Non
     if isinstance(whole, Matrix) and whole.punctured:
         raise InputError(f"{code.name} has length {sent}, not {length}")
     if own is None:
-        return Layout(length, whole_ensemble(whole, bits))
+        return Layout(length, ensemble=whole_ensemble(whole, bits))
     drawn = f"The matrix has length {sent}, so this is a random code with its degrees."
     if isinstance(whole, Matrix) and whole.circulant_size:
         drawn = (
             f"{WARNING}the matrix has length {sent}, so this is a random code with its degrees, "
             "and without its circulants. That is another ensemble."
         )
-    return Layout(length, whole_ensemble(whole, bits), notes=(drawn,))
+    return Layout(length, ensemble=whole_ensemble(whole, bits), notes=(drawn,))
 
 
 def _misfit_of_shifts(code: Code, length: int, sizes: list[int]) -> InputError:
@@ -95,7 +102,7 @@ def _before_puncturing(code: Code, length: int, share: float) -> int:
             f"length {length} does not fit the degrees of {code.name} with a punctured share of "
             f"{share:g}: the nearest is {left_to_send(bits, share)}"
         )
-    return max(bits, -(-length // unit) * unit)
+    return max(bits, math.ceil(length / unit) * unit)
 
 
 def nearest_length(code: Code, length: int) -> int:
@@ -134,21 +141,29 @@ def _misfit(code: Code, length: int, unit: int) -> InputError:
 def whole_ensemble(code: Code, length: int) -> Ensemble:
     """The ensemble with whole numbers of nodes, of which `length` are sent."""
     ensemble = code.ensemble()
-    if not 1 <= length <= (most := int(MAX_EDGES * ensemble.sent / sum(ensemble.variable_edges))):
-        raise InputError(f"length is {length}, but for {code.name} it must be 1 to {most:,}")
+    longest = int(MAX_EDGES * ensemble.sent / sum(ensemble.variable_edges))
+    if not 1 <= length <= longest:
+        raise InputError(f"length is {length}, but for {code.name} it must be 1 to {longest:,}")
     if _takes_any_length(code):
         return _rounded(ensemble, length)
-    if (unit := length_unit(code)) > most:
-        raise InputError(f"no length up to {most:,} gives whole numbers of nodes for {code.name}")
+    if (unit := length_unit(code)) > longest:
+        raise InputError(
+            f"no length up to {longest:,} gives whole numbers of nodes for {code.name}"
+        )
     if length % unit:
         raise _misfit(code, length, unit)
     scale = length / ensemble.sent
-    variables, checks = (
-        tuple(node._replace(share=round(node.share * scale)) for node in nodes)
-        for nodes in (ensemble.variables, ensemble.checks)
+
+    def counted(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
+        return tuple(node._replace(share=round(node.share * scale)) for node in nodes)
+
+    return Ensemble(
+        variables=counted(ensemble.variables),
+        checks=counted(ensemble.checks),
+        bias=ensemble.bias,
+        coupling=tuple(it._replace(edges=round(it.edges * scale)) for it in ensemble.coupling),
+        message_variables=ensemble.message_variables,
     )
-    links = tuple(Link(*link[:2], round(link.edges * scale)) for link in ensemble.coupling)
-    return Ensemble(variables, checks, ensemble.bias, links, ensemble.message_variables)
 
 
 def _rounded(ensemble: Ensemble, length: int) -> Ensemble:
@@ -167,8 +182,14 @@ def _rounded(ensemble: Ensemble, length: int) -> Ensemble:
     if checks.min() < 1:
         raise InputError(f"length {length} is too short for these degrees")
     return Ensemble(
-        tuple(Node(n, ((0, d),), Prior.CHANNEL) for d, n in Counter(variables.tolist()).items()),
-        tuple(Node(n, ((0, d),)) for d, n in Counter(checks.tolist()).items()),
+        variables=tuple(
+            Node(share=count, ports=((0, degree),), prior=Prior.CHANNEL)
+            for degree, count in Counter(variables.tolist()).items()
+        ),
+        checks=tuple(
+            Node(share=count, ports=((0, degree),))
+            for degree, count in Counter(checks.tolist()).items()
+        ),
     )
 
 

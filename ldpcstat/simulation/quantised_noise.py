@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcstat._support.arrays import Floats, Integers
-from ldpcstat._support.kernels.integers import lanes_below, least
+from ldpcstat._support.kernels.integers import lanes_below, minimum
 from ldpcstat._support.kernels.jit import inlined, long_kernel
 from ldpcstat._support.kernels.simd import INTEGER_LANES as LANES
 from ldpcstat._support.kernels.simd import load, spread
@@ -20,14 +20,11 @@ class LevelSampler:
     def __init__(self, chances: Floats, dtype: type) -> None:
         self._ends = _CELLS * chances.cumsum() / chances.sum()
         self._ends[np.flatnonzero(chances)[-1] :] = np.inf
-        first, last = (
-            self._ends.searchsorted(np.arange(_CELLS), "right"),
-            self._ends.searchsorted(np.arange(1, _CELLS + 1)),
-        )
+        first = self._ends.searchsorted(np.arange(_CELLS), side="right")
+        last = self._ends.searchsorted(np.arange(1, _CELLS + 1))
         self._mixed = np.iinfo(dtype).min
-        self._table: Integers = np.where(
-            first == last, first - len(chances) // 2, self._mixed
-        ).astype(dtype)
+        levels = first - len(chances) // 2
+        self._table: Integers = np.where(first == last, levels, self._mixed).astype(dtype)
 
     def fill(self, groups: Integers, columns: Integers, key: int, first: int) -> None:
         """These columns of each group. Group number i is the same whichever are drawn with it."""
@@ -37,10 +34,15 @@ class LevelSampler:
 
 @inlined
 def _refined(cell: np.int64, bits: np.uint64, ends: Floats) -> np.int64:
-    within, low, high = np.int64(bits >> np.uint64(11)) * 2.0**-53, 0, len(ends) - 1
+    """The level at a random place within a cell, by bisection of the cumulative chances."""
+    within = np.int64(bits >> np.uint64(11)) * 2.0**-53
+    low, high = 0, len(ends) - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if ends[middle] - cell <= within else (low, middle)
+        if ends[middle] - cell <= within:
+            low = middle + 1
+        else:
+            high = middle
     return np.int64(low - len(ends) // 2)
 
 
@@ -53,6 +55,7 @@ def _fill(
     ends: Floats,
     is_mixed: int,
 ) -> None:
+    """level = F⁻¹(u) for a uniform u, where F is the distribution of the channel's values."""
     for group in range(len(groups)):
         state = mixed(seeds[group])
         for column in columns:
@@ -71,22 +74,23 @@ def _fill(
 
 def half_errors(posteriors: Integers, columns: Integers) -> Integers:
     """For each frame, two for each wrong bit among these columns and one for each undecided."""
-    halves = np.zeros((len(posteriors), LANES), np.int64)
-    _count(posteriors, columns, np.ones(1, posteriors.dtype), halves)
-    return halves.ravel()
+    counts = np.zeros((len(posteriors), LANES), np.int64)
+    _count(posteriors, columns, np.ones(1, posteriors.dtype), counts)
+    return counts.ravel()
 
 
 @long_kernel
-def _count(posteriors: Integers, columns: Integers, ones: Integers, halves: Integers) -> None:
+def _count(posteriors: Integers, columns: Integers, ones: Integers, counts: Integers) -> None:
+    """Σ [posterior < 0] + [posterior ≤ 0], for the frames whose lowest posterior is not above 0."""
     for group in range(len(posteriors)):
         frames = posteriors[group]
         lowest = one = spread(ones, 0)
         for column in columns:
-            lowest = least(lowest, load(frames, column * LANES))
+            lowest = minimum(lowest, load(frames, column * LANES))
         failed = lanes_below(lowest, one)
         for lane in range(LANES):
             if failed >> lane & 1:
                 total = 0
                 for column in columns:
                     total += int(frames[column, lane] < 0) + int(frames[column, lane] <= 0)
-                halves[group, lane] = total
+                counts[group, lane] = total

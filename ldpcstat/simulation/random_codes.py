@@ -15,6 +15,9 @@ from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.simulation.node_counts import lay_out
 
+_MAX_SWAPS = 20_000
+"""For one double edge. If they do not mend it, the code is too short."""
+
 
 def finite_code(
     code: CodeLike,
@@ -27,15 +30,17 @@ def finite_code(
 
     A matrix gives itself unless `length` differs, and shifts give their lift at any length.
     """
-    parsed, generator = parse_finite(code), stream(seed, MATRIX)
-    layout, (whole, _) = lay_out(parsed, length, lifting, lifting_rule), without_share(parsed)
+    parsed = parse_finite(code)
+    generator = stream(seed, MATRIX)
+    layout = lay_out(parsed, length, lifting, lifting_rule)
+    whole, _ = without_share(parsed)
     if layout.ensemble:
         finite = _draw(whole, layout.ensemble, generator)
     else:
         finite = own_matrix(whole, layout.shifts)
     if excess := finite.length - layout.length:
-        is_sent = finite.priors == Prior.CHANNEL
-        finite.priors[generator.choice(np.flatnonzero(is_sent), excess, False)] = Prior.NOTHING
+        sent = np.flatnonzero(finite.priors == Prior.CHANNEL)
+        finite.priors[generator.choice(sent, excess, replace=False)] = Prior.NOTHING
     notes = (*parsed.reading_notes, *layout.notes)
     if parsed.reading_notes and not layout.ensemble:  # a file, which thresholds read otherwise
         notes += ("The exact matrix is used.",)
@@ -79,7 +84,7 @@ def _draw(code: Code, ensemble: Ensemble, generator: np.random.Generator) -> Fin
         matrix = _by_rising_degree(matrix)
     priors = np.repeat(np.array([node.prior for node in ensemble.variables], np.int8), counts)
     judged = np.repeat(np.isin(np.arange(len(counts)), ensemble.judged), counts)
-    return FiniteCode(matrix, priors, judged, ensemble.bias)
+    return FiniteCode(matrix=matrix, priors=priors, judged=judged, bias=ensemble.bias)
 
 
 def _by_rising_degree(matrix: ParityCheck) -> ParityCheck:
@@ -115,7 +120,7 @@ def _untangle(
                 while link_starts[link + 1] <= edge:
                     link += 1
                 tries += 1
-                if tries > 20_000:
+                if tries > _MAX_SWAPS:
                     return False
                 other = link_starts[link] + pick(state, link_starts[link + 1] - link_starts[link])
                 theirs = by_column[

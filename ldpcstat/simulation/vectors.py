@@ -25,22 +25,21 @@ _TABLES = (".csv", ".txt")
 """A bench reads these as bare numbers, so what they are about stands in a file beside them."""
 _BY_COLUMN = ("inputs", "posteriors", "words")
 _CERTAIN = 1e30
-"""In place of an infinite ratio in JSON, which has no such number. It decodes alike."""
+"""In place of an infinite LLR in JSON, which has no such number. It decodes alike."""
 
 Arrays = dict[str, np.ndarray]
 
 
 class Vectors:
     def __init__(self, path: str | Path, code: FiniteCode, frames: int, random_words: bool) -> None:
-        self._path, self._form, self._batches = (
-            Path(path),
-            form_of(path, FORMS),
-            list[DecodedFrames](),
-        )
+        self._path = Path(path)
+        self._form = form_of(path, FORMS)
+        self._batches: list[DecodedFrames] = []
         check_writable(self._path)
-        if frames > (most := MAX_VALUES // len(code.priors)):
+        limit = MAX_VALUES // len(code.priors)
+        if frames > limit:
             raise InputError(
-                f"vectors of this code are limited to {most:,} frames: lower --max-frames"
+                f"vectors of this code are limited to {limit:,} frames: lower --max-frames"
             )
         self._encoder = GallagerEncoder(code) if random_words else None
 
@@ -62,7 +61,7 @@ class Vectors:
             "words": words,
         }
         stamped = {"version": ldpcstat.__version__, **about}
-        write_bytes(self._path, _spelled(arrays, stamped, self._form))
+        write_bytes(self._path, _file_content(arrays, stamped, self._form))
         if self._form in _TABLES:
             write_text(_beside(self._path), json.dumps(stamped, indent=2) + "\n")
 
@@ -71,7 +70,7 @@ def _beside(path: Path) -> Path:
     return path.with_name(f"{path.name}.about.json")
 
 
-def _spelled(arrays: Arrays, about: Mapping[str, object], form: str) -> bytes:
+def _file_content(arrays: Arrays, about: Mapping[str, object], form: str) -> bytes:
     file = io.BytesIO()
     if form == ".npz":
         np.savez_compressed(file, **arrays, about=json.dumps(about))  # type: ignore[arg-type]
@@ -86,18 +85,38 @@ def _spelled(arrays: Arrays, about: Mapping[str, object], form: str) -> bytes:
         }
         file.write(json.dumps({**lists, "about": about}, allow_nan=False).encode())
     else:
-        gap, width = "," if form == ".csv" else " ", arrays["inputs"].shape[1]
+        separator = "," if form == ".csv" else " "
+        width = arrays["inputs"].shape[1]
         names = [f"{name}{j}" for name in ("input", "posterior", "word") for j in range(width)]
         table = np.column_stack([arrays[name] for name in ("iterations", *_BY_COLUMN)])
-        header = gap.join(["iterations", *names]) if form == ".csv" else ""
-        np.savetxt(file, table, "%.9g", gap, header=header, comments="")
+        header = separator.join(["iterations", *names]) if form == ".csv" else ""
+        np.savetxt(file, table, fmt="%.9g", delimiter=separator, header=header, comments="")
     return file.getvalue()
 
 
 def load_vectors(path: str | Path) -> Arrays:
-    """The `inputs`, `posteriors`, `words` and `iterations` in a file of test vectors.
+    """Read the test vectors that `simulate` wrote.
 
     It warns of fixed-point vectors from version 0.1.0, which may be wrong.
+
+    Parameters
+    ----------
+    path
+        A .npz, .mat, .json, .csv or .txt file.
+
+    Returns
+    -------
+    dict
+        `inputs`, `posteriors` and `words`, each of shape (frames, bits), and `iterations`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = f"{folder}/vectors.npz"
+    ...     _ = ldpcstat.simulate("gallager:3,6", "bsc", 0.02, 120, max_frames=8, vectors=path)
+    ...     load_vectors(path)["inputs"].shape
+    (8, 120)
     """
     form = form_of(path, FORMS)
     with located(path):

@@ -30,17 +30,17 @@ def minus(_: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
-def least(_: Any, first: Any, second: Any) -> Any:
+def minimum(_: Any, first: Any, second: Any) -> Any:
     return llvm_call("smin", first, 2)
 
 
 @intrinsic
-def most(_: Any, first: Any, second: Any) -> Any:
+def maximum(_: Any, first: Any, second: Any) -> Any:
     return llvm_call("smax", first, 2)
 
 
 @intrinsic
-def either(_: Any, first: Any, second: Any) -> Any:
+def xor(_: Any, first: Any, second: Any) -> Any:
     """Exclusive or. Its sign is the product of theirs, where zero counts as positive."""
     return emit(first, [first] * 2, lambda b, x, y: b.xor(x, y))
 

@@ -38,7 +38,12 @@ class Grid:
     @cached_property
     def pairs(self) -> list[Pair]:
         return [
-            Pair((name, channel_name), code, channel, (reference, channel_reference))
+            Pair(
+                names=(name, channel_name),
+                code=code,
+                channel=channel,
+                references=(reference, channel_reference),
+            )
             for channel_name, (channel, channel_reference) in self.channels.items()
             for name, (code, reference) in self.codes.items()
         ]
@@ -50,7 +55,8 @@ class Grid:
     @cached_property
     def chosen_pairs(self) -> list[Pair]:
         """Those that get figures of their own."""
-        words, count = self.sweep.diagrams, len(self.codes) * len(self.channels)
+        words = self.sweep.diagrams
+        count = len(self.codes) * len(self.channels)
         if (word := "".join(words).lower()) in ("auto", "all", "none", ""):
             is_wanted = word == "all" or (word == "auto" and count <= MAX_AUTOMATIC_DIAGRAMS)
             return self.pairs if is_wanted else []

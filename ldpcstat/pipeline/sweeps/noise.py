@@ -23,11 +23,11 @@ def evenly_spaced(start: float, stop: float, points: int) -> list[float]:
 
 def around(channel: Channel, thresholds: Mapping[str, float]) -> tuple[float, float]:
     """A range with round ends that holds the thresholds with room to spare."""
-    marks = [
-        value for name, value in thresholds.items() if name != "stability"
-    ]  # it can be far off
+    # The stability limit can be far off.
+    marks = [value for name, value in thresholds.items() if name != "stability"]
     known = [channel.coordinate(mark) for mark in marks if mark and channel.is_known_at(mark)]
-    if not (known := [mark for mark in known if math.isfinite(mark)]):
+    known = [mark for mark in known if math.isfinite(mark)]
+    if not known:
         return channel.known_range
     room = max(0.25, 0.3 * (max(known) - min(known)))
     low, high = channel.noise(min(known) - room), channel.noise(max(known) + room)

@@ -35,7 +35,7 @@ class Product(NamedTuple):
     def table(self, grid: Grid, suffix: str = "") -> Output:
         sweep = grid.sweep
         subject = _subject(grid, self.kind, sweep.title or sweep.name, grid.codes, grid.channels)
-        return Output("tables", subject, slug(sweep.name) + suffix, self.caption, self.reads)
+        return self._output("tables", subject, stem=slug(sweep.name) + suffix)
 
     def figure(
         self,
@@ -49,7 +49,7 @@ class Product(NamedTuple):
         if (self.key or self.kind) in grid.sweep.figures:
             parts = [slug(grid.sweep.name), self.kind, *(slug_in(grid, name) for name in names)]
             subject = _subject(grid, self.kind, title, codes, channels)
-            yield Output("figures", subject, "_".join(parts), self.caption, self.reads)
+            yield self._output("figures", subject, stem="_".join(parts))
 
     def for_each_channel(self, grid: Grid) -> Iterator[Output]:
         for name in list(grid.channels)[:MAX_OVERVIEW_CHANNELS]:
@@ -57,9 +57,15 @@ class Product(NamedTuple):
             yield from self.figure(grid, title, grid.codes, [name], [name])
 
     def for_pairs(self, grid: Grid, pairs: Iterable[Pair]) -> Iterator[Output]:
-        for names, *_ in pairs:
-            title = " on ".join(map(short, names))
-            yield from self.figure(grid, title, names[:1], [names[1]], names)
+        for pair in pairs:
+            code, channel = pair.names
+            title = f"{short(code)} on {short(channel)}"
+            yield from self.figure(grid, title, codes=[code], channels=[channel], names=pair.names)
+
+    def _output(self, folder: Literal["tables", "figures"], subject: Subject, stem: str) -> Output:
+        return Output(
+            folder=folder, subject=subject, stem=stem, caption=self.caption, reads=self.reads
+        )
 
 
 def _subject(

@@ -128,7 +128,9 @@ class AtLevels(Section):
     def noises(self, channel: Channel, rate: float) -> list[float] | None:
         if self.ebn0 is None:
             return self.noise
-        return [channel.level(None, decibels, rate) for decibels in reversed(self.ebn0)]
+        return [
+            channel.level(noise=None, ebn0=decibels, rate=rate) for decibels in reversed(self.ebn0)
+        ]
 
     @model_validator(mode="after")
     def _one_unit(self) -> Self:
@@ -158,7 +160,8 @@ class BlockAtLevels(Block, AtLevels):
     def repeats(self, sweep: "Sweep") -> int:
         counted = AtLevels.model_fields | DecoderLists.model_fields
         lists = [value for key, value in self if key not in counted and isinstance(value, list)]
-        lists += [self.choices(sweep)] if isinstance(self, DecoderLists) else []
+        if isinstance(self, DecoderLists):
+            lists.append(self.choices(sweep))
         return len(self.levels(sweep).given_levels or ()) * math.prod(map(len, lists))
 
 
@@ -181,7 +184,9 @@ def _limit(given: object) -> int | None:
 
 
 def _limits(given: object) -> list[int | None]:
-    return [*(wholes(0, MAX_ITERATIONS) if isinstance(given, dict) else several(_limit))(given)]
+    if isinstance(given, dict):
+        return list(wholes(0, MAX_ITERATIONS)(given))
+    return several(_limit)(given)
 
 
 Limits = Annotated[list[int | None] | None, Read(_limits)]
@@ -213,7 +218,8 @@ class DecoderLists(Section):
             rule = parse_decoder(name)
             own = [FLOODING] if rule.is_gallagers and FLOODING in schedules else schedules
             for schedule, limit in product(own, limits):
-                found.append(Choice(name, check_schedule(schedule, rule), limit))
+                schedule = check_schedule(schedule, rule)
+                found.append(Choice(decoder=name, schedule=schedule, iterations=limit))
         return found
 
 
@@ -260,7 +266,9 @@ def _code_entry(given: object) -> CodeEntry:
 
 
 def _diagrams(given: object) -> list[str]:
-    return ["all" if given else "none"] if isinstance(given, bool) else several(text, True)(given)
+    if isinstance(given, bool):
+        return ["all" if given else "none"]
+    return several(text, may_be_empty=True)(given)
 
 
 class Sweep(AtLevels, DecoderLists):

@@ -29,7 +29,8 @@ def number(low: float = -math.inf, high: float = math.inf) -> Callable[[object],
         except ValueError:
             value = math.nan
         if not (math.isfinite(value) and low <= value <= high):
-            raise refuse(given, "a number" + f" from {low:g} to {high:g}" * math.isfinite(low))
+            limits = f" from {low:g} to {high:g}" if math.isfinite(low) else ""
+            raise refuse(given, f"a number{limits}")
         return value
 
     return read
