@@ -204,5 +204,5 @@ def check_can_start(code: Code, reveal: float) -> None:
     if not reveal and blank_at_paramagnet(ensemble):
         raise InputError(
             f"{code.name} cannot start decoding by itself: every check has two or more bits that "
-            "are not sent. Reveal a share of them, as with --reveal 0.05 (`reveal:` in a config)"
+            "are not sent. Reveal a share of them, as with --reveal 0.05"
         )

@@ -71,7 +71,7 @@ def test_it_stops_at_the_frame_that_brings_the_last_error():
 
 
 def test_an_unbiased_mn_code_needs_revealed_bits():
-    with pytest.raises(InputError, match=r"cannot start.*--reveal"):
+    with pytest.raises(InputError, match=r"cannot start.*reveal="):
         simulate("mn:2,4,2", "biawgn", 0.5, 2000)
     assert simulate("mn:2,4,3", "biawgn", 0.4, 4000, max_frames=16, reveal=0.05).fer == 0
 
