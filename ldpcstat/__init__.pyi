@@ -45,8 +45,8 @@ from ldpcstat.decoding.encoders import MacKayNealEncoder as MacKayNealEncoder
 from ldpcstat.density_evolution.evolve import evolve as evolve
 from ldpcstat.density_evolution.thresholds import thresholds as thresholds
 from ldpcstat.density_evolution.tune import tune as tune
-from ldpcstat.finite_length.predict import Prediction as Prediction
 from ldpcstat.finite_length.predict import predict as predict
+from ldpcstat.finite_length.result import Prediction as Prediction
 from ldpcstat.pipeline.results import Results as Results
 from ldpcstat.pipeline.results import load_results as load_results
 from ldpcstat.simulation.population import Population as Population

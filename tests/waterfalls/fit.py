@@ -1,4 +1,4 @@
-"""`make fit-waterfalls`: fit the constants of `ldpcstat/lengths/law.py` to stored simulations.
+"""`make fit-waterfalls`: fit the constants of `finite_length/scaling_law.py` to stored simulations.
 
 With --simulate, it first runs those simulations again. See docs/finite-length.md.
 """
