@@ -18,12 +18,12 @@ from ldpcstat.codes.conversion import form_of
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.decoding.encoders import GallagerEncoder
 from ldpcstat.simulation.frame_loop import DecodedFrames
+from ldpcstat.simulation.vector_tables import BY_COLUMN, column_names, read_table, table_of
 
 FORMS = (".npz", ".mat", ".json", ".csv", ".txt")
 MAX_VALUES = 100_000_000
 _TABLES = (".csv", ".txt")
 """A bench reads these as bare numbers, so what they are about stands in a file beside them."""
-_BY_COLUMN = ("inputs", "posteriors", "words")
 _CERTAIN = 1e30
 """In place of an infinite LLR in JSON, which has no such number. It decodes alike."""
 
@@ -86,10 +86,8 @@ def _file_content(arrays: Arrays, about: Mapping[str, object], form: str) -> byt
         file.write(json.dumps({**lists, "about": about}, allow_nan=False).encode())
     else:
         separator = "," if form == ".csv" else " "
-        width = arrays["inputs"].shape[1]
-        names = [f"{name}{j}" for name in ("input", "posterior", "word") for j in range(width)]
-        table = np.column_stack([arrays[name] for name in ("iterations", *_BY_COLUMN)])
-        header = separator.join(["iterations", *names]) if form == ".csv" else ""
+        header = ",".join(column_names(arrays["inputs"].shape[1])) if form == ".csv" else ""
+        table = table_of(arrays)
         np.savetxt(file, table, fmt="%.9g", delimiter=separator, header=header, comments="")
     return file.getvalue()
 
@@ -122,7 +120,7 @@ def load_vectors(path: str | Path) -> Arrays:
     with located(path):
         try:
             stored = _read(Path(path), form)
-            arrays = {name: np.atleast_2d(stored[name]) for name in _BY_COLUMN}
+            arrays = {name: np.atleast_2d(stored[name]) for name in BY_COLUMN}
             arrays["iterations"] = np.ravel(stored["iterations"])
             is_whole = bool((arrays["inputs"] == arrays["inputs"].round()).all())
         except InputError:
@@ -151,10 +149,4 @@ def _read(path: Path, form: str) -> Arrays:
             raise ValueError from error
     if form == ".json":
         return dict(json.loads(read_text(path)))
-    lines = [line for line in read_text(path).replace(",", " ").split("\n") if line.strip()]
-    has_header = lines[0].lower().startswith("iterations")
-    table = np.loadtxt(lines[has_header:], ndmin=2)
-    if (table == table.round()).all() and np.isfinite(table).all():
-        table = table.astype(np.int64)
-    parts = np.split(table[:, 1:], len(_BY_COLUMN), axis=1)
-    return dict(zip(_BY_COLUMN, parts, strict=True)) | {"iterations": table[:, 0].astype(np.int64)}
+    return read_table(read_text(path))
