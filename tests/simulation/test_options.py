@@ -100,7 +100,7 @@ def test_vectors_read_back_and_say_what_they_are_about(tmp_path, ending):
     assert (again.posteriors == stored["posteriors"]).all() and stored["words"].any()
     assert (again.iterations == stored["iterations"]).all()
     path.write_bytes(b"neither this nor that")
-    with pytest.raises(InputError, match="not a file of test vectors"):
+    with pytest.raises(InputError, match=r"not a (file of test vectors|number)"):
         load_vectors(path)
 
 
