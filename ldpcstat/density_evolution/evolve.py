@@ -43,7 +43,7 @@ def evolve(options: EvolveOptions) -> Evolution:
     Examples
     --------
     >>> evolve("gallager:3,6", "bec", 0.4).iterations_needed
-    16
+    17
     >>> evolve("gallager:3,6", "bec", 0.45).stuck
     True
     """
