@@ -55,8 +55,9 @@ from ldpcstat.simulation.result import Simulation as Simulation
 from ldpcstat.simulation.sample import sample as sample
 from ldpcstat.simulation.simulate import simulate as simulate
 from ldpcstat.simulation.vectors import load_vectors as load_vectors
-from ldpcstat.solver.evolution import Evolution as Evolution
+from ldpcstat.solver.records import Evolution as Evolution
 from ldpcstat.solver.records import Solution as Solution
+from ldpcstat.solver.records import Solutions as Solutions
 from ldpcstat.solver.records import Thresholds as Thresholds
 from ldpcstat.solver.solutions import solve as solve
 

@@ -9,7 +9,7 @@ import pytest
 
 def test_thresholds(cli):
     text = cli("thresholds gallager:3,6 --channel AWGN")
-    assert "BP threshold                0.776003094  0.880910378  1.101365" in text
+    assert "BP threshold (spinodal)                  0.776003094  0.880910378  1.101365" in text
     assert "MAP threshold" in text and "Eb/N0" in text
     assert "Eb/N0" not in cli("thresholds gallager:3,6 --channel bec")
     found = cli("thresholds mn:3,6,3 --channel bec --json")
@@ -19,7 +19,8 @@ def test_thresholds(cli):
 
 def test_a_threshold_that_is_not_known_is_not_called_none(cli):
     code = "'[[3, 3, 0, 0], [0, 1, 1, 1]]'"  # two degree-1 columns share a check
-    assert "MAP threshold               not determined" in cli(f"thresholds {code} --channel bec")
+    text = " ".join(cli(f"thresholds {code} --channel bec").split())
+    assert "MAP threshold (thermodynamic) not determined" in text
     found = cli(f"thresholds {code} --channel bec --json")
     assert found["spinodal"] and found["undetermined"] == ["thermodynamic"]
 
