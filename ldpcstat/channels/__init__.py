@@ -34,14 +34,14 @@ __all__ = [
 ChannelLike = str | os.PathLike[str] | Channel
 
 
-def _numbers(words: list[str]) -> tuple[float, ...]:
+def _parse_numbers(words: list[str]) -> tuple[float, ...]:
     try:
         return tuple(map(float, words))
     except ValueError:
         raise InputError(f"a channel's parameters must be numbers: {','.join(words)!r}") from None
 
 
-def _qam(words: list[str]) -> QAM:
+def _parse_qam(words: list[str]) -> QAM:
     if len(words) > 1 or not (words[0].isdecimal() and len(words[0]) < 10):
         raise InputError(f"qam takes its number of points, as in qam:16, not {','.join(words)!r}")
     return QAM(int(words[0]))
@@ -52,9 +52,9 @@ _NAMED: dict[str, Channel] = {
     for channel in (BinarySymmetric(), Gaussian(), Laplace(), BinaryErasure(), Rayleigh())
 }
 _WITH_PARAMETERS: dict[str, Callable[[list[str]], Channel]] = {
-    "additive": lambda words: from_scipy(words[0], _numbers(words[1:])),
-    "qam": _qam,
-    "quantised": lambda words: QuantisedGaussian(_numbers(words)),
+    "additive": lambda words: from_scipy(words[0], _parse_numbers(words[1:])),
+    "qam": _parse_qam,
+    "quantised": lambda words: QuantisedGaussian(_parse_numbers(words)),
 }
 _ALIASES = {
     "awgn": "biawgn",
@@ -66,9 +66,36 @@ _ALIASES = {
 
 
 def parse_channel(channel: ChannelLike, symmetrise: bool = False) -> Channel:
-    """The channel that a name such as `biawgn` or `additive:t,3`, or a file, stands for.
+    """Return the channel that a name or a file stands for.
 
-    `symmetrise` turns a measured channel into the one that scrambled data sees.
+    Parameters
+    ----------
+    channel : str, path or Channel
+        One of `bsc`, `bec`, `biawgn`, `bilc`, `rayleigh`, `qam:M`, `quantised:BOUNDARY,…` and
+        `additive:NAME[,SHAPE…]`, where NAME is a distribution of `scipy.stats`. It can also be
+        the path of a table of transition probabilities or of measured LLRs, or a `Channel`.
+    symmetrise : bool
+        Whether to turn a measured channel's file into the channel that scrambled data sees.
+        Any other channel is symmetric already, and only gets a warning.
+
+    Returns
+    -------
+    Channel
+        The family of channels, with its noise level left open.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the file cannot be used, or the channel is not symmetric.
+
+    Examples
+    --------
+    >>> parse_channel("awgn")
+    Gaussian()
+    >>> parse_channel("qam:16")
+    QAM(16)
+    >>> round(parse_channel("bsc").capacity(0.11), 3)
+    0.5
     """
     if isinstance(channel, Channel):
         return _already_symmetric(channel, symmetrise)
@@ -79,18 +106,20 @@ def parse_channel(channel: ChannelLike, symmetrise: bool = False) -> Channel:
         return _already_symmetric(_NAMED[name], symmetrise)
     if name in _WITH_PARAMETERS and parameters:
         return _already_symmetric(_WITH_PARAMETERS[name](parameters.split(",")), symmetrise)
-    if os.path.isfile(text) or (not parameters and ("." in text or os.sep in text)):
+    looks_like_path = not parameters and ("." in text or os.sep in text)
+    if os.path.isfile(text) or looks_like_path:
         return read_channel(text, symmetrise)
     allowed = [*_NAMED, "additive:NAME[,SHAPE…]", "qam:M", "quantised:BOUNDARY,…", "or a file"]
     raise InputError(unknown("channel", text, allowed))
 
 
 def _already_symmetric(channel: Channel, symmetrise: bool) -> Channel:
+    """Return the channel, with a warning among its notes if it was to be symmetrised."""
     if not symmetrise:
         return channel
     note = warned(
-        f"--symmetrise has no effect: {channel.name} is symmetric already. It is for a measured "
-        "channel's file."
+        f"--symmetrise has no effect: {channel.name} is symmetric already. That option "
+        "(symmetrise=True in Python) is for a measured channel's file."
     )
     noted = copy.copy(channel)  # other callers share the original
     object.__setattr__(noted, "notes", (*channel.notes, note))  # most channels are frozen

@@ -12,28 +12,37 @@ from ldpcstat._support.arrays import Floats
 from ldpcstat._support.errors import ConvergenceError, InputError
 from ldpcstat.channels.base import Atoms, bhattacharyya, cell_tails, entropy, gauss_rule
 
-Pair = Callable[[Floats], tuple[Floats, Floats]]
+DensityPair = Callable[[Floats], tuple[Floats, Floats]]
 """log p(y) and log p(−y), for an array of y."""
 
 _ORDER = 12
 _ACCURACY = 1e-14
 _NARROWEST = 2.0**-44
 """Relative to its position. In a narrower panel, rounding moves the points too far."""
-_MAX_DEPTH, _MAX_PANELS = 70, 2000
+_MAX_DEPTH = 70
+_MAX_PANELS = 2000
 _ROUGHEST = 1e-5
-_CELLS, _FINE_CELLS = 32, 512
+"""An integral with a larger relative error than this is refused."""
+_CELLS = 32
+_FINE_CELLS = 512
 _HEADROOM = 1.05
+"""How far the sampler's steps lie above the highest density seen in their cells."""
+_PROBES = np.array([[1e-6], [0.5], [1 - 1e-6]])
+"""The start, the middle and the end of a cell, kept just clear of any pole at its edge."""
 
 
 class Integral(NamedTuple):
+    """What an adaptive quadrature finds out about a channel at one noise level."""
+
     atoms: Atoms
     mass: float
+    """The integral of the density as it was given, before it is normalised."""
     entropy: float
-    """Of the output, in nats."""
+    """The entropy of the output, in nats."""
     error: float
-    """Of a mean over the atoms."""
+    """How far a mean over the atoms may be off."""
     panels: Floats
-    """The lower ends and the upper ends."""
+    """The lower ends of the panels in row 0, and their upper ends in row 1."""
 
 
 @cache
@@ -51,7 +60,8 @@ def _rules() -> tuple[Floats, Floats]:
     return np.append(points, (1 + check) / 2), np.append(weights, -shares)
 
 
-def logarithms(pair: Pair, points: Floats) -> Floats:
+def log_densities(pair: DensityPair, points: Floats) -> Floats:
+    """Both log-densities at these points, stacked, with −inf wherever one is no finite number."""
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         logs = np.array(pair(points), dtype=float)
@@ -59,80 +69,103 @@ def logarithms(pair: Pair, points: Floats) -> Floats:
     return logs
 
 
-def _sizes(logs: Floats) -> Floats:
+def _llr_magnitudes(logs: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
         return np.nan_to_num(abs(logs[0] - logs[1]), nan=0, posinf=math.inf)
 
 
-def integrate(pair: Pair, start: float, marks: Floats) -> Integral:
-    """From `start` up, with a panel's end at each mark."""
+def integrate(pair: DensityPair, start: float, marks: Floats) -> Integral:
+    """Integrate from `start` up, halving each panel until two rules agree on it.
+
+    Each of the `marks` is the end of a panel, so put one wherever the density has a kink.
+    """
     edges = np.unique(np.append(marks[marks > start], start))
     low, high = edges[:-1], edges[1:]
-    offsets, shares = _rules()
-    kept, panels, error = [], [], 0.0
+    offsets, rule_weights = _rules()
+    kept = []
+    panels = []
+    error = 0.0
     for depth in range(_MAX_DEPTH + 1):
-        logs = logarithms(pair, low[:, None] + (high - low)[:, None] * offsets)
+        logs = log_densities(pair, low[:, None] + (high - low)[:, None] * offsets)
         with np.errstate(all="ignore"):
-            masses = np.exp(logs) * (high - low)[:, None] * shares
+            masses = np.exp(logs) * (high - low)[:, None] * rule_weights
             surprise = -np.nan_to_num(masses * logs, nan=0).sum(axis=0)
-        mass, sizes = masses.sum(axis=0), _sizes(logs)
-        sech = bhattacharyya(sizes)
+        mass = masses.sum(axis=0)
+        magnitudes = _llr_magnitudes(logs)
+        sech = bhattacharyya(magnitudes)
         # Where the density ends, sech can be smooth while the entropy is not.
-        gaps = np.max([abs((mass * f).sum(axis=1)) for f in (1, sech, entropy(sizes))], axis=0)
-        if not depth:
-            unit = abs(mass).sum() / 2
-        rough = gaps > _ACCURACY * unit
-        stopped = rough & (high - low < _NARROWEST * abs(high))
-        if depth == _MAX_DEPTH or rough.sum() > _MAX_PANELS:
-            error, rough = error + gaps[rough].sum(), rough & False
-        elif stopped.any():  # at a pole, about as much again lies out of reach
-            error, rough = error + abs(mass[stopped, : 2 * _ORDER]).sum(), rough & ~stopped
-        error += gaps[~rough].sum()
-        kept.append(np.array([sizes, mass, surprise])[:, ~rough, : 2 * _ORDER].reshape(3, -1))
-        panels.append(np.array([low, high])[:, ~rough])
-        if not rough.any():
+        gaps = np.max(
+            [abs((mass * integrand).sum(axis=1)) for integrand in (1, sech, entropy(magnitudes))],
+            axis=0,
+        )
+        if depth == 0:
+            mass_scale = abs(mass).sum() / 2
+        is_rough = gaps > _ACCURACY * mass_scale
+        is_too_narrow = is_rough & (high - low < _NARROWEST * abs(high))
+        if depth == _MAX_DEPTH or is_rough.sum() > _MAX_PANELS:
+            error = error + gaps[is_rough].sum()
+            is_rough = np.zeros_like(is_rough)
+        elif is_too_narrow.any():  # at a pole, about as much again lies out of reach
+            error = error + abs(mass[is_too_narrow, : 2 * _ORDER]).sum()
+            is_rough = is_rough & ~is_too_narrow
+        error += gaps[~is_rough].sum()
+        kept.append(
+            np.array([magnitudes, mass, surprise])[:, ~is_rough, : 2 * _ORDER].reshape(3, -1)
+        )
+        panels.append(np.array([low, high])[:, ~is_rough])
+        if not is_rough.any():
             break
-        middle = (low + high)[rough] / 2
-        low, high = np.append(low[rough], middle), np.append(middle, high[rough])
-    sizes, weights, surprise = np.hstack(kept)
+        middle = (low + high)[is_rough] / 2
+        low, high = np.append(low[is_rough], middle), np.append(middle, high[is_rough])
+    magnitudes, weights, surprise = np.hstack(kept)
     total = weights.sum()
     if not 0 < total < math.inf:
         raise InputError("the channel's density is zero everywhere, or has no finite integral")
     if not error < _ROUGHEST * total:
         raise ConvergenceError("the channel's density is too rough to integrate")
     used = weights > 1e-30 * total
-    atoms = Atoms(sizes[used], weights[used] / total)
-    output = surprise.sum() / total + math.log(total)
-    return Integral(atoms, total, output, error / total, np.hstack(panels))
+    atoms = Atoms(magnitudes[used], weights[used] / total)
+    output_entropy = surprise.sum() / total + math.log(total)
+    return Integral(
+        atoms=atoms,
+        mass=total,
+        entropy=output_entropy,
+        error=error / total,
+        panels=np.hstack(panels),
+    )
 
 
-def tails(pair: Pair, panels: Floats, sizes: Floats) -> Floats:
-    """By Simpson's rule on fine cells."""
+def tails(pair: DensityPair, panels: Floats, sizes: Floats) -> Floats:
+    """The tails of L, as in `Channel.tails`, by Simpson's rule on fine cells of the panels."""
     widths = np.diff(panels, axis=0).T / _FINE_CELLS
     starts = (panels[0, :, None] + widths * np.arange(_FINE_CELLS)).ravel()
     widths = widths.repeat(_FINE_CELLS)
-    logs = logarithms(pair, starts + widths * np.array([[1e-6], [0.5], [1 - 1e-6]]))
+    logs = log_densities(pair, starts + widths * _PROBES)
     masses = np.array([1, 4, 1]) @ np.exp(np.sort(logs, axis=0)[::-1]) * widths
-    return cell_tails(_sizes(logs)[::2], masses, sizes)
+    return cell_tails(_llr_magnitudes(logs)[::2], masses, sizes)
 
 
 class Sampler:
     """Draws |L| from the density itself, by rejection from steps that lie above it."""
 
-    def __init__(self, pair: Pair, panels: Floats) -> None:
+    def __init__(self, pair: DensityPair, panels: Floats) -> None:
         widths = np.diff(panels, axis=0).T / _CELLS
-        self._pair, self._widths = pair, widths.repeat(_CELLS)
+        self._pair = pair
+        self._widths = widths.repeat(_CELLS)
         self._starts = (panels[0, :, None] + widths * np.arange(_CELLS)).ravel()
-        probes = self._starts + self._widths * np.array([[1e-6], [0.5], [1 - 1e-6]])
-        self._ceilings = _HEADROOM * np.exp(logarithms(pair, probes)).sum(axis=0).max(axis=0)
-        self._chances = self._ceilings * self._widths / (self._ceilings @ self._widths)
+        probes = self._starts + self._widths * _PROBES
+        self._ceilings = _HEADROOM * np.exp(log_densities(pair, probes)).sum(axis=0).max(axis=0)
+        self._probabilities = self._ceilings * self._widths / (self._ceilings @ self._widths)
 
     def draw(self, size: int, generator: np.random.Generator) -> Floats:
         drawn = np.empty(0)
-        while missing := size - len(drawn):
-            cells = generator.choice(len(self._chances), missing + missing // 4, p=self._chances)
+        while len(drawn) < size:
+            missing = size - len(drawn)
+            cells = generator.choice(
+                len(self._probabilities), missing + missing // 4, p=self._probabilities
+            )
             places, heights = generator.random((2, len(cells)))
-            logs = logarithms(self._pair, self._starts[cells] + self._widths[cells] * places)
+            logs = log_densities(self._pair, self._starts[cells] + self._widths[cells] * places)
             accepted = heights * self._ceilings[cells] < np.exp(logs).sum(axis=0)
-            drawn = np.append(drawn, _sizes(logs)[accepted][:missing])
+            drawn = np.append(drawn, _llr_magnitudes(logs)[accepted][:missing])
         return drawn
