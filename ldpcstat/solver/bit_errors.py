@@ -25,7 +25,7 @@ _TAIL_TERMS = 5
 _LATTICE_ERROR = 3e-3
 _MAX_ROUNDS = 60
 _FINENESS = (1, 2, 3, 4, 5, 6)
-_SIZES = np.linspace(0, 22, 221)
+_MAGNITUDES = np.linspace(0, 22, 221)
 _POWERS = np.arange(1, 5)[:, None]
 _SOFT_BITS = np.geomspace(1e-5, 1, 120)
 _SOFT_POWERS = _SOFT_BITS[:-1] ** (2 * _POWERS)
@@ -35,27 +35,28 @@ _SOFT_POWERS = _SOFT_BITS[:-1] ** (2 * _POWERS)
 def error_series(basis: Basis) -> Floats:
     """Column 0 turns weights into the error probability; the others bound what it leaves out."""
     if not isinstance(basis, Polynomials):
-        return _fit(basis)
-    lift = 3  # taking out a factor t³ keeps small probabilities accurate
-    terms = basis.size - 1 - lift + basis.family
+        return _fit_error_series(basis)
+    power = 3  # taking out a factor t³ keeps small probabilities accurate
+    terms = basis.size - 1 - power + basis.family
     angles = (np.arange(8192) + 0.5) * np.pi / 8192
     t = np.cos(angles / 2) ** 2
-    ratio = t ** (4 - lift) / (2 + 2 * np.sqrt(1 - t**4))
+    ratio = t ** (4 - power) / (2 + 2 * np.sqrt(1 - t**4))
     coefficients = np.cos(np.outer(np.arange(terms), angles)) @ ratio / 4096
     coefficients[0] /= 2
     modes = np.polynomial.chebyshev.chebvander(2 * basis.nodes - 1, terms - 1)
-    modes *= basis.nodes[:, None] ** lift
+    modes *= basis.nodes[:, None] ** power
     remainder = abs(coefficients[-1]) * terms
     return np.column_stack([modes @ coefficients, remainder * modes[:, -_TAIL_TERMS:]])
 
 
-def _fit(basis: Basis) -> Floats:
-    """By least squares, relative to the variance; the worst misfit bounds the error."""
-    variances = bhattacharyya(_SIZES) ** 2
-    rows, wanted = basis.rows(_SIZES) / variances[:, None], error_probability(_SIZES) / variances
+def _fit_error_series(basis: Basis) -> Floats:
+    """`error_series` by least squares, relative to the variance. The worst misfit bounds it."""
+    variances = bhattacharyya(_MAGNITUDES) ** 2
+    rows = basis.rows(_MAGNITUDES) / variances[:, None]
+    targets = error_probability(_MAGNITUDES) / variances
     scaled = rows[:, 1:] * basis.variance[1:]
-    fitted = np.linalg.lstsq(scaled, wanted)[0]
-    misfit = abs(scaled @ fitted - wanted).max()
+    fitted = np.linalg.lstsq(scaled, targets)[0]
+    misfit = abs(scaled @ fitted - targets).max()
     return (
         np.column_stack([np.append(0, fitted), np.full(basis.size, misfit)])
         * basis.variance[:, None]
@@ -68,11 +69,11 @@ def _positive_atoms(basis: Basis, weights: Floats) -> tuple[Floats, Floats]:
         return gauss_atoms(basis.nodes, weights, basis.family)
     from scipy.optimize import nnls
 
-    sizes = np.append(_SIZES, basis.magnitudes[:2])
+    magnitudes = np.append(_MAGNITUDES, basis.magnitudes[:2])
     # Each node is weighed by what it means for the entropy.
     scale = np.sqrt(basis.variance).clip(1e-6)
-    masses = nnls((basis.rows(sizes) * scale).T, weights * scale, maxiter=100 * basis.size)[0]
-    return np.tanh(sizes[masses > 0] / 2), masses[masses > 0] / masses.sum()
+    masses = nnls((basis.rows(magnitudes) * scale).T, weights * scale, maxiter=100 * basis.size)[0]
+    return np.tanh(magnitudes[masses > 0] / 2), masses[masses > 0] / masses.sum()
 
 
 def series_errors(model: Model, system: System, basis: Basis) -> tuple[Floats, Floats]:
@@ -88,7 +89,10 @@ def series_errors(model: Model, system: System, basis: Basis) -> tuple[Floats, F
 
 
 def _may_be_lattice(model: Model, system: System, basis: Basis) -> bool:
-    """Small atoms, summed, lie closer than the basis resolves, and so pass for a smooth density."""
+    """Whether the posterior may be a fine lattice of atoms, which the series cannot notice.
+
+    Small atoms, summed, lie closer than the basis resolves, and so pass for a smooth density.
+    """
     messages = (system.values[model.tape.to_variables] @ _moments(basis)).tolist()
     if not any(second > 1e-6 and fourth < 0.15 * second for second, fourth in messages):
         return False
@@ -114,58 +118,75 @@ class _SoftChannel(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _soft_channel(channel: Channel, noise: float) -> _SoftChannel:
-    """Two bits together have the overlap of the surer one."""
-    sizes, weights = channel.atoms(noise)
-    values = np.tanh(sizes / 2)
+    """The channel's atoms, with bounds on what a message can add to their overlap.
+
+    Two soft bits together have the overlap of the surer one.
+    """
+    magnitudes, weights = channel.atoms(noise)
+    values = np.tanh(magnitudes / 2)
     gains = np.maximum(_SOFT_BITS[:, None] - values, 0) @ weights
-    return _SoftChannel(values, weights, gains[0], (gains[1:] / _SOFT_POWERS).max(axis=1))
+    return _SoftChannel(
+        values=values,
+        weights=weights,
+        least_gain=gains[0],
+        multiples=(gains[1:] / _SOFT_POWERS).max(axis=1),
+    )
 
 
 def _channel_at(model: Model, basis: Basis, point: Floats) -> _SoftChannel:
-    return _soft_channel(model.channel, model.channel.noise(model.clamp(point[-basis.size])))
+    coordinate = model.clamp(point[-basis.size])
+    return _soft_channel(model.channel, model.channel.noise(coordinate))
 
 
 class Particles:
     """Density evolution on particles, from the state in `point`."""
 
     def __init__(self, model: Model, basis: Basis, point: Floats) -> None:
-        self._tape, self._bias = model.tape, model.ensemble.bias
+        self._tape = model.tape
+        self._bias = model.ensemble.bias
         self._channel = _channel_at(model, basis, point)
         densities = point.reshape(-1, basis.size)[:-1]
         self._state = [_positive_atoms(basis, density) for density in densities]
 
     def start(self, fineness: int) -> None:
-        values, weights, *_ = self._channel
+        """Go back to the first state, with 2^fineness bins in an octave."""
+        values = self._channel.values
+        weights = self._channel.weights
         self._cloud: Cloud = empty_cloud(len(self._tape.entropy_terms), fineness, len(values))
         place(self._cloud, CHANNEL, values, weights)
         for register, value in (USELESS, 0), (CERTAIN, 1), (BIAS, math.tanh(self._bias)):
             self._cloud.counts[register] = 1
             self._cloud.atoms[register, :, 0] = value, 1
-        for edge, atoms in enumerate(self._state):
-            place(self._cloud, STATE + edge, *atoms)
+        for edge, (values, weights) in enumerate(self._state):
+            place(self._cloud, STATE + edge, values, weights)
 
     def advance(self) -> Floats:
-        tape, errors = self._tape, np.empty(len(self._tape.posteriors))
+        """Run one round, and return the error probability of each posterior."""
+        tape = self._tape
+        errors = np.empty(len(self._tape.posteriors))
         operations = tape.operations[: tape.posterior_length]
         advance(self._cloud, operations, tape.shares, tape.outputs, tape.posteriors, errors)
         return errors
 
     def kink_errors(self) -> Floats:
+        """About how far binning has moved each posterior's overlap."""
         return np.array([kink_error(self._cloud, register) for register in self._tape.posteriors])
 
 
 def compile_particles() -> None:
-    """Without the solver's other kernels, so that both can be compiled at the same time."""
+    """Compile the particles' kernels alone, so that the solver's can compile at the same time."""
     tape = record(Gallager(3, 6).ensemble())
-    cloud, errors = empty_cloud(len(tape.entropy_terms), 1), np.empty(len(tape.posteriors))
+    cloud = empty_cloud(len(tape.entropy_terms), 1)
+    errors = np.empty(len(tape.posteriors))
+    values, weights = gauss_atoms(nodes=np.linspace(0, 1, 8), weights=np.full(8, 1 / 8), family=0)
     for register in range(STATE + 1):
-        place(cloud, register, *gauss_atoms(np.linspace(0, 1, 8), np.full(8, 1 / 8), 0))
+        place(cloud, register, values, weights)
     operations = tape.operations[: tape.posterior_length]
     advance(cloud, operations, tape.shares, tape.outputs, tape.posteriors, errors)
     kink_error(cloud, tape.posteriors[0])
 
 
-def _most_gain(model: Model, basis: Basis, channel: _SoftChannel) -> float:
+def _max_gain(model: Model, basis: Basis, channel: _SoftChannel) -> float:
     """A bound on what the messages add to the channel's own overlap. It is tight for weak ones."""
     messages = model.judged_shares @ model.system(basis).values[model.tape.extrinsics]
     means = abs((1 - basis.variance) ** _POWERS @ messages) + 10 * model.tolerance
@@ -173,34 +194,53 @@ def _most_gain(model: Model, basis: Basis, channel: _SoftChannel) -> float:
 
 
 def overlap(model: Model, basis: Basis, point: Floats) -> float:
-    """The overlap of the solution whose posteriors are in the registers."""
+    """The overlap of the solution whose posteriors are in the registers.
+
+    It comes from the cheapest source that is accurate enough: the series, a bound, or particles.
+    """
     accuracy = max(1e-4, 10 * model.tolerance)
     errors, doubts = series_errors(model, model.system(basis), basis)
-    series, doubt = 1 - 2 * model.judged_shares @ errors, 2 * model.judged_shares @ doubts
+    by_series = 1 - 2 * model.judged_shares @ errors
+    doubt = 2 * model.judged_shares @ doubts
     if doubt < accuracy:
-        return float(series)
+        return float(by_series)
+
     if model.tape.extrinsics:
         channel = _channel_at(model, basis, point)
-        if (gain := _most_gain(model, basis, channel)) < accuracy:
+        gain = _max_gain(model, basis, channel)
+        if gain < accuracy:
             return float(channel.values @ channel.weights + gain / 4)
-    coarser, particles = math.nan, Particles(model, basis, point)
+
+    particles = Particles(model, basis, point)
+    coarser = math.nan
     for fineness in _FINENESS:
         particles.start(fineness)
-        # The fine detail settles within a few rounds; later, an unstable solution drifts away.
-        history: list[float] = []
-        best, least = math.nan, math.inf
-        while len(history) < _MAX_ROUNDS and least > accuracy / 10:
-            history.append(float(1 - 2 * model.judged_shares @ particles.advance()))
-            if len(history) >= 3:
-                change = max(abs(history[-1] - history[-2]), abs(history[-2] - history[-3]) / 4)
-                if change < least:
-                    best, least = history[-1], change
-                elif change > 8 * least:
-                    break
-        blur = float(model.judged_shares @ particles.kink_errors())
-        if max(abs(best - coarser), blur, 2 * least) < 0.7 * accuracy:
-            if abs(best - series) > doubt + 0.01:
+        by_particles, change = _steadiest_overlap(model, particles, accuracy)
+        binning_error = float(model.judged_shares @ particles.kink_errors())
+        if max(abs(by_particles - coarser), binning_error, 2 * change) < 0.7 * accuracy:
+            if abs(by_particles - by_series) > doubt + 0.01:
                 break  # the particles have run off to another solution
-            return best
-        coarser = best
+            return by_particles
+        coarser = by_particles
     raise model.failure(f"the overlap near {coarser:.3f} did not reach {accuracy:g}")
+
+
+def _steadiest_overlap(model: Model, particles: Particles, accuracy: float) -> tuple[float, float]:
+    """The particles' overlap in the round in which it changes least, and that change.
+
+    The fine detail settles within a few rounds. Later, an unstable solution drifts away.
+    """
+    history: list[float] = []
+    steadiest = math.nan
+    least_change = math.inf
+    while len(history) < _MAX_ROUNDS and least_change > accuracy / 10:
+        history.append(float(1 - 2 * model.judged_shares @ particles.advance()))
+        if len(history) < 3:
+            continue
+        change = max(abs(history[-1] - history[-2]), abs(history[-2] - history[-3]) / 4)
+        if change < least_change:
+            steadiest = history[-1]
+            least_change = change
+        elif change > 8 * least_change:
+            break
+    return steadiest, least_change

@@ -12,9 +12,11 @@ _PER_SWEEP = 10**6
 
 
 class Budget:
+    """The work that a solve has done so far, and the most that it may do."""
+
     def __init__(self, operations: int, edge_types: int) -> None:
         self.spent = np.zeros(1, np.int64)
-        """The kernels add to this."""
+        """A count of multiplications. It is an array so that the kernels can add to it."""
         self.limit = _BASE + _PER_SWEEP * operations * edge_types
 
     @property

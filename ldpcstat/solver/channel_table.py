@@ -22,29 +22,38 @@ ENTROPY, BHATTACHARYYA, TANH_SQUARED = range(3)
 """Exact means over the channel, which the table holds beside the weights."""
 
 _TERMS = 16
-_NEGLIGIBLE = 1e-12
+_NEGLIGIBLE_MEAN = 1e-12
 _REACH = 30.0
+"""The table extends at most this far, in the coordinate, beyond the channel's corners."""
 
 
 class _Panel(NamedTuple):
+    """One interval of the coordinate, with its Chebyshev series."""
+
     low: float
     high: float
     series: Floats
+    """[term, column]: the three exact means, and then the weights in the finest basis."""
     tail: float
+    """The size of the last terms, which shows how well the series has converged."""
     quadrature: float
+    """The error of the channel's own quadrature here."""
 
 
 class ChannelTable:
-    """Covers every noise level at which the channel differs from a perfect and a useless one."""
+    """A channel at every noise level at which it differs from a perfect and a useless one."""
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
         self._finest = basis(SIZES[-1] + FLAT, FULL)  # it holds every other basis exactly
         self._weights: dict[Basis, Floats] = {}
         marks = sorted({*self._span(-1), *self._span(1), *channel.corners()})
-        panels = [panel for ends in pairwise(marks) for panel in self._refined(self._fit(*ends))]
+        panels = []
+        for low, high in pairwise(marks):
+            panels += self._refined(self._fit(low, high))
         self.edges = np.array([panel.low for panel in panels] + [marks[-1]])
-        self.low, self.high = marks[0], marks[-1]
+        self.low = marks[0]
+        self.high = marks[-1]
         # At a kink the terms fall slowly, and those left out add up to many times the last.
         self._errors = np.array([_TERMS * panel.tail + 3 * panel.quadrature for panel in panels])
         self._series = np.array([panel.series for panel in panels])
@@ -66,9 +75,11 @@ class ChannelTable:
 
     @cached_property
     def only_erases(self) -> bool:
+        """Whether all weight lies on certainty and on no knowledge, as on the BEC."""
         return not self.weights(basis(SIZES[0], FULL))[:, :, 1:-1].any()
 
     def mean(self, which: int, coordinate: float) -> float:
+        """The channel's ENTROPY, BHATTACHARYYA or TANH_SQUARED at this coordinate."""
         return _mean(self.edges, self._means, which, coordinate)
 
     def where(self, which: int, value: float) -> float:
@@ -83,61 +94,77 @@ class ChannelTable:
         return _error(self.edges, self._means, self._errors, coordinate)
 
     def _span(self, direction: int) -> list[float]:
+        """Panel edges, outwards until the channel is useless (direction +1) or perfect (−1)."""
         corners = self.channel.corners() or (0.0,)
         marks = [max(corners) if direction > 0 else min(corners)]
         while abs(marks[-1] - marks[0]) < _REACH:
             marks.append(marks[-1] + 2 * direction)
             means = self._sample(self.channel.atoms(self.channel.noise(marks[-1])))
-            if means[TANH_SQUARED if direction > 0 else BHATTACHARYYA] < _NEGLIGIBLE:
+            if means[TANH_SQUARED if direction > 0 else BHATTACHARYYA] < _NEGLIGIBLE_MEAN:
                 break
         return marks
 
     @cached_property
     def _atoms(self) -> list[list[Atoms]]:
-        return [self._atoms_across(*ends) for ends in pairwise(self.edges)]
+        return [self._atoms_across(low, high) for low, high in pairwise(self.edges)]
 
     def _atoms_across(self, low: float, high: float) -> list[Atoms]:
-        coordinates = low + (high - low) * (1 + _chebyshev_fit()[0]) / 2
-        return [self.channel.atoms(self.channel.noise(at)) for at in coordinates]
+        """The channel at each Chebyshev point of a panel."""
+        points, _ = _chebyshev_fit()
+        coordinates = low + (high - low) * (1 + points) / 2
+        return [self.channel.atoms(self.channel.noise(coordinate)) for coordinate in coordinates]
 
     def _sample(self, atoms: Atoms) -> Floats:
-        sizes = atoms.magnitudes
-        means = np.array([entropy(sizes), bhattacharyya(sizes), np.tanh(sizes / 2) ** 2])
+        """The three exact means, and then the weights in the finest basis."""
+        magnitudes = atoms.magnitudes
+        means = np.array(
+            [entropy(magnitudes), bhattacharyya(magnitudes), np.tanh(magnitudes / 2) ** 2]
+        )
         return np.append(means @ atoms.weights, self._finest.project(atoms))
 
     def _fit(self, low: float, high: float) -> _Panel:
         series = _series(self._sample, self._atoms_across(low, high))
         noises = map(self.channel.noise, (0.9 * low + 0.1 * high, 0.1 * low + 0.9 * high))
         quadrature = max(map(self.channel.quadrature_error, noises))
-        return _Panel(low, high, series, float(abs(series[-2:, :3]).max()), quadrature)
+        tail = float(abs(series[-2:, :3]).max())
+        return _Panel(low=low, high=high, series=series, tail=tail, quadrature=quadrature)
 
-    def _refined(self, panel: _Panel, before: float = math.inf) -> list[_Panel]:
+    def _refined(self, panel: _Panel, parent_tail: float = math.inf) -> list[_Panel]:
         """Halve a panel until its series has converged, or shows only the quadrature's noise."""
-        low, high, _, tail, quadrature = panel
-        if tail < max(1e-13, quadrature / 4) or high - low < 1e-3 or before / 3 < tail < 1e-10:
+        has_converged = panel.tail < max(1e-13, panel.quadrature / 4)
+        has_stalled = parent_tail / 3 < panel.tail < 1e-10
+        if has_converged or has_stalled or panel.high - panel.low < 1e-3:
             return [panel]
-        halves = self._fit(low, (low + high) / 2), self._fit((low + high) / 2, high)
-        return [part for half in halves for part in self._refined(half, tail)]
+        middle = (panel.low + panel.high) / 2
+        halves = self._fit(panel.low, middle), self._fit(middle, panel.high)
+        return [part for half in halves for part in self._refined(half, parent_tail=panel.tail)]
 
 
 @lru_cache(maxsize=64)
 def channel_table(channel: Channel) -> ChannelTable:
+    """The channel's table, which is built once and then shared."""
     return ChannelTable(channel)
 
 
 @cache
 def _chebyshev_fit() -> tuple[Floats, Floats]:
+    """The Chebyshev points in [−1, 1], and the matrix that turns values there into a series."""
     points = np.polynomial.chebyshev.chebpts1(_TERMS)
     return points, np.linalg.inv(np.polynomial.chebyshev.chebvander(points, _TERMS - 1))
 
 
 def _series(means: Callable[[Atoms], Floats], across: list[Atoms]) -> Floats:
-    return _chebyshev_fit()[1] @ [means(atoms) / atoms.weights.sum() for atoms in across]
+    """The Chebyshev series of these means, from the channel at a panel's Chebyshev points."""
+    _, to_series = _chebyshev_fit()
+    return to_series @ [means(atoms) / atoms.weights.sum() for atoms in across]
 
 
 @inlined
 def find_panel(edges: Floats, coordinate: float) -> tuple[int, float, float]:
-    """The panel, the position in it from −1 to 1, and the derivative of that position."""
+    """The panel, the position u in it from −1 to 1, and the derivative du/d(coordinate).
+
+    u = 2 (coordinate − low)/(high − low) − 1. Beyond the table's ends, u stays at ±1.
+    """
     low, high = 0, len(edges) - 1
     while high - low > 1:
         middle = (low + high) // 2
@@ -154,16 +181,20 @@ def find_panel(edges: Floats, coordinate: float) -> tuple[int, float, float]:
 
 @kernel
 def _mean(edges: Floats, series: Floats, which: int, coordinate: float) -> float:
+    """Σ_k series[panel, k, which] · T_k(u), with T_(k+1) = 2u T_k − T_(k−1)."""
     panel, position, _ = find_panel(edges, coordinate)
-    value, before, current = 0.0, position, 1.0
+    value = 0.0
+    previous = position
+    current = 1.0
     for term in range(series.shape[1]):
         value += current * series[panel, term, which]
-        before, current = current, 2 * position * current - before
+        previous, current = current, 2 * position * current - previous
     return value
 
 
 @kernel
 def _invert(edges: Floats, series: Floats, which: int, value: float) -> float:
+    """Solve mean(coordinate) = value by bisection. Only E tanh² falls as the noise rises."""
     low, high = edges[0], edges[-1]
     for _ in range(56):
         middle = (low + high) / 2
@@ -176,6 +207,7 @@ def _invert(edges: Floats, series: Floats, which: int, value: float) -> float:
 
 @kernel
 def _error(edges: Floats, series: Floats, errors: Floats, coordinate: float) -> float:
+    """The shift of the coordinate that the panel's error can cause: error / (dH/d coordinate)."""
     rise = _mean(edges, series, ENTROPY, coordinate + 1e-3)
     rise -= _mean(edges, series, ENTROPY, coordinate - 1e-3)
     return float(errors[find_panel(edges, coordinate)[0]] + 1e-15) / max(rise / 2e-3, 1e-15)

@@ -24,6 +24,7 @@ from ldpcstat.solver.walk import NEAR
 SEED = 1e-3
 """The share of known messages that leads away from an unstable paramagnet."""
 _FIRST_STRIDE = 0.01
+"""The first step down in the coordinate from where the curve was lost. Later ones double."""
 _ROUNDS = 16
 _CRAWL = 0.03
 """If that many rounds move less than this share of the entropy, a solution must be near."""
@@ -40,49 +41,63 @@ class Bracket(NamedTuple):
 
 
 class Decoding:
+    """Plain iteration in one basis, with the pieces of the curve that are known so far."""
+
     def __init__(self, tracer: Tracer, pieces: list[Piece]) -> None:
         """Pieces that decoding runs into are added to `pieces`."""
-        self.tracer, self.model, self.pieces = tracer, tracer.model, pieces
-        self.known = Bracket(-math.inf, self.model.stability)
+        self.tracer = tracer
+        self.model = tracer.model
+        self.pieces = pieces
+        self.known = Bracket(low=-math.inf, high=self.model.stability)
 
     def threshold(self, start: Floats, ceiling: float) -> Bracket:
-        """Narrow `known` down to a hair. `ceiling` is an exact noise level at which BP fails."""
-        model, size = self.model, self.tracer.size
-        state, stride = start.copy(), _FIRST_STRIDE
-        self.known = Bracket(-math.inf, min(ceiling, self.tracer.top))
+        """Narrow the bracket `known` of the BP threshold down to a fraction of the tolerance.
+
+        Decoding begins at the point `start`. `ceiling` is an exact coordinate at which BP fails.
+        """
+        model = self.model
+        size = self.tracer.size
+        state = start.copy()
+        stride = _FIRST_STRIDE
+        self.known = Bracket(low=-math.inf, high=min(ceiling, self.tracer.top))
         lowest, is_fold = self._lowest()
         while True:
-            low, high = self.known = Bracket(self.known.low, min(self.known.high, lowest))
-            if high <= model.table.low or any(p.end == NOISELESS for p in self.pieces):
-                return Bracket(-math.inf, -math.inf)
-            hair = model.wanted(high) / 5
+            self.known = Bracket(low=self.known.low, high=min(self.known.high, lowest))
+            low, high = self.known
+            if high <= model.table.low or any(piece.end == NOISELESS for piece in self.pieces):
+                return Bracket(low=-math.inf, high=-math.inf)
+            margin = model.wanted(high) / 5
             if self._curve_decides and (is_fold or high == ceiling):
-                low = high - hair
+                low = high - margin
                 self.known = Bracket(low, high)
-            if abs(high - low) <= 1.5 * hair:
+            if abs(high - low) <= 1.5 * margin:
                 return self.known
             if high < low:
                 raise model.failure("BP decodes at a noise level that has a solution to stop it")
             if high == ceiling or (is_fold and high == lowest):
-                level, stride = high - hair, _FIRST_STRIDE
+                level = high - margin
+                stride = _FIRST_STRIDE
             else:  # the curve was lost on its way down
-                level, stride = max(high - stride, (low + high) / 2, model.table.low), 2 * stride
-            if level > state[-size]:
+                level = max(high - stride, (low + high) / 2, model.table.low)
+                stride = 2 * stride
+            if level > state[-size]:  # progress at a lower noise says nothing about a higher one
                 state = start.copy()
             state[-size] = level
-            count, outcome = len(self.pieces), self._run(state, to_the_end=False)
+            known_pieces = len(self.pieces)
+            outcome = self._run(state, to_the_end=False)
             if outcome is None:
-                self.known = Bracket(level, high)
+                self.known = Bracket(low=level, high=high)
             elif outcome is not state:
-                self.known = Bracket(low, level)
+                self.known = Bracket(low=low, high=level)
                 self._add_piece(outcome, -self.tracer.fixed_noise, level)
-            if len(self.pieces) > count:
+            if len(self.pieces) > known_pieces:
                 lowest, is_fold = self._lowest()
 
     @property
     def _curve_decides(self) -> bool:
-        """With one edge type, each step is checked as a whole, and so the curve is one long jump.
+        """Whether the traced curve proves, without iteration, that BP decodes below its folds.
 
+        With one edge type, each step is checked as a whole, and so the curve is one long jump.
         Where it leaves at high noise, the tracer has iterated on from its end.
         """
         return self.model.edge_types == 1 and self.tracer.is_complete
@@ -100,24 +115,36 @@ class Decoding:
         state = piece.points[0].copy()
         state[-tracer.size] = self.model.table.low
         crossing = int((piece.coordinates <= level).argmax())
-        rows = piece.points[: crossing + 1], piece.tangents[: crossing + 1]
-        return crossing > 0 and jump(tracer.system, state, *rows, math.inf) == crossing
+        if crossing == 0:
+            return False
+        points = piece.points[: crossing + 1]
+        tangents = piece.tangents[: crossing + 1]
+        return jump(tracer.system, state, points, tangents, reach=math.inf) == crossing
 
     def _lowest(self) -> tuple[float, bool]:
         """The lowest noise of any solution so far, and whether that is at a fold."""
-        points = min((piece.coordinates.min() for piece in self.pieces), default=math.inf)
+        lowest_point = min((piece.coordinates.min() for piece in self.pieces), default=math.inf)
         folds = (fold.coordinate for piece in self.pieces for fold in piece.folds.values())
-        fold = min(folds, default=math.inf)
-        return float(min(points, fold)), fold < points + self.tracer.precision**2
+        lowest_fold = min(folds, default=math.inf)
+        is_fold = lowest_fold < lowest_point + self.tracer.precision**2
+        return float(min(lowest_point, lowest_fold)), is_fold
 
     def _run(self, state: Floats, to_the_end: bool) -> Floats | None:
-        """Unless `to_the_end`, it returns `state` itself once a new piece shows it to be stuck."""
-        model, tracer, level = self.model, self.tracer, state[-self.tracer.size]
-        searches, is_fresh, heights = 0, True, tracer.heights(state)
-        give_up = model.budget.spent.item() + _PATIENCE
-        while searches < _MAX_SEARCHES and model.budget.spent.item() < give_up:
+        """Iterate `state` in place. Return None if it decodes, or else the solution that stops it.
+
+        Unless `to_the_end`, it returns `state` itself once a new piece shows it to be stuck.
+        """
+        model = self.model
+        tracer = self.tracer
+        level = state[-tracer.size]
+        searches = 0  # for a solution nearby, since iteration last made headway
+        was_moving = True
+        entropies = tracer.edge_entropies(state)
+        work_limit = model.budget.spent.item() + _PATIENCE
+        while searches < _MAX_SEARCHES and model.budget.spent.item() < work_limit:
             model.check_budget()
-            rounds, precision = _ROUNDS << searches, 1e-6 * (searches == 0)
+            rounds = _ROUNDS * 2**searches
+            precision = 1e-6 if searches == 0 else 0.0
             outcome = iterate(tracer.system, state, rounds, precision, model.floor)
             if outcome == DECODED:
                 return None
@@ -127,34 +154,41 @@ class Decoding:
                 row = jump(tracer.system, state, piece.points, piece.tangents, SLOW)
                 if piece.end == FERROMAGNET and row == len(piece.points) - 1:
                     return None
-            before, heights = heights, tracer.heights(state)
-            movement, scale = abs(heights - before).max(), largest_entropy(tracer.system, state)
-            if outcome != SETTLED and (is_fresh or movement > _CRAWL * scale):
-                searches, is_fresh = 0, movement > _CRAWL * scale
-                give_up = model.budget.spent.item() + _PATIENCE
+            previous_entropies = entropies
+            entropies = tracer.edge_entropies(state)
+            movement = abs(entropies - previous_entropies).max()
+            is_moving = movement > _CRAWL * largest_entropy(tracer.system, state)
+            if outcome != SETTLED and (was_moving or is_moving):
+                searches = 0
+                was_moving = is_moving
+                work_limit = model.budget.spent.item() + _PATIENCE
                 continue
 
+            # Iteration crawls or has stopped. First look for a solution at this very noise level.
             progress.report(f"decoding at noise {model.channel.noise(level):.6g}")
             searches += 1
-            may_rest = to_the_end or searches > 1 or outcome == SETTLED
-            if (
-                may_rest
-                and (solution := tracer.solution_near(state, tracer.fixed_noise)) is not None
-            ):
-                return solution
+            if to_the_end or searches > 1 or outcome == SETTLED:
+                solution = tracer.solution_near(state, tracer.fixed_noise)
+                if solution is not None:
+                    return solution
             if to_the_end and searches < 4:
                 continue  # it is mostly about to come to rest
-            aim = np.append(heights - before, 0.0)
-            if aim.any() and (solution := tracer.solution_near(state, aim, 0.1)) is not None:
-                is_slow = abs(solution[-tracer.size] - level) < SLOW
+
+            # Then look for one at a level close by, whose piece will stop it or let it jump.
+            aim = np.append(entropies - previous_entropies, 0.0)
+            if not aim.any():
+                continue
+            solution = tracer.solution_near(state, aim, reach=0.1)
+            if solution is not None and abs(solution[-tracer.size] - level) < SLOW:
                 spent = model.budget.spent.item()
-                new = self._add_piece(solution, aim, level) if is_slow else None
-                give_up += model.budget.spent.item() - spent  # a long walk is no standstill
-                if new and new.coordinates.min() <= level and not to_the_end:
+                new_piece = self._add_piece(solution, aim, level)
+                work_limit += model.budget.spent.item() - spent  # a long walk is no standstill
+                if new_piece and new_piece.coordinates.min() <= level and not to_the_end:
                     return state
         raise model.failure("plain iteration did not settle")
 
     def _add_piece(self, solution: Floats, aim: Floats, level: float) -> Piece | None:
+        """Trace and keep the piece through this solution. None if the tracer fails there."""
         with suppress(ConvergenceError):
             self.pieces.append(self.tracer.through(solution, aim, level + NEAR))
             return self.pieces[-1]

@@ -16,7 +16,8 @@ SLOW = 0.05
 
 
 @inlined
-def _height(system: System, rows: Floats, row: int, edge: int) -> float:
+def _row_entropy(system: System, rows: Floats, row: int, edge: int) -> float:
+    """H(x) = Σ_j x[j] · H(node j), for one edge type in one row of points or of tangents."""
     return dot(rows, row * rows.shape[1] + edge * system.nodes, system.entropy, 0, system.nodes)
 
 
@@ -24,17 +25,25 @@ def _height(system: System, rows: Floats, row: int, edge: int) -> float:
 def _is_unbroken(system: System, points: Floats, tangents: Floats, row: int) -> bool:
     """Whether, up to the next row, every edge type moves no more than its slopes there allow.
 
-    The tracer judges a step as a whole, so a part with little entropy could change branch.
+    The test is move ≤ 3 (slope + next slope) + 1e-3, with each of the three relative to its
+    largest value over the edge types, which the first pass finds. The tracer judges a step only as
+    a whole, so a part with little entropy could change branch unseen.
     """
-    length = first = last = 1e-300
+    max_move = max_slope = max_next_slope = 1e-300
     for is_judging in (False, True):
         for edge in range(len(system.outputs)):
-            move = abs(_height(system, points, row + 1, edge) - _height(system, points, row, edge))
-            slope = abs(_height(system, tangents, row, edge))
-            next_slope = abs(_height(system, tangents, row + 1, edge))
-            if is_judging and move > length * (3 * (slope / first + next_slope / last) + 1e-3):
+            move = abs(
+                _row_entropy(system, points, row + 1, edge)
+                - _row_entropy(system, points, row, edge)
+            )
+            slope = abs(_row_entropy(system, tangents, row, edge))
+            next_slope = abs(_row_entropy(system, tangents, row + 1, edge))
+            allowed = 3 * (slope / max_slope + next_slope / max_next_slope) + 1e-3
+            if is_judging and move > max_move * allowed:
                 return False
-            length, first, last = max(length, move), max(first, slope), max(last, next_slope)
+            max_move = max(max_move, move)
+            max_slope = max(max_slope, slope)
+            max_next_slope = max(max_next_slope, next_slope)
     return True
 
 
@@ -42,28 +51,39 @@ def _is_unbroken(system: System, points: Floats, tangents: Floats, row: int) -> 
 def jump(system: System, state: Floats, points: Floats, tangents: Floats, reach: float) -> int:
     """Improve `state` along the stretches of a piece that lie less than `reach` above it.
 
-    Returns the last row that it now matches or beats, or −1.
+    If H(state) ≤ H(row) on every edge type for some row of a stretch, each edge type takes the
+    density of lowest entropy among its own and those of the whole stretch. Returns the last row
+    that the state now matches or beats, or −1.
     """
-    n, edges, level = system.nodes, len(system.outputs), state[system.size]
-    slack, first, passed = system.slack * largest_entropy(system, state), 0, -1
+    n = system.nodes
+    edges = len(system.outputs)
+    level = state[system.size]
+    slack = system.slack * largest_entropy(system, state)
+    first = 0
+    passed = -1
     while first < len(points) - 1:
-        last, entry = first, -1
+        # The stretch runs from row `first` to row `last`.
+        last = first
         while last < len(points) - 1:
             margin = min(points[last, system.size], points[last + 1, system.size]) - level
             if not (0 < margin < reach and _is_unbroken(system, points, tangents, last)):
                 break
             last += 1
-        for row in range(first, last + (last > first)):
+        is_entered = False
+        stop = last + 1 if last > first else first  # a lone row is no stretch
+        for row in range(first, stop):
             edge = 0
             while edge < edges and (
-                edge_entropy(system, state, edge) <= _height(system, points, row, edge) + slack
+                edge_entropy(system, state, edge) <= _row_entropy(system, points, row, edge) + slack
             ):
                 edge += 1
-            entry = row if edge == edges else entry
-        for row in range(first, last + 1 if entry >= 0 else 0):
-            passed = row
-            for edge in range(edges):
-                if _height(system, points, row, edge) < edge_entropy(system, state, edge):
-                    assign(state, edge * n, 1.0, points, row * points.shape[1] + edge * n, n)
+            if edge == edges:
+                is_entered = True
+        if is_entered:
+            for row in range(first, stop):
+                passed = row
+                for edge in range(edges):
+                    if _row_entropy(system, points, row, edge) < edge_entropy(system, state, edge):
+                        assign(state, edge * n, 1.0, points, row * points.shape[1] + edge * n, n)
         first = last + 1
     return passed

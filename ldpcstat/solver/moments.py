@@ -21,18 +21,22 @@ _GROWTH = 0.15
 
 
 class Moments(Basis):
+    """The functions 1 − tanh(|L|/2)^2k, with exponents k from 1 up to about e^reach."""
+
     def __init__(self, size: int, reach: float) -> None:
         from scipy.linalg import lu_factor, qr
 
-        self._reach, steps = reach, np.arange(size - 1)
+        self._reach = reach
+        steps = np.arange(size - 1)
         reach += _GROWTH * (size - 16)
-        wanted = np.exp(reach * (steps / steps[-1]) ** _CROWDING).round()
-        self._exponents = np.maximum.accumulate(wanted - steps) + steps
+        rounded = np.exp(reach * (steps / steps[-1]) ** _CROWDING).round()
+        self._exponents = np.maximum.accumulate(rounded - steps) + steps  # no two are equal
         candidates = np.linspace(0, reach + 3, _CANDIDATES)
         # Pivoting picks nodes that keep the weights small. The first pick must be L = 0.
         orthogonal = np.linalg.qr(self._functions(candidates))[0]
         orthogonal[0] *= 100
-        nodes = candidates[np.sort(qr(orthogonal.T, mode="r", pivoting=True)[1][: size - 1])]
+        _, pivots = qr(orthogonal.T, mode="r", pivoting=True)
+        nodes = candidates[np.sort(pivots[: size - 1])]
         self._factors = lu_factor(self._functions(nodes[::-1]).T)
         super().__init__(np.append(np.inf, nodes[::-1]))
 
@@ -44,7 +48,7 @@ class Moments(Basis):
         return np.column_stack([1 - rows.sum(axis=1), rows]).reshape(*magnitudes.shape, self.size)
 
     def resized(self, size: int) -> "Moments":
-        return _moments(size, self._reach)
+        return _cached_moments(size, self._reach)
 
     def _functions(self, magnitudes: Floats) -> Floats:
         """1 − tanh(|L|/2)^2k, which keeps its digits near certainty."""
@@ -53,8 +57,10 @@ class Moments(Basis):
         return -np.expm1(np.outer(logarithms, self._exponents))
 
 
-_moments = cache(Moments)
+_cached_moments = cache(Moments)
 
 
 def moment_basis(size: int, check_degree: int) -> Moments:
-    return _moments(size, next(reach for most, reach in _REACHES if check_degree <= most))
+    """The one shared moment basis of this size that suits checks of this degree."""
+    reach = next(reach for max_degree, reach in _REACHES if check_degree <= max_degree)
+    return _cached_moments(size, reach)

@@ -16,41 +16,48 @@ from ldpcstat._support.kernels.references import by_reference
 from ldpcstat.solver.tape import ADD, CHECK, NORMALISE, SET, STATE, VARIABLE
 
 _OCTAVES = 24
-_NEGLIGIBLE = 1e-13
+_NEGLIGIBLE_MASS = 1e-13
 
 
 @by_reference
 class Cloud(NamedTuple):
+    """The atoms of every register, and the memory in which they are binned."""
+
     fineness: int
     """There are 2^fineness bins in an octave."""
     counts: Integers
+    """The number of atoms in each register."""
     atoms: Floats
     """[register, 0] holds the values and [register, 1] the weights."""
     bins: Floats
     """For each bin an origin, then the first four moments about it."""
     batch: Floats
+    """Atoms on their way into the bins: their values, their weights and their sorting keys."""
     batch_bits: Integers
     """Row 2 of `batch`, seen as integers."""
 
 
 def empty_cloud(registers: int, fineness: int, room: int = 0) -> Cloud:
+    """A cloud in which `place` can take at least `room` atoms at once."""
     bins = _OCTAVES << fineness
     batch = np.empty((3, max(4 * bins, room)))
     return Cloud(
-        fineness,
-        np.zeros(registers, np.int64),
-        np.empty((registers, 2, 2 * bins)),
-        np.zeros((bins, 5)),
-        batch,
-        batch[2].view(np.int64),
+        fineness=fineness,
+        counts=np.zeros(registers, np.int64),
+        atoms=np.empty((registers, 2, 2 * bins)),
+        bins=np.zeros((bins, 5)),
+        batch=batch,
+        batch_bits=batch[2].view(np.int64),
     )
 
 
 @helper
 def _mean_square(cloud: Cloud, register: int) -> float:
-    """The mean of s², with no weight on atoms that are certain."""
-    values, weights = cloud.atoms[register, 0], cloud.atoms[register, 1]
-    square, unsure = 0.0, 1e-300
+    """E[s² (1 − s²)] / E[1 − s²]: the mean of s², with no weight on atoms that are certain."""
+    values = cloud.atoms[register, 0]
+    weights = cloud.atoms[register, 1]
+    square = 0.0
+    unsure = 1e-300
     for i in range(cloud.counts[register]):
         weight = weights[i] * (1 - values[i] * values[i])
         square += weight * values[i] * values[i]
@@ -60,7 +67,10 @@ def _mean_square(cloud: Cloud, register: int) -> float:
 
 @kernel
 def kink_error(cloud: Cloud, register: int) -> float:
-    """About how far binning has moved the mean of s: the first bin's weight times its width."""
+    """About how far binning has moved the mean of s: P(0 < s < w) · w/60.
+
+    w is the width of the first bin, which holds the kink at L = 0.
+    """
     width = math.sqrt(_mean_square(cloud, register)) / (1 << cloud.fineness)
     weight = 0.0
     for i in range(cloud.counts[register]):
@@ -71,56 +81,76 @@ def kink_error(cloud: Cloud, register: int) -> float:
 
 @helper
 def _deposit(cloud: Cloud, count: int, scale: float) -> None:
-    """Add the first atoms of the batch to the bins, which are even below `scale`."""
-    values, weights, keys, bins = cloud.batch[0], cloud.batch[1], cloud.batch[2], cloud.bins
+    """Add the first `count` atoms of the batch to the bins, which are even below `scale`.
+
+    An atom's bin is about 2^fineness · log₂(1 + s/(scale (1 − s)^¼)). Each bin sums
+    weight · (s − origin)^k for k = 0 to 3.
+    """
+    values = cloud.batch[0]
+    weights = cloud.batch[1]
+    keys = cloud.batch[2]
+    bins = cloud.bins
     inverse = 1 / max(scale, 1e-30)
     for i in range(count):
         keys[i] = 1 + inverse * values[i] / math.sqrt(math.sqrt(max(1 - values[i], 1e-12)))
     for i in range(count):
         # A float's leading bits are a cheap logarithm.
-        at = (cloud.batch_bits[i] - (1023 << 52)) >> (52 - cloud.fineness)
-        at = max(0, min(at, len(bins) - 1))
-        if bins[at, 1] == 0:
-            bins[at, 0] = values[i]
-        offset, weight = values[i] - bins[at, 0], weights[i]
-        bins[at, 1] += weight
-        bins[at, 2] += weight * offset
-        bins[at, 3] += weight * offset * offset
-        bins[at, 4] += weight * offset * offset * offset
+        index = (cloud.batch_bits[i] - (1023 << 52)) >> (52 - cloud.fineness)
+        index = max(0, min(index, len(bins) - 1))
+        if bins[index, 1] == 0:
+            bins[index, 0] = values[i]
+        offset = values[i] - bins[index, 0]
+        weight = weights[i]
+        bins[index, 1] += weight
+        bins[index, 2] += weight * offset
+        bins[index, 3] += weight * offset * offset
+        bins[index, 4] += weight * offset * offset * offset
 
 
 @helper
 def _collect(cloud: Cloud, register: int) -> None:
-    """Empty the bins into a register, as weights that sum to one."""
-    bins, values, weights = cloud.bins, cloud.atoms[register, 0], cloud.atoms[register, 1]
-    total, count = 0.0, 0
-    for at in range(len(bins)):
-        total += bins[at, 1]
-    for at in range(len(bins)):
-        mass = bins[at, 1]
-        if mass > _NEGLIGIBLE * total:
-            mean, square = bins[at, 2] / mass, bins[at, 3] / mass
-            variance, centre = square - mean * mean, bins[at, 0] + mean
+    """Empty the bins into a register, as weights that sum to one.
+
+    A bin with the mean m, the variance v and the third central moment μ becomes its two-point
+    Gauss rule: atoms at m + a ± r with the shares (1 ∓ a/r)/2, where a = μ/2v and r = √(a² + v).
+    """
+    bins = cloud.bins
+    values = cloud.atoms[register, 0]
+    weights = cloud.atoms[register, 1]
+    total = 0.0
+    count = 0
+    for index in range(len(bins)):
+        total += bins[index, 1]
+    for index in range(len(bins)):
+        mass = bins[index, 1]
+        if mass > _NEGLIGIBLE_MASS * total:
+            mean = bins[index, 2] / mass
+            square = bins[index, 3] / mass
+            variance = square - mean * mean
+            centre = bins[index, 0] + mean
             if variance > 1e-9 * (centre * (1 - centre)) ** 2 + 1e-9 * square + 1e-30:
-                lean = (bins[at, 4] / mass - 3 * mean * variance - mean**3) / (2 * variance)
-                reach = math.sqrt(lean * lean + variance)
+                skew = (bins[index, 4] / mass - 3 * mean * variance - mean**3) / (2 * variance)
+                radius = math.sqrt(skew * skew + variance)
                 for side in (-1.0, 1.0):
-                    values[count] = min(1.0, max(0.0, centre + lean + side * reach))
-                    weights[count] = mass / total * (1 - side * lean / reach) / 2
+                    values[count] = min(1.0, max(0.0, centre + skew + side * radius))
+                    weights[count] = mass / total * (1 - side * skew / radius) / 2
                     count += 1
             else:
-                values[count], weights[count] = centre, mass / total
+                values[count] = centre
+                weights[count] = mass / total
                 count += 1
         for moment in range(1, 5):
-            bins[at, moment] = 0.0
+            bins[index, moment] = 0.0
     cloud.counts[register] = count
 
 
 @kernel
 def place(cloud: Cloud, register: int, values: Floats, weights: Floats) -> None:
+    """Bin these atoms into a register, at the scale √(Σ weight · s²)."""
     square = 0.0
     for i in range(len(values)):
-        cloud.batch[0, i], cloud.batch[1, i] = values[i], weights[i]
+        cloud.batch[0, i] = values[i]
+        cloud.batch[1, i] = weights[i]
         square += weights[i] * values[i] * values[i]
     _deposit(cloud, len(values), math.sqrt(square))
     _collect(cloud, register)
@@ -128,17 +158,32 @@ def place(cloud: Cloud, register: int, values: Floats, weights: Floats) -> None:
 
 @helper
 def _combine(cloud: Cloud, operation: int, target: int, first: int, second: int) -> None:
-    values, weights = cloud.batch[0], cloud.batch[1]
-    others, other_weights = cloud.atoms[second, 0], cloud.atoms[second, 1]
-    a, b = _mean_square(cloud, first), _mean_square(cloud, second)
-    scale = math.sqrt(a * b if operation == CHECK and min(a, b) > 0 else a + b)
+    """Combine every atom s of one register with every atom t of another.
+
+    A check gives one atom at st. A variable gives (s + t)/(1 + st) with probability (1 + st)/2,
+    and |s − t|/(1 − st) otherwise.
+    """
+    values = cloud.batch[0]
+    weights = cloud.batch[1]
+    others = cloud.atoms[second, 0]
+    other_weights = cloud.atoms[second, 1]
+    first_square = _mean_square(cloud, first)
+    second_square = _mean_square(cloud, second)
+    if operation == CHECK and min(first_square, second_square) > 0:
+        scale = math.sqrt(first_square * second_square)
+    else:
+        scale = math.sqrt(first_square + second_square)
     for i in range(cloud.counts[first]):
-        value, weight = cloud.atoms[first, 0, i], cloud.atoms[first, 1, i]
-        count = i + 1 if first == second else cloud.counts[second]
-        weight *= 2 if first == second else 1
+        value = cloud.atoms[first, 0, i]
+        weight = cloud.atoms[first, 1, i]
+        count = cloud.counts[second]
+        if first == second:  # each pair is taken once, with twice the weight
+            count = i + 1
+            weight *= 2
         if operation == CHECK:
             for j in range(count):
-                values[j], weights[j] = value * others[j], weight * other_weights[j]
+                values[j] = value * others[j]
+                weights[j] = weight * other_weights[j]
         else:
             for j in range(count):
                 product = value * others[j]
@@ -157,6 +202,7 @@ def _combine(cloud: Cloud, operation: int, target: int, first: int, second: int)
 
 @helper
 def _copy(cloud: Cloud, target: int, source: int) -> None:
+    """Give the target register the atoms of the source."""
     cloud.counts[target] = cloud.counts[source]
     for i in range(cloud.counts[source]):
         cloud.atoms[target, 0, i] = cloud.atoms[source, 0, i]
@@ -172,11 +218,16 @@ def advance(
     posteriors: Integers,
     errors: Floats,
 ) -> None:
-    """One round. `errors` receives the error probability of each posterior."""
+    """One round of density evolution, x ← T(x), on atoms.
+
+    `errors` receives the error probability E (1 − s)/2 of each posterior.
+    """
     row = 0
     while row < len(operations):
-        operation, target, first = operations[row, 0], operations[row, 1], operations[row, 2]
-        end = row + 1
+        operation = operations[row, 0]
+        target = operations[row, 1]
+        first = operations[row, 2]
+        end = row + 1  # a SET and the ADDs after it are one mixture, which is binned once
         while operation == SET and end < len(operations) and operations[end, 0] == ADD:
             end += 1
         if operation <= CHECK:
@@ -196,7 +247,8 @@ def advance(
             _collect(cloud, target)
         row = end
     for index in range(len(posteriors)):
-        values, weights = cloud.atoms[posteriors[index], 0], cloud.atoms[posteriors[index], 1]
+        values = cloud.atoms[posteriors[index], 0]
+        weights = cloud.atoms[posteriors[index], 1]
         errors[index] = 0.0
         for i in range(cloud.counts[posteriors[index]]):
             errors[index] += weights[i] * (1 - values[i]) / 2
@@ -206,25 +258,34 @@ def advance(
 
 @kernel
 def _stieltjes(nodes: Floats, weights: Floats, work: Floats, jacobi: Floats) -> int:
-    """The three-term recurrence of the polynomials in 1 − t that are orthogonal under `weights`."""
-    before, current = work[0], work[1]
+    """Fill in the Jacobi matrix of the polynomials in u = 1 − t that `weights` make orthonormal.
+
+    Their recurrence is b_(k+1) p_(k+1) = (u − a_k) p_k − b_k p_(k−1), with a_k = E[u p_k²] on the
+    diagonal and b_k beside it. Returns the order that was reached before b² vanished.
+    """
+    previous = work[0]
+    current = work[1]
     for i in range(len(nodes)):
-        before[i], current[i] = 0.0, 1.0
-    order, link = 0, 0.0
+        previous[i] = 0.0
+        current[i] = 1.0
+    order = 0
+    off_diagonal = 0.0
     while True:
         for i in range(len(nodes)):
             jacobi[order, order] += weights[i] * (1 - nodes[i]) * current[i] * current[i]
         square = 0.0
         for i in range(len(nodes)):
-            before[i] = (1 - nodes[i] - jacobi[order, order]) * current[i] - link * before[i]
-            square += weights[i] * before[i] * before[i]
+            previous[i] = (1 - nodes[i] - jacobi[order, order]) * current[
+                i
+            ] - off_diagonal * previous[i]
+            square += weights[i] * previous[i] * previous[i]
         order += 1
         if order == len(jacobi) or not square > 1e-13 * jacobi[0, 0]:
             return order
-        link = math.sqrt(square)
-        jacobi[order, order - 1] = jacobi[order - 1, order] = link
+        off_diagonal = math.sqrt(square)
+        jacobi[order, order - 1] = jacobi[order - 1, order] = off_diagonal
         for i in range(len(nodes)):
-            before[i], current[i] = current[i], before[i] / link
+            previous[i], current[i] = current[i], previous[i] / off_diagonal
 
 
 def gauss_atoms(nodes: Floats, weights: Floats, family: int) -> tuple[Floats, Floats]:
@@ -233,10 +294,13 @@ def gauss_atoms(nodes: Floats, weights: Floats, family: int) -> tuple[Floats, Fl
     It is the Gauss rule for the weights times t^family, with the remaining mass at certainty.
     """
     weights = weights * nodes**family
-    if not (mass := weights.sum()) > 0:
+    mass = weights.sum()
+    if not mass > 0:
         return np.ones(1), np.ones(1)
-    jacobi = np.zeros((len(nodes) // 3,) * 2)
-    for order in range(_stieltjes(nodes, weights / mass, np.empty((2, len(nodes))), jacobi), 0, -1):
+    max_order = len(nodes) // 3
+    jacobi = np.zeros((max_order, max_order))
+    reached = _stieltjes(nodes, weights / mass, work=np.empty((2, len(nodes))), jacobi=jacobi)
+    for order in range(reached, 0, -1):
         gaps, vectors = np.linalg.eigh(jacobi[:order, :order])
         t = (1 - gaps).clip(1e-3, 1)
         masses = mass * vectors[0] ** 2 / t**family

@@ -12,6 +12,7 @@ from ldpcstat.solver.tape import BIAS, CERTAIN, USELESS, Tape
 
 _MAX_KRYLOV = 200
 RESIDUAL, STEP, NORMAL, SCRATCH_ROWS = range(4)
+"""The rows of `System.scratch`, and their number."""
 
 
 @by_reference
@@ -23,7 +24,10 @@ class System(NamedTuple):
     """
 
     nodes: int
+    """The number of weights in one density."""
     size: int
+    """The number of weights in the densities of all edge types."""
+    # The next five fields are those of the `Tape`.
     update_length: int
     operations: Integers
     shares: Floats
@@ -31,6 +35,7 @@ class System(NamedTuple):
     entropy_terms: Floats
     watched: Flags
     """The edge types that become certain when decoding succeeds."""
+    # The next three come from the `Basis`.
     tensors: Floats
     entropy: Floats
     variance: Floats
@@ -49,8 +54,11 @@ class System(NamedTuple):
     matrices: Floats
     """Rows of "combine with this register" matrices."""
     ready: Flags
+    """Which of those matrices are up to date."""
     krylov: Floats
+    """The orthonormal vectors of GMRES."""
     hessenberg: Floats
+    """Its matrix, a column in each row; then its cosines, its sines and its right-hand side."""
     scratch: Floats
 
 
@@ -63,7 +71,9 @@ def build_system(
     corner: float,
     work: Integers,
 ) -> System:
-    nodes, registers = basis.size, len(tape.entropy_terms) + 1
+    """Lay out the memory for running this tape in this basis."""
+    nodes = basis.size
+    registers = len(tape.entropy_terms) + 1
     size = len(tape.outputs) * nodes
     depth = min(size + 1, _MAX_KRYLOV)
     vectors = (depth + 1 + SCRATCH_ROWS) * (len(tape.outputs) + 1)
@@ -73,28 +83,29 @@ def build_system(
     if bias:
         values[BIAS] = basis.rows(np.array(2 * bias))
     long_rows = memory[2 * registers : 2 * registers + vectors].reshape(-1, size + nodes)
+    is_exact = table.only_erases and not bias
     return System(
-        nodes,
-        size,
-        tape.update_length,
-        tape.operations,
-        tape.shares,
-        tape.outputs,
-        tape.entropy_terms,
-        watched,
-        tensors(basis),
-        basis.entropy,
-        basis.variance,
-        1e-9 if table.only_erases and not bias else 2 / nodes**4,
-        corner,
-        work,
-        table.edges,
-        table.weights(basis),
-        values,
-        memory[registers : 2 * registers],
-        memory[2 * registers + vectors :],
-        np.empty(tape.matrices, np.bool_),
-        long_rows[SCRATCH_ROWS:],
-        np.empty((depth + 3, depth + 1)),
-        long_rows[:SCRATCH_ROWS],
+        nodes=nodes,
+        size=size,
+        update_length=tape.update_length,
+        operations=tape.operations,
+        shares=tape.shares,
+        outputs=tape.outputs,
+        entropy_terms=tape.entropy_terms,
+        watched=watched,
+        tensors=tensors(basis),
+        entropy=basis.entropy,
+        variance=basis.variance,
+        slack=1e-9 if is_exact else 2 / nodes**4,
+        corner=corner,
+        work=work,
+        panel_edges=table.edges,
+        channel_series=table.weights(basis),
+        values=values,
+        changes=memory[registers : 2 * registers],
+        matrices=memory[2 * registers + vectors :],
+        ready=np.empty(tape.matrices, np.bool_),
+        krylov=long_rows[SCRATCH_ROWS:],
+        hessenberg=np.empty((depth + 3, depth + 1)),
+        scratch=long_rows[:SCRATCH_ROWS],
     )

@@ -20,10 +20,13 @@ _NEUTRAL = {VARIABLE: USELESS, CHECK: CERTAIN}
 PRIORS = {Prior.NOTHING: USELESS, Prior.CHANNEL: CHANNEL, Prior.BIAS: BIAS}
 
 Mixture = dict[int, float]
+"""The weight of each register in a mean of densities."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tape:
+    """The operations of one round, and the registers in which their results are found."""
+
     operations: Integers
     shares: Floats
     """The weight of each SET and ADD."""
@@ -36,14 +39,18 @@ class Tape:
     entropy_terms: Floats
     """The entropy per sent bit is the sum over registers of this times their entropy."""
     posteriors: Integers
+    """The register of each variable type's posterior density."""
     extrinsics: list[int]
     """The posteriors before the channel is put in; empty unless every variable has such a step."""
     to_variables: list[int]
     """The register of the check-to-variable density of each edge type."""
     matrices: int
+    """How many "combine with this register" matrices the operations need."""
 
 
 class Recorder:
+    """Writes operations down, and reuses the register of any product that it has met before."""
+
     def __init__(self, edge_types: int) -> None:
         self.rows: list[tuple[int, int, int, int, int, int]] = []
         self.shares: list[float] = []
@@ -53,8 +60,11 @@ class Recorder:
         self._powers: dict[tuple[int, int], dict[int, int]] = {}
 
     def product(self, operation: int, first: int, second: int) -> int:
-        if _NEUTRAL[operation] in (first, second):
-            return first + second - _NEUTRAL[operation]
+        """The register of first ⊛ second (VARIABLE) or of first ⊞ second (CHECK)."""
+        if first == _NEUTRAL[operation]:
+            return second
+        if second == _NEUTRAL[operation]:
+            return first
         key = (operation, min(first, second), max(first, second))
         if key not in self._products:
             if (operation, second) in self.matrices:  # a plain update needs only the first matrix
@@ -68,10 +78,12 @@ class Recorder:
         return self._products[key]
 
     def power(self, operation: int, base: int, exponent: int) -> int:
+        """The register of a density combined with itself: from two known powers, or by squaring."""
         known = self._powers.setdefault((operation, base), {0: _NEUTRAL[operation], 1: base})
         if exponent not in known:
-            pairs = (part for part in reversed(known) if part and exponent - part in known)
-            part = next(pairs, exponent - 1 if exponent % 2 else exponent // 2)
+            known_parts = (part for part in reversed(known) if part and exponent - part in known)
+            by_squaring = exponent - 1 if exponent % 2 else exponent // 2
+            part = next(known_parts, by_squaring)
             known[exponent] = self.product(
                 operation,
                 self.power(operation, base, part),
@@ -83,10 +95,12 @@ class Recorder:
         """A weighted mean. Rounding in the sum of the weights grows unless it is normalised."""
         if len(mixture) == 1 and not normalise:
             return next(iter(mixture))
-        target, total = self.registers, sum(mixture.values())
+        target = self.registers
+        total = sum(mixture.values())
         self.registers += 1
         for index, (source, share) in enumerate(mixture.items()):
-            self.rows.append((ADD if index else SET, target, source, 0, 0, 0))
+            operation = SET if index == 0 else ADD
+            self.rows.append((operation, target, source, 0, 0, 0))
             self.shares.append(share / total)
         if normalise:
             self.rows.append((NORMALISE, target, target, 0, 0, 0))
@@ -94,24 +108,34 @@ class Recorder:
         return target
 
     def replies(self, operation: int, nodes: tuple[Node, ...], incoming: list[int]) -> list[int]:
-        """What these nodes send on each edge type."""
+        """The register of what these nodes send on each edge type.
+
+        A reply leaves out its own edge, so it is built from the products of the ports before it
+        and of those after it.
+        """
         # Nodes with one edge type are mixed first, so that their prior is applied once.
         groups: list[dict[int, Mixture]] = [{} for _ in incoming]
         for node in nodes:
-            late = self._prior(operation, node) if len(node.ports) == 1 else _NEUTRAL[operation]
-            before = _NEUTRAL[operation] if len(node.ports) == 1 else self._prior(operation, node)
-            afters = [_NEUTRAL[operation]]
-            for edge, degree in node.ports[:0:-1]:
+            if len(node.ports) == 1:
+                late_prior = self._prior(operation, node)
+                prefix = _NEUTRAL[operation]
+            else:
+                late_prior = _NEUTRAL[operation]
+                prefix = self._prior(operation, node)
+            suffixes = [_NEUTRAL[operation]]
+            for edge, degree in reversed(node.ports[1:]):
                 whole = self.power(operation, incoming[edge], degree)
-                afters.append(self.product(operation, whole, afters[-1]))
+                suffixes.append(self.product(operation, whole, suffixes[-1]))
             for edge, degree in node.ports:
                 rest = self.power(operation, incoming[edge], degree - 1)
-                reply = self.product(operation, self.product(operation, before, afters.pop()), rest)
-                group = groups[edge].setdefault(late, {})
+                reply = self.product(
+                    operation, self.product(operation, prefix, suffixes.pop()), rest
+                )
+                group = groups[edge].setdefault(late_prior, {})
                 group[reply] = group.get(reply, 0.0) + node.share * degree
-                if afters:
+                if suffixes:
                     whole = self.power(operation, incoming[edge], degree)
-                    before = self.product(operation, whole, before)
+                    prefix = self.product(operation, whole, prefix)
         mixtures: list[Mixture] = [defaultdict(float) for _ in incoming]
         for mixture, by_prior in zip(mixtures, groups, strict=True):
             for prior, group in by_prior.items():
@@ -119,12 +143,16 @@ class Recorder:
         return [self.mix(mixture) for mixture in mixtures]
 
     def whole(self, operation: int, node: Node, incoming: list[int]) -> int:
-        """All that a node receives, combined."""
-        several = len(node.ports) > 1
-        result = self._prior(operation, node) if several else _NEUTRAL[operation]
+        """The register of all that a node receives, combined with its prior."""
+        prior = self._prior(operation, node)
+        # The prior goes in where `replies` puts it, so that both share their products.
+        is_prior_first = len(node.ports) > 1
+        result = prior if is_prior_first else _NEUTRAL[operation]
         for edge, degree in node.ports:
             result = self.product(operation, self.power(operation, incoming[edge], degree), result)
-        return result if several else self.product(operation, self._prior(operation, node), result)
+        if is_prior_first:
+            return result
+        return self.product(operation, prior, result)
 
     @staticmethod
     def _prior(operation: int, node: Node) -> int:
@@ -132,6 +160,7 @@ class Recorder:
 
 
 def record(ensemble: Ensemble) -> Tape:
+    """Record the update of the checks and the variables, then the posteriors and the entropy."""
     check_edges = ensemble.check_edges
     recorder = Recorder(len(check_edges))
     state = list(range(STATE, recorder.registers))
@@ -159,7 +188,9 @@ def record(ensemble: Ensemble) -> Tape:
     extrinsics = []
     if all(len(node.ports) == 1 and node.prior == Prior.CHANNEL for node in ensemble.variables):
         ports = (node.ports[0] for node in ensemble.variables)
-        extrinsics = [recorder.power(VARIABLE, to_variables[e], degree) for e, degree in ports]
+        extrinsics = [
+            recorder.power(VARIABLE, to_variables[edge], degree) for edge, degree in ports
+        ]
     wholes = [recorder.whole(CHECK, node, state) for node in ensemble.checks]
     terms = [0.0] * recorder.registers
     for register, node in zip(posteriors, ensemble.variables, strict=True):
@@ -169,14 +200,14 @@ def record(ensemble: Ensemble) -> Tape:
     for register, edges in zip(from_checks, check_edges, strict=True):
         terms[register] -= edges
     return Tape(
-        np.array(recorder.rows),
-        np.array(recorder.shares),
-        update_length,
-        posterior_length,
-        np.array(outputs),
-        np.array(terms) / ensemble.sent,
-        np.array(posteriors),
-        extrinsics,
-        to_variables,
-        len(recorder.matrices),
+        operations=np.array(recorder.rows),
+        shares=np.array(recorder.shares),
+        update_length=update_length,
+        posterior_length=posterior_length,
+        outputs=np.array(outputs),
+        entropy_terms=np.array(terms) / ensemble.sent,
+        posteriors=np.array(posteriors),
+        extrinsics=extrinsics,
+        to_variables=to_variables,
+        matrices=len(recorder.matrices),
     )

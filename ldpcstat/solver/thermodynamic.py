@@ -1,4 +1,7 @@
-"""The lowest noise at which some solution has positive entropy, and so beats the ferromagnet."""
+"""The MAP threshold: the lowest noise at which some solution has positive entropy.
+
+From there on, that solution has a lower free energy than the ferromagnet.
+"""
 
 import math
 
@@ -19,17 +22,17 @@ _MAX_STEPS = 100
 
 
 def thermodynamic_threshold(decoding: Decoding, spinodal: Estimate) -> Estimate:
-    model, tracer = decoding.model, decoding.tracer
+    """Find the lowest zero of the entropy, once `decoding` has confirmed the BP threshold."""
+    model = decoding.model
+    tracer = decoding.tracer
     floor = spinodal.coordinate if math.isfinite(spinodal.coordinate) else -math.inf
     ceiling = model.stability
     if model.blank:
-        floor, ceiling = (
-            min(floor, model.shannon),
-            min(ceiling, max(model.shannon, model.bifurcation)),
-        )
+        floor = min(floor, model.shannon)
+        ceiling = min(ceiling, max(model.shannon, model.bifurcation))
     if ceiling <= floor:
         return Estimate(ceiling, spinodal.error)
-    if any(p.end == NOISELESS and p.entropies[-1] > 1e-9 for p in decoding.pieces):
+    if any(piece.end == NOISELESS and piece.entropies[-1] > 1e-9 for piece in decoding.pieces):
         return Estimate(-math.inf)
 
     zeros = [zero for piece in decoding.pieces for zero in _zeros_on(decoding, piece, ceiling)]
@@ -37,20 +40,23 @@ def thermodynamic_threshold(decoding: Decoding, spinodal: Estimate) -> Estimate:
         _add_rivals(decoding, zeros, floor, ceiling)
     if any(zero.coordinate == -math.inf for zero in zeros):
         return Estimate(-math.inf)
-    found = lowest(tracer, zeros, ceiling)
+    threshold = lowest(tracer, zeros, ceiling)
 
     # In theory spinodal ≤ thermodynamic ≤ shannon, and the gaps can be far below the errors.
-    slack = spinodal.error + found.error + 1e-9
-    if not floor - slack <= found.coordinate <= model.shannon + slack:
+    slack = spinodal.error + threshold.error + 1e-9
+    if not floor - slack <= threshold.coordinate <= model.shannon + slack:
         raise model.failure("the thresholds came out in an impossible order")
-    return Estimate(min(max(found.coordinate, floor), model.shannon), found.error)
+    return Estimate(min(max(threshold.coordinate, floor), model.shannon), threshold.error)
 
 
 def _zeros_on(decoding: Decoding, piece: Piece, ceiling: float) -> list[Event]:
     """Where the entropy falls through zero as the noise falls."""
-    zeros, entropies, coordinates = [], piece.entropies, piece.coordinates
-    for i in ((entropies[:-1] > 0) != (entropies[1:] > 0)).nonzero()[0].tolist():
-        falls = (coordinates[i + 1] < coordinates[i]) == (entropies[i] > 0)
+    zeros = []
+    entropies = piece.entropies
+    coordinates = piece.coordinates
+    is_positive = entropies > 0
+    for i in np.flatnonzero(is_positive[:-1] != is_positive[1:]).tolist():
+        falls = (coordinates[i + 1] < coordinates[i]) == is_positive[i]
         if falls and min(coordinates[i : i + 2]) < ceiling:
             share = entropies[i] / (entropies[i] - entropies[i + 1])
             zero = decoding.tracer.locate(piece, i, ZERO_ENTROPY, share)
@@ -62,8 +68,9 @@ def _zeros_on(decoding: Decoding, piece: Piece, ceiling: float) -> list[Event]:
 
 
 def _add_rivals(decoding: Decoding, zeros: list[Event], floor: float, ceiling: float) -> None:
-    """Until no solution that iteration finds has positive entropy just below the lowest zero."""
-    model, tracer = decoding.model, decoding.tracer
+    """Add to `zeros` until iteration finds no positive entropy just below the lowest of them."""
+    model = decoding.model
+    tracer = decoding.tracer
     rivals = Rivals(model)
     for _ in range(_MAX_STEPS):
         level = min([ceiling, tracer.top, *(zero.coordinate for zero in zeros)])
@@ -72,8 +79,10 @@ def _add_rivals(decoding: Decoding, zeros: list[Event], floor: float, ceiling: f
         level -= model.wanted(level) / 5
         starts = rivals.starts(tracer.size, level)
         if not decoding.is_traced(level):
-            starts.append(model.uniform_point(tracer.size, level, SEED * bool(model.blank)))
-        solutions = [s for start in starts if (s := decoding.end(start)) is not None]
+            seed = SEED if model.blank else 0.0
+            starts.append(model.uniform_point(tracer.size, level, certain=seed))
+        ends = [decoding.end(start) for start in starts]
+        solutions = [end for end in ends if end is not None]
         entropies = [observe(tracer.system, solution) for solution in solutions]
         if max(entropies, default=0) <= _ROUNDING:
             return
@@ -86,25 +95,40 @@ def _zero_below(decoding: Decoding, solution: Floats) -> Event:
 
     The entropy is convex in the noise and can only jump up, so this needs no unbroken curve.
     """
-    model, tracer, size = decoding.model, decoding.tracer, decoding.tracer.size
+    model = decoding.model
+    tracer = decoding.tracer
+    size = decoding.tracer.size
+
+    def zero_at(coordinate: float, point: Floats) -> Event:
+        aim = tracer.fixed_noise
+        return Event(kind=ZERO_ENTROPY, coordinate=coordinate, point=point, aim=aim, curvature=0.0)
+
     for _ in range(_MAX_STEPS):
-        entropy, state = observe(tracer.system, solution), solution.copy()
+        entropy = observe(tracer.system, solution)
+        state = solution.copy()
         if solution[-size] <= model.table.low:
-            return Event(ZERO_ENTROPY, -math.inf, solution, tracer.fixed_noise, 0.0)
+            return zero_at(-math.inf, solution)
         state[-size] += 1e-4  # the entropy is stationary, so the messages need not follow
         slope = (observe(tracer.system, state) - entropy) / 1e-4
         step = entropy / slope if slope > 0 else math.inf
         if abs(step) < 1e-5:
-            tangent, aim = np.empty_like(state), tracer.fixed_noise
             zero = refine(
-                tracer.system, solution, tangent, aim, ZERO_ENTROPY, 0.0, tracer.precision, 1.0
+                tracer.system,
+                solution,
+                tangent=np.empty_like(state),
+                aim=tracer.fixed_noise,
+                event=ZERO_ENTROPY,
+                curvature=0.0,
+                precision=tracer.precision,
+                stride=1.0,
             )
             if math.isnan(zero):
                 break
-            return Event(ZERO_ENTROPY, zero, solution, aim, 0.0)
+            return zero_at(zero, solution)
         longest = max(_LONGEST_STEP, (model.shannon - solution[-size]) / 2)
         state[-size] = model.clamp(solution[-size] - min(step, longest))
-        if (lower := decoding.end(state)) is None:
+        lower = decoding.end(state)
+        if lower is None:
             break
         solution = lower
     raise model.failure("the zero of the entropy was not found")

@@ -13,7 +13,7 @@ from ldpcstat.codes.structured_matrices import as_structured
 from ldpcstat.solver.curve import ALL_BUT_USELESS
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.polish import Estimate
-from ldpcstat.solver.records import NAMES, Thresholds
+from ldpcstat.solver.records import Thresholds
 from ldpcstat.solver.transitions import transitions
 
 
@@ -22,83 +22,113 @@ def thresholds(code: CodeLike, channel: ChannelLike, tolerance: float | None = N
 
     A matrix has those of its degrees, unless only its structure decides whether there are any.
     """
-    parsed, medium = parse_code(code), parse_channel(channel)
-    found = thresholds_of(Model(parsed, medium, tolerance))
-    if (structured := as_structured(parsed)) is parsed:
-        return found
+    code = parse_code(code)
+    channel = parse_channel(channel)
+    by_degrees = thresholds_of(Model(code, channel, tolerance))
+    structured = as_structured(code)
+    if structured is code:
+        return by_degrees
     try:
-        truer = thresholds_of(Model(structured, medium, tolerance))
+        by_structure = thresholds_of(Model(structured, channel, tolerance))
     except ConvergenceError:
         note = f"{WARNING}This matrix has a structure that its degrees leave out."
-        return replace(found, notes=(*found.notes, note))
-    if found.spinodal is None or truer.spinodal is None:
-        return truer
-    if abs(truer.spinodal - found.spinodal) <= truer.error + found.error:
-        return found
+        return replace(by_degrees, notes=(*by_degrees.notes, note))
+    if by_degrees.spinodal is None or by_structure.spinodal is None:
+        return by_structure
+    if abs(by_structure.spinodal - by_degrees.spinodal) <= by_structure.error + by_degrees.error:
+        return by_degrees
     note = (
         f"{WARNING}These are the thresholds of a random code with its degrees. With its own "
-        f"structure, the BP threshold is {medium.symbol} = {truer.spinodal:.6g}."
+        f"structure, the BP threshold is {channel.symbol} = {by_structure.spinodal:.6g}."
     )
-    return replace(found, notes=(*found.notes, note))
+    return replace(by_degrees, notes=(*by_degrees.notes, note))
 
 
 def thresholds_of(model: Model) -> Thresholds:
-    notes = [*model.code.notes, *model.channel.notes]
-    spinodal = Estimate(math.nan)
-    thermodynamic: Estimate | None = spinodal
-    if not model.blank and has_unreached_bits(model.ensemble):
-        thermodynamic = None
-        notes.append(
-            "There is no BP threshold: no check ever tells some of the unsent bits anything. "
-            "The MAP threshold is not computed."
-        )
-    elif model.has_ferromagnet:
-        spinodal, thermodynamic, why_not, _ = transitions(model)
-        notes += _about_spinodal(model, spinodal.coordinate)
-        notes += [f"The MAP threshold {why_not}."] * bool(why_not)
-    else:
-        notes.append(
-            "There is no threshold: degree-1 variables keep other variables from ever becoming "
-            "certain, so the error probability is above zero at every noise level. --target 1e-6 "
-            "gives the noise up to which it is that low."
-        )
-    undetermined = [] if thermodynamic else ["thermodynamic"]
-    thermodynamic = thermodynamic or Estimate(math.nan)
-    exact = (model.bifurcation, model.stability, model.shannon)
-    estimates = [spinodal, thermodynamic, *map(Estimate, exact)]
-    values: list[float | None] = []
+    """The thresholds of the model's ensemble as noise levels, with notes on any that are absent."""
+    channel = model.channel
+    spinodal, thermodynamic, remarks = _bp_and_map(model)
+    notes = [*model.code.notes, *channel.notes, *remarks]
+    undetermined = []
+    if thermodynamic is None:
+        undetermined.append("thermodynamic")
+        thermodynamic = Estimate(math.nan)
+    estimates = {
+        "spinodal": spinodal,
+        "thermodynamic": thermodynamic,
+        "bifurcation": Estimate(model.bifurcation),
+        "stability": Estimate(model.stability),
+        "shannon": Estimate(model.shannon),
+    }
+    levels: dict[str, float | None] = dict.fromkeys(estimates)
     error = 0.0
-    for name, (coordinate, own_error) in zip(NAMES, estimates, strict=True):
-        if not math.isfinite(coordinate):
-            always = coordinate < 0 and name in ("thermodynamic", "stability")
-            values.append(0.0 if always else None)
+    for name, estimate in estimates.items():
+        if estimate.coordinate == -math.inf and name in ("thermodynamic", "stability"):
+            levels[name] = 0.0  # any noise at all is above it
+        if not math.isfinite(estimate.coordinate):
             continue
-        noise = model.channel.noise(coordinate)
-        if not model.channel.is_known_at(noise):
-            side = "below" if noise < model.channel.known_range[0] else "above"
+        noise = channel.noise(estimate.coordinate)
+        if channel.is_known_at(noise):
+            levels[name] = noise
+            error = max(error, _noise_error(model, estimate))
+        else:
+            side = "below" if noise < channel.known_range[0] else "above"
             notes.append(f"The {name} threshold lies {side} the channel's known noise levels.")
-            values.append(None)
             undetermined.append(name)
-            continue
-        spread = own_error + model.table.error(coordinate) + 1e-12
-        error = max(
-            error,
-            model.channel.noise(coordinate + spread) - noise + model.channel.uncertainty(noise),
-        )
-        values.append(noise)
     group = None
     if math.isfinite(model.bifurcation) and math.isfinite(thermodynamic.coordinate):
         group = "a" if model.bifurcation <= thermodynamic.coordinate else "b"
-    lowest, thermal, bifurcation, stability, shannon = values
     return Thresholds(
-        model.code.name, model.channel.name, model.rate,
-        lowest, thermal, bifurcation, stability, shannon, error, group,
-        tuple(notes), tuple(undetermined), model.channel.ebn0(lowest, model.rate),
+        code=model.code.name,
+        channel=channel.name,
+        rate=model.rate,
+        spinodal=levels["spinodal"],
+        thermodynamic=levels["thermodynamic"],
+        bifurcation=levels["bifurcation"],
+        stability=levels["stability"],
+        shannon=levels["shannon"],
+        error=error,
+        group=group,
+        notes=tuple(notes),
+        undetermined=tuple(undetermined),
+        ebn0=channel.ebn0(levels["spinodal"], model.rate),
         always_succeeds=spinodal.coordinate == math.inf,
-    )  # fmt: skip
+    )
+
+
+def _bp_and_map(model: Model) -> tuple[Estimate, Estimate | None, list[str]]:
+    """Both thresholds, and notes on them. NaN means that there is none, and None not known."""
+    absent = Estimate(math.nan)
+    if not model.blank and has_unreached_bits(model.ensemble):
+        note = (
+            "There is no BP threshold: no check ever tells some of the unsent bits anything. "
+            "The MAP threshold is not computed."
+        )
+        return absent, None, [note]
+    if not model.has_ferromagnet:
+        note = (
+            "There is no threshold: degree-1 variables keep other variables from ever becoming "
+            "certain, so the error probability is above zero at every noise level. --target 1e-6 "
+            "(target=1e-6 in Python) gives the noise up to which it is that low."
+        )
+        return absent, absent, [note]
+    result = transitions(model)
+    notes = list(_about_spinodal(model, result.spinodal.coordinate))
+    if result.why_not:
+        notes.append(f"The MAP threshold {result.why_not}.")
+    return result.spinodal, result.thermodynamic, notes
+
+
+def _noise_error(model: Model, estimate: Estimate) -> float:
+    """A threshold's error as a noise level: its own, the table's and the measured channel's."""
+    channel = model.channel
+    noise = channel.noise(estimate.coordinate)
+    spread = estimate.error + model.table.error(estimate.coordinate) + 1e-12
+    return channel.noise(estimate.coordinate + spread) - noise + channel.uncertainty(noise)
 
 
 def _about_spinodal(model: Model, spinodal: float) -> Iterator[str]:
+    """Notes for the cases in which the spinodal is not an ordinary BP threshold."""
     if math.isnan(spinodal):
         yield "There is no BP threshold: BP fails even without noise."
     elif spinodal == math.inf:
@@ -114,5 +144,6 @@ def _about_spinodal(model: Model, spinodal: float) -> Iterator[str]:
     if spinodal == model.stability < math.inf:
         yield (
             "Stability sets the BP threshold: just above it, the errors that remain are very few. "
-            "A paper that stops at a finite error rate prints a higher value, as --target does."
+            "A paper that stops at a finite error rate prints a higher value, as --target does "
+            "(`target` in Python)."
         )

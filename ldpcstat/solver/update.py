@@ -8,15 +8,25 @@ from ldpcstat.solver.tape import ADD, CHANNEL, CHECK, SET, STATE
 from ldpcstat.solver.vectors import add, apply, apply_pair, assign, dot, expand, sum_of
 
 SETTLED, DECODED, UNDECIDED, BROKEN = range(4)
+"""How iteration ended: at rest, below the entropy floor, out of rounds, or blown up."""
 _OVERHEAD = 300
 """What an operation costs besides its arithmetic, in multiplications."""
 
 
 @helper
 def run(system: System, start: int, stop: int) -> None:
-    n, values, rows = system.nodes, system.values, system.operations
+    """Carry out these rows of the tape, each of which fills one register z.
+
+    VARIABLE is z = x ⊛ y and CHECK is z = x ⊞ y, both as z[c] = Σ x[a] y[b] tensor[a, b, c].
+    SET is z = share · x, ADD is z += share · x, and NORMALISE is z = x / Σ x.
+    """
+    n = system.nodes
+    values = system.values
+    rows = system.operations
     for i in range(start, stop):
-        operation, target, first = rows[i, 0], rows[i, 1] * n, rows[i, 2] * n
+        operation = rows[i, 0]
+        target = rows[i, 1] * n
+        first = rows[i, 2] * n
         if operation <= CHECK:
             matrix = rows[i, 4]
             if not system.ready[matrix]:
@@ -32,19 +42,29 @@ def run(system: System, start: int, stop: int) -> None:
 
 @helper
 def update(system: System, point: Floats) -> None:
-    """Leave T(point) in the output registers."""
-    n, values, series = system.nodes, system.values, system.channel_series
+    """Leave T(x; noise), one round of density evolution, in the output registers.
+
+    The channel's density Σ_k series[k] T_k(u) and its derivative by the coordinate come first, by
+    the recurrence of the Chebyshev polynomials T_k.
+    """
+    n = system.nodes
+    values = system.values
+    series = system.channel_series
     assign(values, STATE * n, 1.0, point, 0, system.size)
-    panel, x, stretch = find_panel(system.panel_edges, point[system.size])
-    terms, slope_row = series.shape[1], (len(values) - 1) * n
+    panel, position, stretch = find_panel(system.panel_edges, point[system.size])
+    terms = series.shape[1]
+    slope_row = (len(values) - 1) * n
     assign(values, CHANNEL * n, 1.0, series, panel * terms * n, n)
     assign(values, slope_row, 0.0, series, 0, n)
-    before, value, slope_before, slope = 1.0, x, 0.0, 1.0
+    previous = 1.0
+    value = position
+    previous_slope = 0.0
+    slope = 1.0
     for term in range(1, terms):
         add(values, CHANNEL * n, value, series, (panel * terms + term) * n, n)
         add(values, slope_row, slope * stretch, series, (panel * terms + term) * n, n)
-        slope_before, slope = slope, 2 * value + 2 * x * slope - slope_before
-        before, value = value, 2 * x * value - before
+        previous_slope, slope = slope, 2 * value + 2 * position * slope - previous_slope
+        previous, value = value, 2 * position * value - previous
     for matrix in range(len(system.ready)):
         system.ready[matrix] = False
     run(system, 0, system.update_length)
@@ -53,15 +73,27 @@ def update(system: System, point: Floats) -> None:
 
 @helper
 def differentiate(system: System, direction: Floats, noise_change: float, stop: int) -> None:
-    """Carry a change of the state and the noise through the tape, at the last point updated."""
-    n, values, changes, rows = system.nodes, system.values, system.changes, system.operations
+    """Carry a change of the state and the noise through the tape, at the last point updated.
+
+    This leaves ∂T/∂x · direction + ∂T/∂noise · noise_change in `system.changes`. Both node
+    operations follow the product rule, d(x ⊛ y) = dx ⊛ y + x ⊛ dy, and NORMALISE gives
+    dz = dx − z Σ dx.
+    """
+    n = system.nodes
+    values = system.values
+    changes = system.changes
+    rows = system.operations
     assign(changes, STATE * n, 1.0, direction, 0, system.size)
     assign(changes, CHANNEL * n, noise_change, values, (len(values) - 1) * n, n)
     system.work[0] += stop * (4 * n * n + _OVERHEAD)
     for i in range(stop):
-        operation, target, first = rows[i, 0], rows[i, 1] * n, rows[i, 2] * n
+        operation = rows[i, 0]
+        target = rows[i, 1] * n
+        first = rows[i, 2] * n
         if operation <= CHECK:
-            second, left, right = rows[i, 3] * n, rows[i, 4] * n * n, rows[i, 5] * n * n
+            second = rows[i, 3] * n
+            left = rows[i, 4] * n * n
+            right = rows[i, 5] * n * n
             if not system.ready[rows[i, 5]]:
                 expand(system.matrices, right, values, second, system.tensors[operation], n)
                 system.ready[rows[i, 5]] = True
@@ -76,7 +108,12 @@ def differentiate(system: System, direction: Floats, noise_change: float, stop: 
 
 @helper
 def weighted_entropy(system: System, registers: Floats) -> float:
-    n, result = system.nodes, 0.0
+    """S = Σ_r entropy_terms[r] · H(register r), in bits per sent bit.
+
+    S is linear in the registers, so their derivatives give its derivative.
+    """
+    n = system.nodes
+    result = 0.0
     for register in range(len(system.entropy_terms)):
         if system.entropy_terms[register]:
             entropy = dot(registers, register * n, system.entropy, 0, n)
@@ -86,26 +123,35 @@ def weighted_entropy(system: System, registers: Floats) -> float:
 
 @helper
 def finish(system: System) -> float:
-    """Fill in the posteriors of the last point updated, and return its entropy."""
+    """Fill in the posteriors of the last point updated, and return its entropy S."""
     run(system, system.update_length, len(system.operations))
     return weighted_entropy(system, system.values)
 
 
 @kernel
 def observe(system: System, point: Floats) -> float:
-    """Fill every register for this point, and return its entropy."""
+    """Fill every register for this point, and return its conditional entropy per sent bit.
+
+    At a fixed point, with x the densities towards the checks and y those towards the variables,
+
+        S = Σ variables H(prior ⊛ all y) − Σ checks H(⊞ of all x) + Σ edges [H(x) − H(x ⊛ y)]
+    """
     update(system, point)
     return finish(system)
 
 
 @inlined
 def edge_entropy(system: System, point: Floats, edge: int) -> float:
+    """H(x) = Σ_j x[j] · H(node j), for the density x of one edge type."""
     return dot(point, edge * system.nodes, system.entropy, 0, system.nodes)
 
 
 @kernel
 def largest_entropy(system: System, point: Floats) -> float:
-    """The distance from the ferromagnet, which sets the scale of everything near it."""
+    """max |H(x)| over the watched edge types.
+
+    It is the distance from the ferromagnet, which sets the scale of everything near it.
+    """
     largest = 1e-300
     for edge in range(len(system.outputs)):
         if system.watched[edge]:
@@ -115,30 +161,37 @@ def largest_entropy(system: System, point: Floats) -> float:
 
 @helper
 def is_density(system: System, point: Floats) -> bool:
-    """Newton's method knows nothing of signs, and the equations hold for negative weights too.
+    """Whether 0 ≤ 1 − E tanh²(L/2) ≤ H(x) ≤ 1 on every edge type, as for any true density.
 
-    A bit's variance is at least 0 and at most its entropy, which is at most 1.
+    Newton's method knows nothing of signs, and the equations hold for negative weights too.
     """
-    scale, below = largest_entropy(system, point), system.corner - point[system.size]
+    scale = largest_entropy(system, point)
+    below_corner = system.corner - point[system.size]
     # Next to the paramagnet lies a false branch, whose messages know less than nothing. A faint
     # bias hides that in rounding, but below its corner the true branch knows ever more.
-    if scale > (1 - 1e-2 * min(below, 1.0) if below > 0 else 1 + 1e-7):
+    max_entropy = 1 - 1e-2 * min(below_corner, 1.0) if below_corner > 0 else 1 + 1e-7
+    if scale > max_entropy:
         return False
-    n, slack = system.nodes, system.slack * scale + 1e-15
+    n = system.nodes
+    slack = system.slack * scale + 1e-15
     for edge in range(len(system.outputs)):
         entropy = edge_entropy(system, point, edge)
         variance = dot(point, edge * n, system.variance, 0, n)
         if not (-slack <= variance <= entropy + slack and entropy <= 1 + slack):
             return False
-    largest = 0.0
+    largest_weight = 0.0
     for i in range(system.size):
-        largest = max(largest, abs(point[i]))
-    return largest < 3
+        largest_weight = max(largest_weight, abs(point[i]))
+    return largest_weight < 3
 
 
 @kernel
 def iterate(system: System, point: Floats, rounds: int, precision: float, floor: float) -> int:
-    """Plain density evolution, in place, until it settles or its entropy is below `floor`."""
+    """Plain density evolution in place, x ← T(x; noise), for at most this many rounds.
+
+    It returns DECODED once max H(x) < floor, and SETTLED once Σ |ΔH(x)| ≤ precision · max H(x).
+    With a negative floor it never stops for having decoded.
+    """
     n = system.nodes
     for _ in range(rounds):
         update(system, point)
