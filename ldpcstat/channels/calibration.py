@@ -19,8 +19,9 @@ STANDARD_ERRORS = 4.5
 _SIGNIFICANT = 3.5
 """A scale this many standard errors from 1 is corrected."""
 _ALLOWED = 3.0
+"""The data do not rule out this many standard errors of the shared scale."""
 _ALLOWED_ALONE = 2.5
-"""Standard errors of the shared scale, and of a level's own, that the data do not rule out."""
+"""The same for a level's own scale."""
 _RARE = 5e-4
 """Levels share a scale unless their own scales would scatter this widely only this seldom."""
 
@@ -78,7 +79,7 @@ def _calibrate_level(
         factors.insert(0, 1.0)
     for factor in factors:
         magnitudes = level.magnitudes * factor
-        if misfit(level, magnitudes) <= STANDARD_ERRORS * _standard_error(magnitudes) + 2:
+        if misfit(level, magnitudes) <= _allowed_misfit(magnitudes):
             # The true factor may differ from this one by up to exp(±reach).
             reach = abs(math.log(factor / fit.factor)) + _ALLOWED * fit.spread
             reach = min(max(reach, _ALLOWED_ALONE * own_fit.spread), 5)
@@ -95,10 +96,11 @@ def misfit(level: Samples, magnitudes: Floats) -> float:
     return float(abs(surplus[is_last_of_ties]).max())
 
 
-def _standard_error(magnitudes: Floats) -> float:
-    """The standard deviation of the number of wrong signs, if these magnitudes are true."""
+def _allowed_misfit(magnitudes: Floats) -> float:
+    """The largest misfit that chance explains, if these magnitudes are true."""
     expected = error_probability(magnitudes)
-    return math.sqrt(expected @ (1 - expected))
+    standard_error = math.sqrt(expected @ (1 - expected))
+    return STANDARD_ERRORS * standard_error + 2
 
 
 def _informative(levels: Sequence[Samples]) -> tuple[Floats, Floats]:
@@ -157,16 +159,12 @@ def _fit_monotone(level: Samples) -> Calibration:
     large = level.wrong[(level.magnitudes >= top) & (level.magnitudes < math.inf)]
     lesser = level.wrong[(level.magnitudes >= top / 1.5) & (level.magnitudes < top)]
     has_error_floor = large.sum() > 10 and large.mean() * len(lesser) > 0.4 * lesser.sum()
-    if (
-        has_error_floor
-        or misfit(level, magnitudes) > STANDARD_ERRORS * _standard_error(magnitudes) + 2
-    ):
+    if has_error_floor or misfit(level, magnitudes) > _allowed_misfit(magnitudes):
         raise InputError(
             "the ratios are not symmetric, and no scale mends that: the large ones have the wrong "
             "sign as often as smaller ones. Check the `bit` column"
         )
     loss = np.logaddexp(0, (2 * level.wrong - 1) * magnitudes.clip(max=80)) / math.log(2)
-    error = _ALLOWED * loss.std() / math.sqrt(len(magnitudes)) + 2 * len(fit.weights) / len(
-        magnitudes
-    )
+    count = len(magnitudes)
+    error = _ALLOWED * loss.std() / math.sqrt(count) + 2 * len(fit.weights) / count
     return Calibration(magnitudes, entropy_error=float(error), scale=None)

@@ -21,9 +21,9 @@ from ldpcstat.channels.base import Atoms, bhattacharyya, entropy, error_probabil
 
 SIZES = (8, 16, 24, 32, 48, 64)
 """Multiples of the vector width, in the order in which they are tried."""
+# Each family goes by its lowest power of t after the constant.
 FULL = 1
 FLAT = 3
-"""The lowest power of t, after the constant, in each family."""
 
 
 class Basis(ABC):

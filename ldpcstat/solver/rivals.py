@@ -92,9 +92,9 @@ class Rivals:
             outer = ends[0]
         best = [top.state]
         for end in ends:
-            if len(best) <= _MAX_RIVALS and all(
-                self._differ(end.state, other, resolution) for other in best
-            ):
+            if len(best) > _MAX_RIVALS:
+                break
+            if all(self._differ(end.state, other, resolution) for other in best):
                 best.append(end.state)
         return best[1:]
 

@@ -32,8 +32,9 @@ _THOROUGH_WORK = 3 * SECOND // 2
 _TURNING_STEP = 2e-3
 _MAX_POINTS = 600
 _CHUNK = 64
+"""The most points that one call of `follow` gives."""
 _BRIEF = 4
-"""How many points one call of `follow` gives, at most and on a brief walk."""
+"""The number of points on a brief walk."""
 
 
 class Walker:
