@@ -1,12 +1,12 @@
 """Code families, and the names and files that select them."""
 
 import os
+from typing import NamedTuple
 
 import numpy as np
 
 from ldpcstat._support.errors import InputError, located, unknown
 from ldpcstat._support.files.text import read_bytes
-from ldpcstat._support.notes import warned
 from ldpcstat.codes.columns import Columns, parse_columns
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.finite import FiniteCode
@@ -19,6 +19,7 @@ from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.protograph import Coupled, Protograph, protograph_chain
 from ldpcstat.codes.puncturing import PartlySent
 from ldpcstat.codes.regular import Gallager, MacKayNeal
+from ldpcstat.codes.wording import warned_of_option
 
 __all__ = [
     "Code",
@@ -37,17 +38,33 @@ __all__ = [
 
 CodeLike = str | os.PathLike[str] | Code | FiniteCode | MatrixLike
 
-FAMILIES: dict[str, tuple[type[Code], int, str]] = {
-    "gallager": (Gallager, 2, "gallager:C,K"),
-    "mn": (MacKayNeal, 3, "mn:K,C,L or mn:K,C,L,Fs"),
-    "coupled": (Coupled, 4, "coupled:C,K,LENGTH,WIDTH"),
+
+class NamedFamily(NamedTuple):
+    """A family of codes that a name such as gallager:3,6 selects."""
+
+    code_class: type[Code]
+    usage: str
+    whole_parameters: int
+    optional_reals: int = 0
+
+
+FAMILIES = {
+    "gallager": NamedFamily(Gallager, usage="gallager:C,K", whole_parameters=2),
+    "mn": NamedFamily(
+        MacKayNeal, usage="mn:K,C,L or mn:K,C,L,Fs", whole_parameters=3, optional_reals=1
+    ),
+    "coupled": NamedFamily(Coupled, usage="coupled:C,K,LENGTH,WIDTH", whole_parameters=4),
 }
-"""The class, the number of whole-number parameters, and how to write it."""
+_INLINE_STARTS = ("[[", "{")
+"""Text that starts like this is a matrix or a YAML mapping, and not the name of a file."""
 
 
 def names_a_file(text: str) -> bool:
-    family = text.partition(":")[0].strip().lower()
-    return not (family in FAMILIES and ":" in text) and not text.lstrip().startswith(("[[", "{"))
+    """Whether the text is neither a family's name nor a code that is written out."""
+    family, colon, _ = text.partition(":")
+    if colon and family.strip().lower() in FAMILIES:
+        return False
+    return not text.lstrip().startswith(_INLINE_STARTS)
 
 
 def parse_code(
@@ -64,75 +81,159 @@ def parse_code(
     matrix: str | int | None = None,
     checks: str | None = None,
 ) -> Code:
-    """The code that `gallager:3,6`, `[[3, 3]]`, a file, or a NumPy or SciPy matrix stands for.
+    """Read a code from its name, a file or a matrix.
 
-    The options are the command line's flags; docs/codes.md lists them.
+    Every function that takes a code also takes what this one does. Call it yourself to give the
+    reading options below. Each is also a flag of the commands, such as `--punctured-share`, and a
+    code's name and notes spell it that way.
 
-    >>> parse_code("mn:2,3,2").rate
-    0.6666666666666666
+    Parameters
+    ----------
+    code
+        A name: `gallager:C,K`, `mn:K,C,L[,Fs]` or `coupled:C,K,LENGTH,WIDTH`. Or a base matrix such
+        as `[[3, 3]]`, YAML text in braces, a NumPy or SciPy matrix, a `ParityCheck`, a `FiniteCode`
+        or a `Code`. Or the path of a file, whose format is recognised by its content.
+    punctured
+        The columns that are not sent, counted from 0: a list, or text such as `"0-11,40"`. They are
+        columns of the matrix as it is written, so a base matrix's stand for whole blocks.
+    rows
+        Keep only this many first rows of a base matrix, as 5G NR does for its higher rates. Columns
+        that are left without an edge are dropped.
+    entries
+        What a bare matrix holds: `"shifts"` of circulants (−1 for no edge), the edge `"counts"` of
+        a protograph, the `"bits"` of the parity-check matrix itself, or DVB-S2's `"addresses"`. It
+        is needed only where the numbers leave a doubt.
+    shortened
+        The columns that are known to the decoder and not sent, written like `punctured`.
+    punctured_share
+        The share of the sent bits to leave out at random, from 0 to below 1. It is the only option
+        that also applies to a named family or a `Code`.
+    lifting
+        The lifting size Z of a matrix of shifts. For a parity-check matrix, the size of its
+        circulants, which makes its protograph the ensemble.
+    lifting_rule
+        How a shift s that was written for the size Z₀ fits the size Z: `"mod"` (the default) gives
+        s mod Z, and `"floor"` gives ⌊s Z / Z₀⌋. Z₀ is 96 unless the file gives it.
+    labels
+        What surrounds the numbers of a table: `"none"`, a `"header"` line, an `"index"` column or
+        `"both"`.
+    matrix
+        Which of a file's matrices to read, by name or by number from 1. By default it is the only
+        one, or the one named H. `"all"` joins the parts of a plain table.
+    checks
+        Whether the checks are the matrix's `"rows"` or its `"columns"`. It is needed where there
+        are more rows than columns.
+
+    Returns
+    -------
+    Code
+        The code. Its `notes` say how it was read.
+
+    Raises
+    ------
+    InputError
+        If the code cannot be read, could be read in two ways, or does not fit an option.
+
+    Examples
+    --------
+    >>> parse_code("mn:2,3,2")
+    MacKayNeal(K=2, C=3, L=2, bias=0.0)
+    >>> parse_code([[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 2, 1]], punctured=[1]).rate
+    0.5
+    >>> shifts = parse_code([[0, 0, 0, 0], [0, 1, 2, 3]], entries="shifts", lifting=5)
+    >>> shifts.notes[0].partition(",")[0]
+    'Read as a matrix of shifts'
     """
-    unsent = None if punctured is None else parse_columns(punctured, "--punctured")
-    known = None if shortened is None else parse_columns(shortened, "--shortened")
-    chosen = None if matrix is None else str(matrix)
     options = CodeOptions(
-        unsent, rows, entries, known, lifting, lifting_rule, labels, chosen, checks, punctured_share
+        punctured=None if punctured is None else parse_columns(punctured, "--punctured"),
+        rows=rows,
+        entries=entries,
+        shortened=None if shortened is None else parse_columns(shortened, "--shortened"),
+        lifting=lifting,
+        lifting_rule=lifting_rule,
+        labels=labels,
+        matrix=None if matrix is None else str(matrix),
+        checks=checks,
+        punctured_share=punctured_share,
     )
     return with_options(code, options)
 
 
 def with_options(code: CodeLike, options: CodeOptions) -> Code:
+    """`parse_code`, with its options in one record."""
     if isinstance(code, FiniteCode):
         code = code.as_code()
     if isinstance(code, Code):
-        return _named(code, options)
+        return _with_share_only(code, options)
     options = options.checked()
     if not isinstance(code, str | os.PathLike | list):
-        array = np.asarray(code) if hasattr(code, "to_numpy") else code
+        is_data_frame = hasattr(code, "to_numpy")
+        array = np.asarray(code) if is_data_frame else code
         if isinstance(array, MatrixLike):
-            return _read(Source("matrix", b"", options), array)
+            return _read(Source(path="matrix", data=b"", options=options), array)
         if hasattr(code, "code"):
             raise InputError(f"a {type(code).__name__} is a result, not a code: give its `.code`")
+
     text = str(code).strip()
-    if text.startswith(("[[", "{")):
-        return _read(Source(text, text.encode(errors="replace"), options))
+    if text.startswith(_INLINE_STARTS):
+        return _read(Source(path=text, data=text.encode(errors="replace"), options=options))
     if not names_a_file(text):
-        return _named(_from_family(text), options)
-    if not os.path.exists(text) and (":" in text or not set("./\\") & set(text)):
+        return _with_share_only(_from_family(text), options)
+    looks_like_a_path = ":" not in text and any(mark in text for mark in "./\\")
+    if not looks_like_a_path and not os.path.exists(text):
         hint = unknown("code family", text.partition(":")[0], FAMILIES)
         raise InputError(f"{text} is neither a file nor a code: {hint}, as in gallager:3,6")
-    return _read(Source(text, read_bytes(text), options))
+    return _read(Source(path=text, data=read_bytes(text), options=options))
 
 
 def parse_finite(code: CodeLike) -> Code:
-    """Where a particular matrix is wanted, an array of zeros and ones is that matrix."""
-    is_bits = isinstance(code, np.ndarray) and code.dtype.kind in "iuf" and 0 in code
-    return parse_code(code, entries="bits" if is_bits and np.isin(code, (0, 1)).all() else None)  # type: ignore[arg-type]
+    """`parse_code` where a particular matrix is wanted: an array of zeros and ones is H itself."""
+    is_numeric_array = isinstance(code, np.ndarray) and code.dtype.kind in "iuf"
+    if is_numeric_array and _has_only_bits(np.asarray(code)):
+        return parse_code(code, entries="bits")
+    return parse_code(code)
 
 
-def _named(code: Code, options: CodeOptions) -> Code:
+def _has_only_bits(array: np.ndarray) -> bool:
+    """An array without a zero is no sparse matrix, but the protograph of a regular code."""
+    return 0 in array and bool(np.isin(array, (0, 1)).all())
+
+
+def _with_share_only(code: Code, options: CodeOptions) -> Code:
+    """A code that is not read from a matrix takes no option but the punctured share."""
     if any(value is not None for value in options):
         options.refuse(code.name)
-    return PartlySent(code, options.punctured_share) if options.punctured_share else code
+    if options.punctured_share:
+        return PartlySent(code, options.punctured_share)
+    return code
 
 
 def _read(source: Source, array: MatrixLike | None = None) -> Code:
     with located(source.name):
-        code = read_code(source) if array is None else from_array(source, array, "a matrix", True)
+        if array is None:
+            code = read_code(source)
+        else:
+            code = from_array(source, array, form="a matrix", is_list=True)
         code.notes += tuple(dict.fromkeys(source.notes))
         for key in source.unused_options():
-            code.notes += (warned(f"--{key} has no effect: it is for {LAYOUT_OPTIONS[key]}."),)
-        share = source.options.punctured_share
-        return PartlySent(code, share, code.name) if share else code
+            note = warned_of_option(f"--{key} has no effect: it is for {LAYOUT_OPTIONS[key]}.")
+            code.notes += (note,)
+        if source.options.punctured_share:
+            return PartlySent(code, source.options.punctured_share, name=code.name)
+        return code
 
 
 def _from_family(text: str) -> Code:
     name, _, parameters = text.partition(":")
-    family, whole, usage = FAMILIES[name.strip().lower()]
+    family = FAMILIES[name.strip().lower()]
+    required = family.whole_parameters
     words = parameters.strip(" ()").split(",")
     try:
-        numbers = [*map(int, words[:whole]), *map(float, words[whole:])]
+        numbers = [*map(int, words[:required]), *map(float, words[required:])]
     except ValueError:
         numbers = []
-    if not whole <= len(numbers) <= whole + (family is MacKayNeal):
-        raise InputError(f"{text} is not a code: write {usage}, with whole numbers as degrees")
-    return family(*numbers)
+    if not required <= len(numbers) <= required + family.optional_reals:
+        raise InputError(
+            f"{text} is not a code: write {family.usage}, with whole numbers as degrees"
+        )
+    return family.code_class(*numbers)

@@ -5,7 +5,8 @@ from pathlib import Path
 from ldpcstat._support.errors import InputError, unknown
 from ldpcstat._support.files.writing import write_bytes, write_text
 from ldpcstat._support.notes import warned
-from ldpcstat.codes import Code, CodeLike, Protograph, parse_finite
+from ldpcstat._support.options import operation
+from ldpcstat.codes import Code, Protograph, parse_finite
 from ldpcstat.codes.columns import are_whole_blocks, spelled
 from ldpcstat.codes.finite import FiniteCode, own_length, own_matrix, shifts_in
 from ldpcstat.codes.formats.writers import (
@@ -14,41 +15,67 @@ from ldpcstat.codes.formats.writers import (
     has_ensemble_text,
     shifts_text,
 )
+from ldpcstat.codes.options import ConvertOptions
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.quasi_cyclic import whole_blocks
 from ldpcstat.codes.shifts import circulant_size, shifts_of
 
 MATRIX_FORMS = (*MATRIX_WRITERS, ".qc")
 ENSEMBLE_FORMS = (".yaml", ".yml")
-_MOST_RUNS = 6
-"""Of punctured columns, that a note spells out."""
+_MAX_RUNS = 6
+"""A note spells out at most this many runs of punctured columns."""
 
 
 def form_of(output: str | Path, allowed: tuple[str, ...] = MATRIX_FORMS + ENSEMBLE_FORMS) -> str:
-    if (form := Path(output).suffix.lower()) not in allowed:
+    """The file's ending in lower case, which must be one of those allowed."""
+    form = Path(output).suffix.lower()
+    if form not in allowed:
         raise InputError(f"{output} has an {unknown('ending', form, allowed)}")
     return form
 
 
-def convert(code: CodeLike, output: str | Path) -> tuple[str, ...]:
-    """Write the form that the file's ending names. Returns notes on what the file lacks."""
-    if isinstance(code, FiniteCode):
-        return write_matrix(code, output, form_of(output, MATRIX_FORMS))
-    parsed = parse_finite(code)
-    whole, share = without_share(parsed)
-    if form_of(output) in ENSEMBLE_FORMS:
-        write_text(output, ensemble_text(parsed))
+@operation(ConvertOptions)
+def convert(options: ConvertOptions) -> tuple[str, ...]:
+    """Write a code in the format that the file's ending names.
+
+    A .yaml file holds an ensemble. The other formats hold one particular matrix, which `sample`
+    draws from an ensemble.
+
+    Returns
+    -------
+    tuple of str
+        Notes on what the format cannot hold, such as the punctured columns.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "regular.yaml")
+    ...     notes = convert("gallager:3,6", path)
+    ...     print(path.read_text(), end="")
+    lambda: {3: 1.0}
+    rho: {6: 1.0}
+    """
+    output = options.output
+    if isinstance(options.code, FiniteCode):
+        return write_matrix(options.code, output, form_of(output, MATRIX_FORMS))
+    code = parse_finite(options.code)
+    whole, share = without_share(code)
+    form = form_of(output)
+    if form in ENSEMBLE_FORMS:
+        write_text(output, ensemble_text(code))
         return _lost_in_yaml(whole)
+
     shifts = shifts_in(whole)
     if own_length(whole) is None:
         remedy = "Give --lifting" if shifts else "Draw one with `ldpcstat sample`"
         if has_ensemble_text(whole):
             remedy += ", or write .yaml"
-        raise InputError(f"{parsed.name} is an ensemble, not one matrix. {remedy}")
+        raise InputError(f"{code.name} is an ensemble, not one matrix. {remedy}")
     notes: tuple[str, ...] = ()
     if shifts and shifts.lifting:
         shifts, notes = shifts.fitted(shifts.lifting)
-    notes += write_matrix(own_matrix(whole, shifts), output, form_of(output))
+    notes += write_matrix(own_matrix(whole, shifts), output, form)
     if share:
         notes += (f"The file cannot hold the punctured share: add --punctured-share {share:g}.",)
     return notes
@@ -63,7 +90,7 @@ def _lost_in_yaml(code: Code) -> tuple[str, ...]:
 
 
 def write_matrix(code: FiniteCode, output: str | Path, form: str) -> tuple[str, ...]:
-    """Returns notes on what the file lacks."""
+    """Write the matrix in one of the `MATRIX_FORMS`, and return notes on what the file lacks."""
     notes = _write_shifts(code, output) if form == ".qc" else _write_ones(code, output, form)
     if code.bias:
         notes.append("The file cannot hold the bias of the message bits.")
@@ -96,8 +123,8 @@ def _write_ones(code: FiniteCode, output: str | Path, form: str) -> list[str]:
     if size and are_whole_blocks(code.punctured, size):
         notes.append(f"The file holds no shifts; --lifting {size} finds them.")
     if runs := code.unsent_runs:
-        spans = ", ".join(f"{run[0]} to {run[-1]}" for run in runs[:_MOST_RUNS])
-        if len(runs) > _MOST_RUNS:
+        spans = ", ".join(f"{run[0]} to {run[-1]}" for run in runs[:_MAX_RUNS])
+        if len(runs) > _MAX_RUNS:
             notes.append(f"The file cannot say that columns {spans}, … (from 0) are not sent.")
         else:
             notes.append(

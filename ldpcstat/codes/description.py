@@ -1,28 +1,84 @@
-"""All that `describe` says: an ensemble's degrees, and the facts of a particular matrix."""
+"""`describe`: the degrees of an ensemble, and the rank and cycles of a particular matrix."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ldpcstat.codes import Code, CodeLike, parse_finite
+from ldpcstat._support.arrays import Flags
+from ldpcstat._support.options import operation
+from ldpcstat._support.results import Result
+from ldpcstat.codes import Code, parse_finite
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.finite import FiniteCode, own_length, own_matrix, shifts_in
+from ldpcstat.codes.options import DescribeOptions
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.shifts import circulant_size
 from ldpcstat.codes.summary import Summary, summarise
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+DEGREE_FIELDS = ("variable_nodes", "check_nodes", "variable_edges", "check_edges")
+"""The fields of a `Description` that are distributions, and so fit no column of a table."""
 _DENSE = ((0.02, 10), (0.2, 6))
-"""Shares of ones, each with a mean column degree, beyond which a matrix is hardly sparse."""
+"""A matrix counts as dense if it exceeds both a share of ones and a mean column degree."""
 
 
 @dataclass(frozen=True)
-class Description(Summary):
-    """These fields are None for an ensemble, and where `notes` say that they were left out."""
+class Description(Summary, Result):
+    """What `describe` returns.
+
+    The attributes from `length` to `six_cycles` belong to one particular matrix. They are None for
+    an ensemble, and where `notes` say that the matrix was too large for them.
+
+    Attributes
+    ----------
+    code
+        The code's name.
+    rate
+        The design rate, in information bits per sent bit.
+    edge_types
+        The number of edge types in its ensemble.
+    unsent_share
+        The share of the variable nodes that are not sent.
+    variable_nodes, check_nodes
+        The share of the nodes that have each degree.
+    variable_edges, check_edges
+        λ and ρ: the share of the edges that meet a node of each degree.
+    notes
+        How the code was read, and what was left out.
+    length
+        The number of sent bits.
+    rows, columns, edges
+        The size of the parity-check matrix, and its number of ones.
+    circulant_size
+        The lifting size, if the matrix is quasi-cyclic.
+    rank
+        The rank over GF(2).
+    dimension
+        The number of information bits: columns − rank.
+    true_rate
+        dimension / length.
+    girth
+        The length of the Tanner graph's shortest cycle, in edges. None if it has no cycle.
+    four_cycles, six_cycles
+        The numbers of cycles of these lengths.
+    warnings
+        Signs of a faulty matrix: empty or repeated rows or columns, or too many ones.
+
+    Examples
+    --------
+    >>> result = describe("[[1, 2, 3], [1, 1, 2]]")
+    >>> result.check_nodes
+    {4: 0.5, 6: 0.5}
+    >>> result.girth is None
+    True
+    """
 
     length: int | None = None
-    """The bits that are sent."""
     rows: int | None = None
     columns: int | None = None
     edges: int | None = None
@@ -35,72 +91,133 @@ class Description(Summary):
     six_cycles: int | None = None
     warnings: tuple[str, ...] = ()
 
+    def to_frame(self) -> "DataFrame":
+        """A pandas data frame of one row, with every attribute but the four distributions.
 
-def describe(code: CodeLike) -> Description:
-    """The rate and degrees of a code; and for a particular matrix, its rank and cycles."""
-    parsed = parse_finite(code)
-    found = Description(**vars(summarise(parsed)))
-    if finite := matrix_of(parsed):
-        return _with_facts(found, finite, without_share(parsed)[1])
-    hint = ("With --lifting, the rank and the cycles of its matrix are given too.",)
-    return replace(found, notes=found.notes + hint * bool(shifts_in(without_share(parsed)[0])))
+        Examples
+        --------
+        >>> describe("gallager:3,6").to_frame()[["code", "rate", "edge_types"]]
+                   code  rate  edge_types
+        0  gallager:3,6   0.5           1
+        """
+        return super().to_frame().drop(columns=list(DEGREE_FIELDS))
+
+
+@operation(DescribeOptions)
+def describe(options: DescribeOptions) -> Description:
+    """Give the rate and degrees of a code, and the rank and cycles of a particular matrix.
+
+    Returns
+    -------
+    Description
+        The rate and the degree distributions. For a matrix, also its rank, girth and short cycles.
+
+    Examples
+    --------
+    Tanner's quasi-cyclic (155, 64) code:
+
+    >>> import ldpcstat
+    >>> shifts = [[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]]
+    >>> result = describe(ldpcstat.parse_code(shifts, entries="shifts", lifting=31))
+    >>> result.length, result.dimension, result.girth
+    (155, 64, 8)
+    """
+    code = parse_finite(options.code)
+    whole, punctured_share = without_share(code)
+    result = Description(**vars(summarise(code)))
+    if finite := matrix_of(code):
+        return _with_matrix_facts(result, finite, punctured_share)
+    if shifts_in(whole):
+        hint = "With --lifting, the rank and the cycles of its matrix are given too."
+        return replace(result, notes=(*result.notes, hint))
+    return result
 
 
 def matrix_of(code: Code) -> FiniteCode | None:
+    """The one matrix that this code defines, or None for an ensemble."""
     whole, _ = without_share(code)
     return own_matrix(whole) if own_length(whole) else None
 
 
-def _with_facts(found: Description, code: FiniteCode, share: float) -> Description:
-    from ldpcstat.codes import cycles, rank
+def _with_matrix_facts(
+    result: Description, code: FiniteCode, punctured_share: float
+) -> Description:
+    from ldpcstat.codes.cycles import NO_CYCLE, short_cycles
+    from ldpcstat.codes.rank import rank as rank_of
 
-    matrix, length = code.matrix, left_to_send(code.length, share)
-    size = code.shifts.lifting if code.shifts else circulant_size(matrix)
-    independent, (four, six) = rank.rank(matrix), cycles.short_cycles(matrix)
-    at_least = 4 if four is None else 6 if six is None else 8
-    girth = 4 if four else 6 if six else cycles.girth(matrix, size or 1, at_least)
-    facts = {"rank": independent, "girth": girth, "4-cycles": four, "6-cycles": six}
-    notes = ["Its graph has no cycle."] * (girth == cycles.NO_CYCLE)
+    matrix = code.matrix
+    length = left_to_send(code.length, punctured_share)
+    lifting = code.shifts.lifting if code.shifts else circulant_size(matrix)
+    rank = rank_of(matrix)
+    dimension = None if rank is None else matrix.shape[1] - rank
+    four_cycles, six_cycles = short_cycles(matrix)
+    girth = _girth(matrix, lifting or 1, four_cycles, six_cycles)
+
+    notes = list(result.notes)
+    if girth == NO_CYCLE:
+        notes.append("Its graph has no cycle.")
+    facts = {"rank": rank, "girth": girth, "4-cycles": four_cycles, "6-cycles": six_cycles}
     if missing := [name for name, value in facts.items() if value is None]:
         notes.append(f"Left out, since the matrix is too large or dense: {', '.join(missing)}.")
-    dimension = None if independent is None else matrix.shape[1] - independent
     return replace(
-        found,
+        result,
         length=length,
         rows=matrix.shape[0],
         columns=matrix.shape[1],
         edges=len(matrix.rows),
-        circulant_size=size,
-        rank=independent,
+        circulant_size=lifting,
+        rank=rank,
         dimension=dimension,
         true_rate=None if dimension is None else dimension / length,
-        girth=girth or None,
-        four_cycles=four,
-        six_cycles=six,
-        notes=(*found.notes, *notes),
+        girth=None if girth == NO_CYCLE else girth,
+        four_cycles=four_cycles,
+        six_cycles=six_cycles,
+        notes=tuple(notes),
         warnings=tuple(_warnings(matrix)),
     )
+
+
+def _girth(
+    matrix: ParityCheck, lifting: int, four_cycles: int | None, six_cycles: int | None
+) -> int | None:
+    """The counts of short cycles settle the girth, or let the search for it stop early."""
+    from ldpcstat.codes.cycles import girth
+
+    if four_cycles:
+        return 4
+    if six_cycles:
+        return 6
+    if four_cycles is None:
+        return girth(matrix, lifting, at_least=4)
+    if six_cycles is None:
+        return girth(matrix, lifting, at_least=6)
+    return girth(matrix, lifting, at_least=8)
 
 
 def _warnings(matrix: ParityCheck) -> Iterator[str]:
     for kind, side in ("row", matrix), ("column", matrix.transposed()):
         is_empty = side.row_degrees == 0
-        for fault, rows in ("empty", is_empty), ("repeated", _repeats(side) & ~is_empty):
-            if rows.any():
-                listed = spelled(np.flatnonzero(rows).tolist(), most=6)
-                yield f"It has {rows.sum()} {fault} {kind}(s), from 0: {listed}."
-    degree = len(matrix.rows) / matrix.shape[1]
-    if any(degree / matrix.shape[0] > share and degree > least for share, least in _DENSE):
+        is_repeated = _repeated_rows(side) & ~is_empty
+        for fault, is_faulty in ("empty", is_empty), ("repeated", is_repeated):
+            if is_faulty.any():
+                listed = spelled(np.flatnonzero(is_faulty).tolist(), max_items=6)
+                yield f"It has {is_faulty.sum()} {fault} {kind}(s), from 0: {listed}."
+    mean_degree = len(matrix.rows) / matrix.shape[1]
+    density = mean_degree / matrix.shape[0]
+    if any(density > share and mean_degree > degree for share, degree in _DENSE):
         yield (
-            f"It is dense, with {degree / matrix.shape[0]:.0%} ones: it may be a generator "
+            f"It is dense, with {density:.0%} ones: it may be a generator "
             "matrix, and not a parity-check matrix."
         )
 
 
-def _repeats(matrix: ParityCheck) -> np.ndarray:
-    """The rows that equal an earlier one, by a random hash of 64 bits."""
-    keys = np.random.default_rng(0).integers(2**64, size=matrix.shape[1], dtype=np.uint64)
-    hashes, is_repeat = np.zeros(matrix.shape[0], np.uint64), np.ones(matrix.shape[0], bool)
-    np.add.at(hashes, matrix.rows, keys[matrix.columns])
-    is_repeat[np.unique(hashes, return_index=True)[1]] = False
-    return is_repeat
+def _repeated_rows(matrix: ParityCheck) -> Flags:
+    """Which rows equal an earlier one, judged by a random hash of 64 bits."""
+    height, width = matrix.shape
+    column_keys = np.random.default_rng(0).integers(2**64, size=width, dtype=np.uint64)
+    hashes = np.zeros(height, np.uint64)
+    np.add.at(hashes, matrix.rows, column_keys[matrix.columns])
+    _, first_rows = np.unique(hashes, return_index=True)
+    is_repeated = np.ones(height, bool)
+    is_repeated[first_rows] = False
+    return is_repeated

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ldpcstat._support.errors import InputError
+from ldpcstat.codes.wording import short_name
 
 MAX_DEGREE = 20_000
 MAX_EDGE_TYPES = 3_000
@@ -36,7 +37,12 @@ class Node(NamedTuple):
 
     def others(self, edge: int) -> list[tuple[int, int]]:
         """The ports that are left once one edge of this type is taken away."""
-        return [(e, d - (e == edge)) for e, d in self.ports if d > (e == edge)]
+        ports = []
+        for edge_type, degree in self.ports:
+            left = degree - 1 if edge_type == edge else degree
+            if left > 0:
+                ports.append((edge_type, left))
+        return ports
 
 
 class Link(NamedTuple):
@@ -64,15 +70,23 @@ class Ensemble:
 
     @cached_property
     def variable_edges(self) -> list[float]:
+        """The number of sockets of each edge type at the variables."""
         return edge_counts(self.variables)
 
     @cached_property
     def check_edges(self) -> list[float]:
+        """The number of sockets of each edge type at the checks."""
         return edge_counts(self.checks)
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
-        return self.coupling or tuple(Link(e, e, edges) for e, edges in enumerate(self.check_edges))
+        """Which sockets are joined. Without coupling, those of the same edge type."""
+        if self.coupling:
+            return self.coupling
+        return tuple(
+            Link(variable_end=edge_type, check_end=edge_type, edges=edges)
+            for edge_type, edges in enumerate(self.check_edges)
+        )
 
     @cached_property
     def known_shares(self) -> list[float]:
@@ -84,10 +98,12 @@ class Ensemble:
 
     @cached_property
     def sent(self) -> float:
+        """The number of sent bits, in the unit of the nodes' shares."""
         return sum(node.share for node in self.variables if node.prior == Prior.CHANNEL)
 
     @cached_property
     def judged(self) -> tuple[int, ...]:
+        """The variable types whose errors count: the message bits, or else the sent ones."""
         return self.message_variables or tuple(
             index for index, node in enumerate(self.variables) if node.prior == Prior.CHANNEL
         )
@@ -100,15 +116,34 @@ class Ensemble:
             for node in self.variables
         ]
         # A check whose bits are all known constrains nothing.
-        constraints = [
-            -node.share * (1 - math.prod(self.known_shares[e] ** d for e, d in node.ports))
-            for node in self.checks
-        ]
+        constraints = []
+        for node in self.checks:
+            all_known = math.prod(self.known_shares[edge] ** degree for edge, degree in node.ports)
+            constraints.append(-node.share * (1 - all_known))
         return math.fsum(information + constraints) / self.sent
 
 
 class Code(ABC):
-    """A family of codes of unbounded length."""
+    """The base of every code class: an ensemble of LDPC codes of unbounded length.
+
+    `parse_code` makes one from a name, a file or a matrix. A subclass gives `name` and `ensemble`.
+
+    Attributes
+    ----------
+    name
+        What results and tables call the code. `str(code)` is the same.
+    rate
+        The design rate, in information bits per sent bit.
+    notes
+        Sentences on how the code was read.
+
+    Examples
+    --------
+    >>> import ldpcstat
+    >>> code = ldpcstat.parse_code("gallager:3,6")
+    >>> isinstance(code, Code), code.name, code.rate
+    (True, 'gallager:3,6', 0.5)
+    """
 
     notes: tuple[str, ...] = ()
     """How the code was read, for the user."""
@@ -121,23 +156,36 @@ class Code(ABC):
         return tuple(note for note in self.notes if note not in self.ensemble_notes)
 
     def add_ensemble_note(self, note: str) -> None:
+        """Add a note that holds for thresholds, and not where one particular matrix is used.
+
+        Parameters
+        ----------
+        note
+            One or more whole sentences.
+        """
         self.notes += (note,)
         self.ensemble_notes += (note,)
 
     @property
     @abstractmethod
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """What results and tables call the code."""
 
     @abstractmethod
-    def ensemble(self) -> Ensemble: ...
+    def ensemble(self) -> Ensemble:
+        """The code as a multi-edge ensemble, which is what density evolution works on."""
 
     @property
     def rate(self) -> float:
+        """The design rate, in information bits per sent bit. Dependent checks would raise it."""
         return self.ensemble().rate
 
     @property
     def ports(self) -> float:
-        """The number of ports, as a mean over the two sides. It sets what solving costs."""
+        """The pairs of a node type and one of its edge types, as a mean over the two sides.
+
+        The time that the solver takes grows with this number.
+        """
         ensemble = self.ensemble()
         return sum(len(node.ports) for node in ensemble.variables + ensemble.checks) / 2
 
@@ -146,7 +194,9 @@ class Code(ABC):
         """How many bits of each variable type an error rate counts, in theory and simulation."""
         ensemble = self.ensemble()
         judged = set(ensemble.judged)
-        return [node.share * (index in judged) for index, node in enumerate(ensemble.variables)]
+        return [
+            node.share if index in judged else 0.0 for index, node in enumerate(ensemble.variables)
+        ]
 
     @property
     def has_mirror(self) -> bool:
@@ -182,6 +232,14 @@ class Code(ABC):
     def __str__(self) -> str:
         return self.name
 
+    def __repr__(self) -> str:
+        facts = ", ".join([f"rate {self.rate:.6g}", *self._repr_facts()])
+        return f"<{type(self).__name__} {short_name(self.name)}: {facts}>"
+
+    def _repr_facts(self) -> list[str]:
+        """A few words each on the code's size, for its repr."""
+        return []
+
 
 class ImpossibleCode(InputError):
     """Well-formed parameters that no code has. A product of parameters skips these."""
@@ -197,6 +255,6 @@ def edge_counts(nodes: tuple[Node, ...]) -> list[float]:
 
 
 def biased_bit_entropy(bias: float) -> float:
-    """h2((1 − tanh F_s)/2), in bits."""
+    """The entropy of a message bit with the bias F_s: h2((1 − tanh F_s)/2), in bits."""
     odds = math.exp(-2 * abs(bias))
     return (math.log1p(odds) + 2 * abs(bias) * odds / (1 + odds)) / math.log(2)

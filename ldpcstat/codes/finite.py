@@ -20,65 +20,127 @@ from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.quasi_cyclic import about_degrees, whole_blocks
 from ldpcstat.codes.shifts import Shifts, shifts_of
+from ldpcstat.codes.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
 class FiniteCode:
-    """A parity-check matrix, and the role of each column. An MN code's is [C_s | C_n]."""
+    """A code of finite length: a parity-check matrix, and the role of each of its columns.
+
+    `sample` returns one. An MN code's matrix is [C_s | C_n], with the message bits first.
+
+    Attributes
+    ----------
+    matrix
+        The parity-check matrix.
+    priors
+        What the decoder knows of each column, of shape (columns,): 0 for nothing, 1 for a channel
+        output, and 2 for the bias.
+    judged
+        Whether error rates count each column, of shape (columns,). They count an MN code's
+        message, or else the sent bits with any that were punctured at random.
+    bias
+        F_s, half the prior log-likelihood ratio of an MN code's message bits.
+    shifts
+        The shifts of its circulants, if it was lifted from a table of them.
+    notes
+        Sentences on how it was read or made.
+    family
+        The code that `sample` made it from.
+
+    Examples
+    --------
+    >>> import ldpcstat
+    >>> code = ldpcstat.sample("gallager:3,6", length=120)
+    >>> code
+    <FiniteCode: 120 sent bits, 60 × 120, 360 ones>
+    >>> code.matrix.shape, code.punctured
+    ((60, 120), [])
+    """
 
     matrix: ParityCheck
     priors: Integers
-    """The `Prior` of each column."""
     judged: Flags
-    """The columns that error rates count: an MN code's message, or else the sent ones, with any
-    that were punctured at random."""
     bias: float = 0.0
     shifts: Shifts | None = None
     notes: tuple[str, ...] = ()
-    """How it was read or made."""
     family: Code | None = None
-    """What `sample` made it from."""
 
     @classmethod
     def sending(
         cls, matrix: ParityCheck, is_sent: Flags, shifts: Shifts | None = None
     ) -> "FiniteCode":
+        """The code that sends some columns of a matrix, and punctures the rest.
+
+        Parameters
+        ----------
+        matrix
+            The parity-check matrix.
+        is_sent
+            Booleans of shape (columns,), true for the columns that are sent.
+        shifts
+            The shifts of the matrix's circulants, if it has them.
+        """
         priors = np.where(is_sent, Prior.CHANNEL, Prior.NOTHING).astype(np.int8)
-        return cls(matrix, priors, is_sent, shifts=shifts)
+        return cls(matrix=matrix, priors=priors, judged=is_sent, shifts=shifts)
+
+    def __repr__(self) -> str:
+        height, width = self.matrix.shape
+        facts = [
+            counted(self.length, "sent bit"),
+            f"{height:,} × {width:,}",
+            counted(len(self.matrix.rows), "one"),
+        ]
+        if self.shifts and self.shifts.lifting:
+            facts.append(f"lifting size {self.shifts.lifting}")
+        return f"<FiniteCode: {', '.join(facts)}>"
 
     @property
     def length(self) -> int:
+        """The number of sent bits."""
         return int((self.priors == Prior.CHANNEL).sum())
 
     @property
     def punctured(self) -> list[int]:
+        """The columns that are not sent, counted from 0."""
         return list(np.flatnonzero(self.priors != Prior.CHANNEL).tolist())
 
     @property
     def unsent_runs(self) -> list[range]:
         """The stretches of columns that are not sent."""
-        edges = np.flatnonzero(np.diff(self.priors != Prior.CHANNEL, prepend=False, append=False))
-        return [range(*ends) for ends in edges.reshape(-1, 2)]
+        is_unsent = self.priors != Prior.CHANNEL
+        changes = np.flatnonzero(np.diff(is_unsent, prepend=False, append=False))
+        return [range(start, stop) for start, stop in changes.reshape(-1, 2)]
 
     def as_code(self) -> Code:
-        """What a file of it would be read as, with its punctured columns."""
+        """The `Code` that a file of this matrix would be read as, with its punctured columns."""
         if (self.judged != (self.priors == Prior.CHANNEL)).any():
             raise InputError(
                 "a drawn MN code, or one with a punctured share, is more than its matrix: give its "
                 "ensemble, with the same length and seed"
             )
-        shifts, punctured = self.shifts, self.punctured
+        shifts = self.shifts
+        punctured = self.punctured
         if shifts and shifts.lifting and are_whole_blocks(punctured, shifts.lifting):
-            return code_of_shifts(shifts, "matrix", whole_blocks(punctured, shifts.lifting))
+            blocks = whole_blocks(punctured, shifts.lifting)
+            return code_of_shifts(shifts, name="matrix", punctured=blocks)
         code = Matrix(self.matrix, punctured)
         code.add_ensemble_note(about_degrees(self.matrix, punctured))
         return code
 
     def write_alist(self, path: str | Path) -> None:
+        """Write the matrix in MacKay's alist format. `convert` writes the other formats.
+
+        Parameters
+        ----------
+        path
+            The file to write. It does not say which columns are punctured.
+        """
         write_text(path, alist_text(self.matrix))
 
 
 def shifts_in(code: Code) -> Shifts | None:
+    """The code's table of shifts, if it was read from one."""
     return code.shifts if isinstance(code, BaseMatrix) else None
 
 
@@ -90,7 +152,7 @@ def circulants_of(code: Matrix, size: int) -> Shifts:
 
 
 def own_length(code: Code, lifting: int | None = None) -> int | None:
-    """The sent bits of the one matrix that a file defines, if it does."""
+    """The number of sent bits of the one matrix that a code defines, or None for an ensemble."""
     if lifting is not None:
         lifting = whole_number("lifting", lifting, lowest=1)
     if isinstance(code, BaseMatrix) and code.shifts:
@@ -103,7 +165,9 @@ def own_length(code: Code, lifting: int | None = None) -> int | None:
             f"a lifting size applies to a shift matrix, and {code.name} is none. Give a --length "
             "in its place"
         )
-    return code.matrix.shape[1] if isinstance(code, Irregular) and code.matrix else None
+    if isinstance(code, Irregular) and code.matrix:
+        return code.matrix.shape[1]
+    return None
 
 
 def sent_length(code: Code, lifting: int | None = None) -> int | None:
@@ -114,12 +178,17 @@ def sent_length(code: Code, lifting: int | None = None) -> int | None:
 
 
 def own_matrix(code: Code, shifts: Shifts | None = None) -> FiniteCode:
-    """Of a code that has an `own_length`. `shifts` are its own, at the size that is wanted."""
+    """The matrix of a code that has an `own_length`.
+
+    `shifts` are the code's own, fitted to the lifting size that is wanted.
+    """
     if isinstance(code, BaseMatrix) and code.shifts:
-        shifts = shifts or replace(code.shifts, rule=None).fitted(code.shifts.lifting or 0)[0]
-        is_sent = ~np.isin(np.arange(len(code.columns)), code.punctured)
-        return FiniteCode.sending(shifts.matrix(), is_sent.repeat(shifts.lifting or 0), shifts)
+        if shifts is None:
+            shifts, _ = replace(code.shifts, rule=None).fitted(code.shifts.lifting or 0)
+        is_sent_block = ~np.isin(np.arange(len(code.columns)), code.punctured)
+        is_sent = is_sent_block.repeat(shifts.lifting or 0)
+        return FiniteCode.sending(shifts.matrix(), is_sent, shifts)
     assert isinstance(code, Irregular) and code.matrix
-    unsent = code.punctured if isinstance(code, Matrix) else ()
-    is_sent = ~np.isin(np.arange(code.matrix.shape[1]), unsent)
+    punctured = code.punctured if isinstance(code, Matrix) else ()
+    is_sent = ~np.isin(np.arange(code.matrix.shape[1]), punctured)
     return FiniteCode.sending(code.matrix, is_sent, shifts)

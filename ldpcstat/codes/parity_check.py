@@ -8,6 +8,7 @@ import numpy as np
 from ldpcstat._support.arrays import Flags, Integers
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.columns import MAX_COLUMNS
+from ldpcstat.codes.wording import counted
 
 if TYPE_CHECKING:
     from scipy.sparse import coo_array, csr_array
@@ -24,42 +25,86 @@ class Sparse(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class ParityCheck:
-    """The positions of the ones, counted from 0."""
+    """A sparse parity-check matrix H over GF(2), as the positions of its ones.
+
+    Parameters
+    ----------
+    shape
+        The numbers of rows (checks) and of columns (bits).
+    rows
+        The row of each one, counted from 0. Its shape is (ones,), in any order.
+    columns
+        The column of each one, in the same order.
+
+    Examples
+    --------
+    >>> matrix = ParityCheck((2, 3), rows=np.array([0, 0, 1, 1]), columns=np.array([0, 1, 1, 2]))
+    >>> matrix
+    <ParityCheck: 2 × 3, 4 ones>
+    >>> matrix.to_scipy().toarray()
+    array([[1, 1, 0],
+           [0, 1, 1]])
+    """
 
     shape: tuple[int, int]
     rows: Integers
     columns: Integers
 
+    def __repr__(self) -> str:
+        height, width = self.shape
+        return f"<ParityCheck: {height:,} × {width:,}, {counted(len(self.rows), 'one')}>"
+
     @property
     def row_degrees(self) -> Integers:
+        """The number of ones in each row, of shape (rows,)."""
         return np.bincount(self.rows, minlength=self.shape[0])
 
     @property
     def column_degrees(self) -> Integers:
+        """The number of ones in each column, of shape (columns,)."""
         return np.bincount(self.columns, minlength=self.shape[1])
 
     def transposed(self) -> "ParityCheck":
-        return ParityCheck((self.shape[1], self.shape[0]), self.columns, self.rows)
+        """The matrix with its rows and columns exchanged."""
+        height, width = self.shape
+        return ParityCheck(shape=(width, height), rows=self.columns, columns=self.rows)
 
     def by_rows(self) -> Integers:
-        """The columns of the ones, in order of row and then of column."""
-        return np.sort(self.rows.astype(np.int64) * self.shape[1] + self.columns) % self.shape[1]
+        """The columns of the ones, in order of row and then of column, of shape (ones,)."""
+        width = self.shape[1]
+        return np.sort(self.rows.astype(np.int64) * width + self.columns) % width
 
     def adjacency(self) -> tuple[Integers, Integers]:
-        """Where each row starts in `by_rows`, and that."""
+        """The matrix in compressed sparse row form.
+
+        Returns
+        -------
+        starts
+            Where each row starts in `columns`, and where the last ends, of shape (rows + 1,).
+        columns
+            The same as `by_rows()`.
+        """
         return np.append(0, self.row_degrees.cumsum()), self.by_rows()
 
     def with_columns(self, kept: Flags) -> "ParityCheck":
-        """Without the other columns, and without the rows that only those met."""
-        ones = kept[self.columns]
-        rows = (np.bincount(self.rows[ones], minlength=self.shape[0]) > 0) | (self.row_degrees == 0)
+        """The matrix with only some columns, and without the rows that met only the others.
+
+        Parameters
+        ----------
+        kept
+            Booleans of shape (columns,), true for the columns to keep.
+        """
+        is_kept_one = kept[self.columns]
+        ones_left = np.bincount(self.rows[is_kept_one], minlength=self.shape[0])
+        is_kept_row = (ones_left > 0) | (self.row_degrees == 0)
         return ParityCheck(
-            (int(rows.sum()), int(kept.sum())),
-            rows.cumsum()[self.rows[ones]] - 1,
-            kept.cumsum()[self.columns[ones]] - 1,
+            shape=(int(is_kept_row.sum()), int(kept.sum())),
+            rows=is_kept_row.cumsum()[self.rows[is_kept_one]] - 1,
+            columns=kept.cumsum()[self.columns[is_kept_one]] - 1,
         )
 
     def to_scipy(self) -> "csr_array":
+        """The matrix as a SciPy `csr_array` of integers."""
         from scipy.sparse import csr_array
 
         starts, columns = self.adjacency()
@@ -75,13 +120,16 @@ def check_size(height: int, width: int, entries: int) -> None:
 
 
 def positions(shape: tuple[int, int], rows: Integers, columns: Integers) -> ParityCheck:
-    """Of ones that a file lists, after a check."""
-    check_size(*shape, len(rows))
-    rows, columns = rows.astype(np.int64), columns.astype(np.int64)
-    if ((rows < 0) | (rows >= shape[0]) | (columns < 0) | (columns >= shape[1])).any():
-        raise InputError(f"an entry lies outside the matrix of {shape[0]} × {shape[1]}")
-    keys = np.sort(rows * shape[1] + columns)
-    if (twice := keys[1:][np.diff(keys) == 0]).size:
-        row, column = divmod(int(twice[0]), shape[1])
+    """The matrix with ones at these positions, which must lie inside it and all differ."""
+    height, width = shape
+    check_size(height, width, entries=len(rows))
+    rows = rows.astype(np.int64)
+    columns = columns.astype(np.int64)
+    if ((rows < 0) | (rows >= height) | (columns < 0) | (columns >= width)).any():
+        raise InputError(f"an entry lies outside the matrix of {height} × {width}")
+    keys = np.sort(rows * width + columns)
+    repeated = keys[1:][np.diff(keys) == 0]
+    if repeated.size:
+        row, column = divmod(int(repeated[0]), width)
         raise InputError(f"the entry in row {row}, column {column} (from 0) stands twice")
     return ParityCheck(shape, rows, columns)

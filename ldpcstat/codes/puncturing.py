@@ -7,7 +7,23 @@ from ldpcstat.codes.ensemble import Code, Ensemble, Prior
 
 
 class PartlySent(Code):
-    """`whole`, with a share of the bits that it would send left unsent, at random."""
+    """A code with a share of its sent bits punctured at random, which raises its rate.
+
+    Parameters
+    ----------
+    whole
+        The code before puncturing.
+    share
+        The share of its sent bits to leave out, above 0 and below 1.
+    name
+        What results and tables call the code. By default, the whole code's name with the share.
+
+    Examples
+    --------
+    >>> import ldpcstat
+    >>> PartlySent(ldpcstat.Gallager(3, 6), share=0.2)
+    <PartlySent: Gallager(C=3, K=6), punctured share 0.2, rate 0.625>
+    """
 
     def __init__(self, whole: Code, share: float, name: str | None = None) -> None:
         if not 0 < share < 1:
@@ -18,9 +34,12 @@ class PartlySent(Code):
             f"A share of {share:g} of the bits that it would send is punctured, at random.",
         )
         self.ensemble_notes = whole.ensemble_notes
-        self.whole, before = without_share(whole)
-        self.share = before + share * (1 - before)
+        self.whole, earlier_share = without_share(whole)
+        self.share = earlier_share + share * (1 - earlier_share)
         self._check_rate()
+
+    def __repr__(self) -> str:
+        return f"<PartlySent: {self.whole!r}, punctured share {self.share:g}, rate {self.rate:.6g}>"
 
     @property
     def name(self) -> str:
@@ -36,21 +55,27 @@ class PartlySent(Code):
 
     @property
     def counted_shares(self) -> list[float]:
-        """Which bits are punctured at random does not change which are wanted."""
-        pairs = zip(self.whole.counted_shares, self.whole.ensemble().variables, strict=True)
-        sent, punctured = [], []
-        for counted, node in pairs:
+        """How many bits of each variable type an error rate counts, the punctured ones included."""
+        variables = self.whole.ensemble().variables
+        sent = []
+        punctured = []
+        for counted, node in zip(self.whole.counted_shares, variables, strict=True):
             if node.prior == Prior.CHANNEL:
+                sent.append(counted * (1 - self.share))
                 punctured.append(counted * self.share)
-                counted *= 1 - self.share
-            sent.append(counted)
+            else:
+                sent.append(counted)
         return sent + punctured
 
     @property
     def variable_labels(self) -> list[str]:
         labels = self.whole.variable_labels
-        pairs = zip(labels, self.whole.ensemble().variables, strict=True)
-        return labels + [f"{it}, punctured" for it, node in pairs if node.prior == Prior.CHANNEL]
+        punctured = [
+            f"{label}, punctured"
+            for label, node in zip(labels, self.whole.ensemble().variables, strict=True)
+            if node.prior == Prior.CHANNEL
+        ]
+        return labels + punctured
 
     def ensemble(self) -> Ensemble:
         whole = self.whole.ensemble()
@@ -63,8 +88,12 @@ class PartlySent(Code):
 
 
 def without_share(code: Code) -> tuple[Code, float]:
-    return (code.whole, code.share) if isinstance(code, PartlySent) else (code, 0.0)
+    """The code before any random puncturing, and the share that is punctured."""
+    if isinstance(code, PartlySent):
+        return code.whole, code.share
+    return code, 0.0
 
 
 def left_to_send(length: int, share: float) -> int:
+    """How many of `length` bits are sent once this share is punctured."""
     return length - round(share * length)

@@ -16,7 +16,7 @@ def whole_blocks(
     columns: Sequence[int], size: int, remedy: str = "Leave out --lifting"
 ) -> list[int]:
     if not are_whole_blocks(columns, size):
-        listed = spelled(columns, most=6)
+        listed = spelled(columns, max_items=6)
         raise InputError(f"columns {listed} are not whole blocks of {size}. {remedy}")
     return sorted({column // size for column in columns})
 

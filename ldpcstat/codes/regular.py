@@ -1,4 +1,4 @@
-"""The paper's two families."""
+"""The two families of regular codes: Gallager's, and MacKay and Neal's."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,21 @@ MIN_BIAS = 1e-6
 
 @dataclass(frozen=True)
 class Gallager(Code):
-    """C checks on each bit and K bits in each check; the rate is 1 − C/K."""
+    """The regular (C, K) LDPC ensemble, of design rate 1 − C/K. Its name is `gallager:C,K`.
+
+    Parameters
+    ----------
+    C
+        The variable degree: the number of checks on each bit, from 2.
+    K
+        The check degree: the number of bits in each check, above C.
+
+    Examples
+    --------
+    >>> code = Gallager(C=3, K=6)
+    >>> code.name, code.rate
+    ('gallager:3,6', 0.5)
+    """
 
     C: int
     K: int
@@ -33,25 +47,50 @@ class Gallager(Code):
         return (self.K - self.C) / self.K
 
     def ensemble(self) -> Ensemble:
-        return Ensemble(
-            (Node(1.0, ((0, self.C),), Prior.CHANNEL),), (Node(self.C / self.K, ((0, self.K),)),)
-        )
+        variable = Node(share=1.0, ports=((0, self.C),), prior=Prior.CHANNEL)
+        check = Node(share=self.C / self.K, ports=((0, self.K),))
+        return Ensemble(variables=(variable,), checks=(check,))
 
     def in_layers(self, ensemble: Ensemble) -> Ensemble:
-        """Its ensemble as Gallager built it: C layers of checks, each meeting every bit once."""
-        ports = tuple((layer, 1) for layer in range(self.C))
+        """The ensemble as Gallager built it: C layers of checks, each meeting every bit once.
+
+        Parameters
+        ----------
+        ensemble
+            This code's ensemble, perhaps with a share of its bits punctured.
+        """
+        layers = range(self.C)
+        ports = tuple((layer, 1) for layer in layers)
         return Ensemble(
-            tuple(node._replace(ports=ports) for node in ensemble.variables),
-            tuple(Node(1 / self.K, ((layer, self.K),)) for layer in range(self.C)),
+            variables=tuple(node._replace(ports=ports) for node in ensemble.variables),
+            checks=tuple(Node(share=1 / self.K, ports=((layer, self.K),)) for layer in layers),
         )
 
 
 @dataclass(frozen=True)
 class MacKayNeal(Code):
-    """Each check joins K message bits, of degree C, and L sent bits, of degree L.
+    """The MacKay–Neal (MN) ensemble, whose message bits are not sent. Its name is `mn:K,C,L[,Fs]`.
 
-    A message bit is +1 with probability (1 + tanh F_s)/2, where F_s is `bias`. Without bias the
-    rate is K/C.
+    Each check joins K message bits and L sent bits. Without bias the rate is K/C.
+
+    Parameters
+    ----------
+    K
+        The number of message bits in each check, from 1.
+    C
+        The number of checks on each message bit, from 2.
+    L
+        The number of sent bits in each check, and of checks on each sent bit, from 2.
+    bias
+        F_s, half the prior log-likelihood ratio of a message bit. The bit is +1 with probability
+        (1 + tanh F_s)/2, and its entropy multiplies the rate.
+
+    Examples
+    --------
+    >>> MacKayNeal(K=1, C=4, L=2).rate
+    0.25
+    >>> MacKayNeal(K=1, C=4, L=2, bias=0.5).name
+    'mn:1,4,2,0.5'
     """
 
     K: int
@@ -87,7 +126,10 @@ class MacKayNeal(Code):
         return ["message bits", "sent bits"]
 
     def ensemble(self) -> Ensemble:
-        message = Node(1.0, ((0, self.C),), Prior.BIAS if self.bias else Prior.NOTHING)
-        sent = Node(self.C / self.K, ((1, self.L),), Prior.CHANNEL)
-        check = Node(self.C / self.K, ((0, self.K), (1, self.L)))
-        return Ensemble((message, sent), (check,), abs(self.bias), message_variables=(0,))
+        message_prior = Prior.BIAS if self.bias else Prior.NOTHING
+        message = Node(share=1.0, ports=((0, self.C),), prior=message_prior)
+        sent = Node(share=self.C / self.K, ports=((1, self.L),), prior=Prior.CHANNEL)
+        check = Node(share=self.C / self.K, ports=((0, self.K), (1, self.L)))
+        return Ensemble(
+            variables=(message, sent), checks=(check,), bias=abs(self.bias), message_variables=(0,)
+        )

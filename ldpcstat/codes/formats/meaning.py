@@ -161,7 +161,7 @@ def protograph(
         code = Protograph(base, unsent, options.rows, name, shortened=known)
     size = f"{len(code.base)} rows and {len(code.columns)} columns"
     reading = f"{form}, of {size}" if shifts else f"a protograph of {size}, from {form}"
-    columns = spelled(code.columns[list(code.punctured)].tolist(), most=12) or "none"
+    columns = spelled(code.columns[list(code.punctured)].tolist(), max_items=12) or "none"
     code.notes = (
         f"Read as {reading}. Punctured columns, from 0: {columns}.",
         *_about_shortened(known),
@@ -194,7 +194,7 @@ def finite(source: Source, matrix: ParityCheck, form: str) -> Code:
         code = as_shifts(matrix, options.lifting, source.name, unsent, known)
         reading += f", in circulants of size {options.lifting}"
     if unsent:
-        notes.append(f"Punctured columns, from 0: {spelled(unsent, most=12)}.")
+        notes.append(f"Punctured columns, from 0: {spelled(unsent, max_items=12)}.")
     notes += _about_shortened(known)
     if empty := int((matrix.row_degrees == 0).sum()):
         notes.append(f"The design rate leaves out {empty} empty row(s).")
@@ -207,5 +207,5 @@ def finite(source: Source, matrix: ParityCheck, form: str) -> Code:
 
 
 def _about_shortened(columns: Sequence[int]) -> list[str]:
-    listed = spelled(columns, most=12)
+    listed = spelled(columns, max_items=12)
     return [f"Shortened columns, which are known and so left out: {listed}."] * bool(listed)

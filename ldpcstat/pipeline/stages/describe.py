@@ -3,20 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
-import ldpcstat
 from ldpcstat._support.notes import WARNING
+from ldpcstat.codes.description import DEGREE_FIELDS, Description, describe
 from ldpcstat.codes.finite import own_length
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import Output, Product
 from ldpcstat.pipeline.sweeps.references import CodeRef
+from ldpcstat.pipeline.sweeps.rows import row_of, row_type
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
     Failure,
     ParquetTable,
     Planned,
+    Row,
     Stage,
     Task,
     each_sweep,
@@ -26,39 +27,43 @@ _BITS_A_SECOND = 10_000
 _BITS_A_MEGABYTE = 200
 _TABLE = Product("matrices", "The rank and the short cycles of each matrix.", ("matrices",))
 
-
-class Described(NamedTuple):
-    code: str
-    rate: float
-    length: int | None
-    edges: int | None
-    rank: int | None
-    dimension: int | None
-    true_rate: float | None
-    girth: int | None
-    four_cycles: int | None
-    six_cycles: int | None
-    notes: str
+DescriptionRow = row_type(
+    "DescriptionRow",
+    Description,
+    first="code rate length edges rank dimension true_rate girth four_cycles six_cycles notes",
+    without=[
+        *DEGREE_FIELDS,
+        "edge_types",
+        "unsent_share",
+        "rows",
+        "columns",
+        "circulant_size",
+        "warnings",
+    ],
+)
 
 
 @dataclass(frozen=True)
 class Describe(Task):
     code: CodeRef
 
-    def run(self, folder: Path) -> Iterator[Described]:
-        found = ldpcstat.describe(self.code.read())
-        facts = [getattr(found, name) for name in Described._fields[:-1]]
-        notes = [*found.notes, *(WARNING + warning for warning in found.warnings)]
-        yield Described._make([*facts, " ".join(notes)])
+    def run(self, folder: Path) -> Iterator[Row]:
+        result = describe(code=self.code.read())
+        warnings = tuple(WARNING + warning for warning in result.warnings)
+        yield row_of(DescriptionRow, result, notes=result.notes + warnings)
 
     def failure(self, reason: str) -> Failure:
-        return Failure(self.code.read().name, "", None, reason)
+        return Failure(code=self.code.read().name, channel="", noise=None, reason=reason)
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:
-    for code, reference in grid.codes.values() if grid.sweep.describe else ():
-        length = own_length(without_share(code)[0]) or 1
-        yield [(Describe(reference), Cost(length / _BITS_A_SECOND, length / _BITS_A_MEGABYTE))]
+    if not grid.sweep.describe:
+        return
+    for code, reference in grid.codes.values():
+        whole, _ = without_share(code)
+        length = own_length(whole) or 1
+        cost = Cost(seconds=length / _BITS_A_SECOND, megabytes=length / _BITS_A_MEGABYTE)
+        yield [(Describe(reference), cost)]
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:
@@ -67,10 +72,10 @@ def _outputs(grid: Grid) -> Iterator[Output]:
 
 
 STAGE = Stage(
-    "describe",
-    Describe,
-    Described,
-    (ParquetTable("matrices", Described),),
-    each_sweep("describe", _plan),
+    name="describe",
+    task=Describe,
+    row=DescriptionRow,
+    tables=(ParquetTable("matrices", DescriptionRow),),
+    plan=each_sweep("describe", _plan),
     outputs=_outputs,
 )

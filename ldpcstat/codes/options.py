@@ -1,0 +1,19 @@
+"""The options of `describe` and `convert`."""
+
+from pathlib import Path
+
+from ldpcstat._support.options import FILE, InSweeps, option
+from ldpcstat.codes.shared_options import OUTPUT_GROUP, OnCode
+
+
+class DescribeOptions(OnCode):
+    """It takes only a code, so in a sweep it is the switch `describe: true`."""
+
+
+class ConvertOptions(OnCode):
+    output: str | Path = option(
+        FILE,
+        "The file to write. Its ending gives the format: .alist, .mtx, .npz, .mat, .qc or .yaml.",
+        group=OUTPUT_GROUP,
+        in_sweeps=InSweeps.ABSENT,
+    )
