@@ -13,7 +13,10 @@ from ldpcstat.codes.shifts import Shifts
 
 
 class LargeTable(BaseMatrix):
-    """As a finite code it is exact. Its ensemble is the random code with its degrees."""
+    """A table of shifts with too many blocks for a protograph.
+
+    As a finite code it is exact. Its ensemble is the random code with its degrees.
+    """
 
     def _column_degrees(self) -> tuple[Counter[int], Counter[int]]:
         """How many sent columns, and how many punctured ones, have each degree."""
@@ -41,9 +44,13 @@ def code_of_shifts(
 ) -> BaseMatrix:
     """A protograph if the blocks that are kept are few enough, and otherwise a large table."""
     base = shifts.base
-    code: BaseMatrix = LargeTable(base, punctured, rows, name, shifts, shortened)
+    code: BaseMatrix = LargeTable(
+        base, punctured=punctured, rows=rows, name=name, shifts=shifts, shortened=shortened
+    )
     if code.blocks <= MAX_EDGE_TYPES:
-        code = Protograph(base, punctured, rows, name, shifts, shortened)
+        code = Protograph(
+            base, punctured=punctured, rows=rows, name=name, shifts=shifts, shortened=shortened
+        )
         code.add_ensemble_note(
             "Thresholds are those of its protograph, whatever the shifts and the lifting size."
         )
@@ -53,6 +60,7 @@ def code_of_shifts(
 
 
 def too_many_blocks(blocks: int) -> str:
+    """The warning that the thresholds of such a table come from its degrees alone."""
     return (
         f"{WARNING}its {blocks:,} blocks are past a protograph's limit of {MAX_EDGE_TYPES:,}, so "
         "thresholds come from its degrees alone, with or without --lifting. That is another "

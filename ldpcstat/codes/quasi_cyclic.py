@@ -15,6 +15,7 @@ from ldpcstat.codes.shifts import circulant_size, shifts_of
 def whole_blocks(
     columns: Sequence[int], size: int, remedy: str = "Leave out --lifting"
 ) -> list[int]:
+    """The blocks of this size that the columns fill. Part of a block is an error."""
     if not are_whole_blocks(columns, size):
         listed = spelled(columns, max_items=6)
         raise InputError(f"columns {listed} are not whole blocks of {size}. {remedy}")
@@ -24,7 +25,7 @@ def whole_blocks(
 def as_shifts(
     matrix: ParityCheck, size: int, name: str, punctured: Sequence[int], shortened: Sequence[int]
 ) -> BaseMatrix:
-    """The columns are those of the matrix, and must be whole blocks."""
+    """The matrix as a table of shifts. Punctured and shortened columns must be whole blocks."""
     check_columns(punctured, shortened, matrix.shape[1])
     return code_of_shifts(
         shifts_of(matrix, size),
@@ -38,7 +39,8 @@ def about_degrees(
     matrix: ParityCheck, punctured: Sequence[int] = (), shortened: Sequence[int] = ()
 ) -> str:
     """The note that thresholds come from the degrees. It is a warning if those hide circulants."""
-    if not (size := circulant_size(matrix)):
+    size = circulant_size(matrix)
+    if not size:
         return "Thresholds are those of its degree distribution: of a random code with its degrees."
     warning = (
         f"{WARNING}it is quasi-cyclic, with circulants of size {size}, but thresholds come from "
@@ -49,7 +51,7 @@ def about_degrees(
     try:
         blocks = as_shifts(matrix, size, "its protograph", punctured, shortened).blocks
     except InputError as reason:
-        return f"{warning} --lifting does not help: {reason}."
+        return f"{warning} --lifting does not help: {reason.for_command_line}."
     if blocks > MAX_EDGE_TYPES:
         return too_many_blocks(blocks)
     return f"{warning} --lifting {size} gives the thresholds of its protograph."

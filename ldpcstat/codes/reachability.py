@@ -1,6 +1,6 @@
-"""What the wiring alone says about the two ends of decoding."""
+"""What the graph's wiring alone says about the start and the end of decoding."""
 
-from ldpcstat.codes.ensemble import Ensemble
+from ldpcstat.codes.ensemble import Ensemble, Prior
 
 
 def certain_at_ferromagnet(ensemble: Ensemble) -> tuple[list[bool], list[bool]]:
@@ -13,52 +13,65 @@ def certain_at_ferromagnet(ensemble: Ensemble) -> tuple[list[bool], list[bool]]:
     changed = any(node.degree == 1 for node in ensemble.variables)
     while changed:
         before = sum(to_checks) + sum(to_variables)
-        unsure_variables = {
+        # A variable's message is certain if any other input is, and a check's only if all are.
+        uncertain_from_variables = {
             edge
             for node in ensemble.variables
             for edge, _ in node.ports
-            if not any(to_variables[e] for e, _ in node.others(edge))
+            if not any(to_variables[other] for other, _ in node.others(edge))
         }
-        unsure_checks = {
+        uncertain_from_checks = {
             edge
             for node in ensemble.checks
             for edge, _ in node.ports
-            if not all(to_checks[e] for e, _ in node.others(edge))
+            if not all(to_checks[other] for other, _ in node.others(edge))
         }
         for link in ensemble.links:
-            to_checks[link.check_end] &= link.variable_end not in unsure_variables
-            to_variables[link.variable_end] &= link.check_end not in unsure_checks
+            if link.variable_end in uncertain_from_variables:
+                to_checks[link.check_end] = False
+            if link.check_end in uncertain_from_checks:
+                to_variables[link.variable_end] = False
         changed = sum(to_checks) + sum(to_variables) < before
     return to_checks, to_variables
 
 
 def blank_at_paramagnet(ensemble: Ensemble) -> list[bool] | None:
     """Which edge types bring the checks nothing at first; None if some check can reply anyway."""
-    informed = {e for node in ensemble.variables if node.prior for e, _ in node.ports}
-    blank = [not known for known in ensemble.known_shares]
+    informed = _edge_types_with_a_prior(ensemble)
+    is_blank = [not known for known in ensemble.known_shares]
     for link in ensemble.links:
-        blank[link.check_end] &= link.variable_end not in informed
-    silent = all(sum(d for e, d in node.ports if blank[e]) >= 2 for node in ensemble.checks)
-    return blank if silent else None
+        if link.variable_end in informed:
+            is_blank[link.check_end] = False
+    for check in ensemble.checks:
+        blank_edges = sum(degree for edge, degree in check.ports if is_blank[edge])
+        if blank_edges < 2:
+            return None
+    return is_blank
 
 
 def has_unreached_bits(ensemble: Ensemble) -> bool:
-    """Whether some unsent variables never hear anything, since each check has two of them."""
-    waiting = [node for node in ensemble.variables if not node.prior]
-    informed = {e for node in ensemble.variables if node.prior for e, _ in node.ports}
+    """Whether some unsent variables never receive anything, since each check has two of them."""
+    waiting = [node for node in ensemble.variables if node.prior == Prior.NOTHING]
+    informed = _edge_types_with_a_prior(ensemble)
     while waiting:
-        heard = {link.check_end for link in ensemble.links if link.variable_end in informed}
-        heard |= {edge for edge, known in enumerate(ensemble.known_shares) if known}
+        at_checks = {link.check_end for link in ensemble.links if link.variable_end in informed}
+        at_checks |= {edge for edge, known in enumerate(ensemble.known_shares) if known}
         replies = {
             edge
             for node in ensemble.checks
             for edge, _ in node.ports
-            if all(e in heard for e, _ in node.others(edge))
+            if all(other in at_checks for other, _ in node.others(edge))
         }
         answered = {link.variable_end for link in ensemble.links if link.check_end in replies}
-        reached = [node for node in waiting if any(e in answered for e, _ in node.ports)]
+        reached = [node for node in waiting if any(edge in answered for edge, _ in node.ports)]
         if not reached:
             return True
-        informed |= {e for node in reached for e, _ in node.ports}
+        informed |= {edge for node in reached for edge, _ in node.ports}
         waiting = [node for node in waiting if node not in reached]
     return False
+
+
+def _edge_types_with_a_prior(ensemble: Ensemble) -> set[int]:
+    """Those on which some variable has something to say in the first iteration."""
+    informed = (node for node in ensemble.variables if node.prior != Prior.NOTHING)
+    return {edge for node in informed for edge, _ in node.ports}

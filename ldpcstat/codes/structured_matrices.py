@@ -19,14 +19,14 @@ from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.protograph import Protograph
 from ldpcstat.codes.puncturing import PartlySent, without_share
 from ldpcstat.codes.quasi_cyclic import whole_blocks
-from ldpcstat.codes.shifts import shifts_of
+from ldpcstat.codes.shifts import next_in_circulant, shifts_of
 
 _SMALLEST_LIFT = 4
 """Every matrix is a lift of itself. With fewer copies than this, a base graph explains little."""
 _SIGNIFICANT = 5.0
 """Standard deviations by which the checks' mix of columns must differ from a random one."""
 _USUAL_DISPERSION = 0.75, 1.33
-"""Of that mix, over a random one's. A long matrix can differ significantly but by too little."""
+"""The variance of that mix over a random one's. Within these, a significant gap is still small."""
 
 
 class _Classes(NamedTuple):
@@ -43,13 +43,14 @@ def as_structured(code: Code) -> Code:
     of circulants still holds the matrix and its length.
     """
     whole, share = without_share(code)
-    if not isinstance(whole, Matrix) or (found := _structure(whole)) is None:
+    structured = _structure(whole) if isinstance(whole, Matrix) else None
+    if structured is None:
         return code
-    notes = (*code.reading_notes, *found.notes)
+    notes = (*code.reading_notes, *structured.notes)
     if share:
-        found = PartlySent(found, share, code.name)
-    found.notes = notes
-    return found
+        structured = PartlySent(structured, share, name=code.name)
+    structured.notes = notes
+    return structured
 
 
 def _structure(code: Matrix) -> Code | None:
@@ -59,85 +60,98 @@ def _structure(code: Matrix) -> Code | None:
         return None
     for reading in _by_circulants, _by_partition, _by_cut_blocks, _by_mix_of_degrees:
         with suppress(InputError):  # too many types, or no rate: this reading gives no ensemble
-            if found := reading(code):
-                return found
+            if structured := reading(code):
+                return structured
     return None
 
 
 def _by_circulants(code: Matrix) -> Code | None:
-    if not (size := code.circulant_size):
+    """A quasi-cyclic matrix, with its blocks in order."""
+    size = code.circulant_size
+    if not size:
         return None
     shifts = shifts_of(code.matrix, size)
-    found = Protograph(
-        shifts.base, whole_blocks(code.punctured, size), name=code.name, shifts=shifts
-    )
-    found.notes = (
+    punctured = whole_blocks(code.punctured, size)
+    protograph = Protograph(shifts.base, punctured, name=code.name, shifts=shifts)
+    protograph.notes = (
         f"The matrix is made of circulants of size {size}, so its ensemble is their protograph, "
-        f"of {len(found.base)} rows and {len(found.columns)} columns.",
+        f"of {len(protograph.base)} rows and {len(protograph.columns)} columns.",
     )
-    return found
+    return protograph
 
 
 def _by_partition(code: Matrix) -> Code | None:
     """A lift by any permutations, with its rows and columns in any order."""
-    matrix, is_punctured = _without_empty_rows(code.matrix), _is_punctured(code)
-    if (classes := _equitable_partition(matrix, is_punctured)) is None:
+    matrix = _without_empty_rows(code.matrix)
+    is_punctured = _is_punctured(code)
+    classes = _equitable_partition(matrix, is_punctured)
+    if classes is None:
         return None
-    row_counts, column_counts = np.bincount(classes.rows), np.bincount(classes.columns)
+    row_counts = np.bincount(classes.rows)
+    column_counts = np.bincount(classes.columns)
     size = math.gcd(*row_counts.tolist(), *column_counts.tolist())
     if size < _SMALLEST_LIFT or len(matrix.rows) // size > MAX_EDGE_TYPES * _SMALLEST_LIFT:
         return None
+
     # A class of k × size nodes becomes k nodes of the base graph. Their edges to another class
     # are dealt out in turn: decoding cannot tell one even way of doing that from another.
-    heights, widths = row_counts // size, column_counts // size
-    first_rows, first_columns = heights.cumsum() - heights, widths.cumsum() - widths
+    heights = row_counts // size
+    widths = column_counts // size
+    first_rows = heights.cumsum() - heights
+    first_columns = widths.cumsum() - widths
     pairs, ones = np.unique(_pair_of_each_one(matrix, classes), return_counts=True)
     base = np.zeros((heights.sum(), widths.sum()), np.int64)
-    for row, column, edges in zip(*np.divmod(pairs, len(widths)), ones // size, strict=True):
+    for pair, edges in zip(pairs, ones // size, strict=True):
+        row_class, column_class = divmod(pair, len(widths))
         dealt = np.arange(edges)
-        rows = first_rows[row] + dealt % heights[row]
-        columns = first_columns[column] + dealt // (edges // widths[column])
+        rows = first_rows[row_class] + dealt % heights[row_class]
+        columns = first_columns[column_class] + dealt // (edges // widths[column_class])
         np.add.at(base, (rows, columns), 1)
+
     class_of_base_column = np.repeat(np.arange(len(widths)), widths)
     punctured = np.flatnonzero(np.isin(class_of_base_column, classes.columns[is_punctured]))
-    found = Protograph(base, punctured.tolist(), name=code.name)
-    found.notes = (
+    protograph = Protograph(base, punctured.tolist(), name=code.name)
+    protograph.notes = (
         f"The matrix is a lift, of size {size}, so its ensemble is a protograph, of "
         f"{base.shape[0]} rows and {base.shape[1]} columns.",
     )
-    return found
+    return protograph
 
 
 def _by_cut_blocks(code: Matrix) -> Code | None:
     """A lift in which only some columns of a block are punctured or shortened."""
-    matrix, classes = code.matrix, _circulant_blocks(code)
+    matrix = code.matrix
+    classes = _circulant_blocks(code)
     if classes is None and code.punctured:
         classes = _equitable_partition(matrix, np.zeros(matrix.shape[1], bool))
     if classes is None or classes.columns.max() == classes.rows.max() == 0:
         return None
-    found = _multi_edge(code, matrix, _numbered(_pair_of_each_one(matrix, classes)))
-    found.notes = (
+    ensemble = _multi_edge(code, matrix, _numbered(_pair_of_each_one(matrix, classes)))
+    ensemble.notes = (
         "The matrix is a lift with parts of blocks punctured or shortened, so its ensemble is a "
         "multi-edge one, with an edge type for each block.",
     )
-    return found
+    return ensemble
 
 
 def _circulant_blocks(code: Matrix) -> _Classes | None:
     """The blocks of the matrix as it was before shortening, if they are circulants."""
-    matrix, height = code.matrix, code.matrix.shape[0]
-    rows, columns = matrix.rows.astype(np.int64), code.columns[matrix.columns]
+    height = code.matrix.shape[0]
+    rows = code.matrix.rows.astype(np.int64)
+    columns = code.columns[code.matrix.columns]
+    first_row = columns[rows == 0]
+    second_row = columns[rows == 1]
     sizes = np.arange(height, _SMALLEST_LIFT - 1, -1)
-    first, second = columns[rows == 0], columns[rows == 1]
     for size in sizes[height % sizes == 0].tolist():
-        shifted = first - first % size + (first + 1) % size
-        if not np.isin(shifted[np.isin(shifted, code.columns)], second).all():
+        shifted = next_in_circulant(first_row, size)
+        if not np.isin(shifted[np.isin(shifted, code.columns)], second_row).all():
             continue  # two rows rule out most sizes, at little cost
-        kept = np.bincount(code.columns // size)
-        circulants = (columns // size * (height // size) + rows // size) * size
-        circulants, ones = np.unique(circulants + (columns - rows) % size, return_counts=True)
-        if (ones == kept[circulants // height]).all():
-            return _Classes(np.arange(height) // size, _numbered(code.columns // size))
+        # A circulant has a one for each column of its block that was kept.
+        kept_columns = np.bincount(code.columns // size)
+        blocks = columns // size * (height // size) + rows // size
+        circulants, ones = np.unique(blocks * size + (columns - rows) % size, return_counts=True)
+        if (ones == kept_columns[circulants // height]).all():
+            return _Classes(rows=np.arange(height) // size, columns=_numbered(code.columns // size))
     return None
 
 
@@ -156,18 +170,19 @@ def _by_mix_of_degrees(code: Matrix) -> Code | None:
     if not edge_types.any():
         return None
     apart = ", ".join(map(str, np.unique(degrees[matrix.columns[edge_types > 0]])))
-    found = _multi_edge(code, matrix, edge_types)
-    found.notes = (
+    ensemble = _multi_edge(code, matrix, edge_types)
+    ensemble.notes = (
         f"The checks do not share out the columns of degree {apart} at random, so the matrix's "
         "ensemble is a multi-edge one, with each check's own mix of columns.",
     )
-    return found
+    return ensemble
 
 
 def _least_random(rows: Integers, kinds: Integers) -> int | None:
     """The kind of edge whose number on a check is furthest from binomial, if any is far."""
     degrees = np.bincount(rows)
-    worst, worst_score = None, _SIGNIFICANT
+    worst = None
+    worst_score = _SIGNIFICANT
     for kind in np.unique(kinds).tolist():
         counts = np.bincount(rows[kinds == kind], minlength=len(degrees))
         share = counts.sum() / len(rows)
@@ -187,8 +202,10 @@ def _least_random(rows: Integers, kinds: Integers) -> int | None:
 def _with_closed_accumulator(matrix: ParityCheck) -> ParityCheck:
     """As `Matrix` does, count a lone column of degree 1 as one of degree 2."""
     degrees = matrix.column_degrees
-    if len(lone := np.flatnonzero(degrees == 1)) != 1:
+    lone = np.flatnonzero(degrees == 1)
+    if len(lone) != 1:
         return matrix
+    # The accumulator starts at the check with the fewest of its edges, and then the lowest degree.
     links = np.bincount(matrix.rows[degrees[matrix.columns] <= 2], minlength=matrix.shape[0])
     used = np.flatnonzero(matrix.row_degrees)
     start = used[np.lexsort((matrix.row_degrees[used], links[used]))[0]]
@@ -196,8 +213,12 @@ def _with_closed_accumulator(matrix: ParityCheck) -> ParityCheck:
 
 
 def _multi_edge(code: Matrix, matrix: ParityCheck, edge_types: Integers) -> MultiEdge:
-    """`edge_types` has one for each one of the matrix. Nodes with equal degrees form a type."""
-    if (type_count := int(edge_types.max()) + 1) > MAX_EDGE_TYPES:
+    """The ensemble in which nodes with equal degrees form a type.
+
+    `edge_types` has the type of each one of the matrix.
+    """
+    type_count = int(edge_types.max()) + 1
+    if type_count > MAX_EDGE_TYPES:
         raise InputError("too many edge types")
     is_punctured = _is_punctured(code)
     sent = np.count_nonzero(~is_punctured)
@@ -250,9 +271,8 @@ def _refined(classes: Integers, ends: Integers, colours: Integers) -> Integers:
     """
     generator = np.random.default_rng(0)
     sums = generator.integers(2**64, size=classes.max() + 1, dtype=np.uint64)[classes]
-    np.add.at(
-        sums, ends, generator.integers(2**64, size=colours.max() + 1, dtype=np.uint64)[colours]
-    )
+    colour_keys = generator.integers(2**64, size=colours.max() + 1, dtype=np.uint64)
+    np.add.at(sums, ends, colour_keys[colours])
     return _numbered(sums)
 
 
@@ -263,7 +283,7 @@ def _numbered(labels: np.ndarray) -> Integers:
 
 
 def _pair_of_each_one(matrix: ParityCheck, classes: _Classes) -> Integers:
-    """The classes of its row and of its column, as one number."""
+    """For each one of the matrix, the classes of its row and of its column as one number."""
     width = classes.columns.max() + 1
     pairs: Integers = classes.rows[matrix.rows] * width + classes.columns[matrix.columns]
     return pairs

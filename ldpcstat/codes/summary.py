@@ -24,26 +24,36 @@ class Summary:
 
 
 def summarise(code: Code) -> Summary:
+    """The rate and the degree distributions of any code."""
     if isinstance(code, Matrix):  # it may have no ensemble
-        edge_types, unsent = 1, len(code.punctured) / len(code.columns)
-        variables, checks = (_shares(it.items()) for it in (code.variable_nodes, code.check_nodes))
+        edge_types = 1
+        unsent_share = len(code.punctured) / len(code.columns)
+        variable_nodes = _shares_by_degree(code.variable_nodes.items())
+        check_nodes = _shares_by_degree(code.check_nodes.items())
     else:
         ensemble = code.ensemble()
         edge_types = len(ensemble.check_edges)
-        unsent = 1 - ensemble.sent / sum(node.share for node in ensemble.variables)
-        variables, checks = (
-            _shares((node.degree, node.share) for node in nodes)
-            for nodes in (ensemble.variables, ensemble.checks)
-        )
+        unsent_share = 1 - ensemble.sent / sum(node.share for node in ensemble.variables)
+        variable_nodes = _shares_by_degree((node.degree, node.share) for node in ensemble.variables)
+        check_nodes = _shares_by_degree((node.degree, node.share) for node in ensemble.checks)
     return Summary(
-        code.name, code.rate, edge_types, unsent,
-        variables, checks, edge_shares(variables), edge_shares(checks), code.notes,
-    )  # fmt: skip
+        code=code.name,
+        rate=code.rate,
+        edge_types=edge_types,
+        unsent_share=unsent_share,
+        variable_nodes=variable_nodes,
+        check_nodes=check_nodes,
+        variable_edges=edge_shares(variable_nodes),
+        check_edges=edge_shares(check_nodes),
+        notes=code.notes,
+    )
 
 
-def _shares(counts: Iterable[tuple[int, float]]) -> dict[int, float]:
+def _shares_by_degree(counts: Iterable[tuple[int, float]]) -> dict[int, float]:
+    """`counts` are pairs of a degree and a number of nodes. A degree may come several times."""
     ordered = sorted(counts)
-    total, shares = sum(count for _, count in ordered), dict[int, float]()
+    total = sum(count for _, count in ordered)
+    shares: dict[int, float] = {}
     for degree, count in ordered:
         shares[degree] = shares.get(degree, 0) + count / total
     return shares

@@ -59,9 +59,9 @@ def test_matrices_become_one_protograph(write, form):
     assert parse_code(write("code", FILES[form][0])).base.tolist() == BASE
 
 
-def test_an_ambiguous_matrix_needs_a_flag(write):
+def test_an_ambiguous_matrix_needs_an_option(write):
     path = write("m.txt", "1 2 0 1\n1 1 1 1\n")
-    with pytest.raises(InputError, match="--entries"):
+    with pytest.raises(InputError, match='entries="shifts" or entries="counts"'):
         parse_code(path)
     assert parse_code(path, entries="counts").base.tolist() == [[1, 2, 0, 1], [1] * 4]
     assert parse_code(path, entries="shifts").base.tolist() == [[1] * 4] * 2

@@ -113,7 +113,7 @@ def test_matlab_gets_a_logical_matrix_and_may_give_a_double_one():
 def test_the_rule_that_makes_four_cycles_is_warned_of(write, right, wrong, scale):
     table = scale * np.array([[0, 0, 0, 0], [0, 1, 7, 13]])
     name = write("table.txt", "4 2 96\n" + as_text(table))
-    with pytest.warns(LdpcstatWarning, match=f"--lifting-rule {right} gives none.*2/3 A"):
+    with pytest.warns(LdpcstatWarning, match=f'lifting_rule="{right}" gives none.*2/3 A'):
         bad = ldpcstat.describe(parse_code(name, lifting=24, lifting_rule=wrong))
     good = ldpcstat.describe(parse_code(name, lifting=24, lifting_rule=right))
     assert f"gives {bad.four_cycles} 4-cycles" in bad.notes[-1]

@@ -34,6 +34,7 @@ _FORMATS = (
 
 
 def read_code(source: Source) -> Code:
+    """The code in a file, read by the first format that recognises its content."""
     for reader in _FORMATS:
         if reader.recognises(source):
             code: Code = reader.read(source)

@@ -2,127 +2,177 @@
 
 import numpy as np
 
-from ldpcstat._support.arrays import Integers
+from ldpcstat._support.arrays import Flags, Integers
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
-from ldpcstat.codes.formats.meaning import finite
+from ldpcstat.codes.formats.meaning import from_parity_check
 from ldpcstat.codes.formats.source import Row, Source, all_integers
 from ldpcstat.codes.parity_check import ParityCheck
 
+_HEADER_NUMBERS = 4
+"""The two sizes and the two largest degrees."""
+_ENTRIES_AT_ONCE = 2**20
+
 
 def recognises(source: Source) -> bool:
+    """The first line has two sizes, and perhaps a field's order. The second has two degrees."""
     widths = [len(row.words) for row in source.rows[:3]]
     if len(widths) < 2 or widths[0] not in (2, 3) or widths[1] != 2:
         return False
-    if len(widths) < 3 and widths[0] == 3:  # shifts of one row and two columns
+    if not all(word.isdigit() for word in source.rows[1].words):
         return False
-    return all(map(str.isdigit, source.rows[1].words)) and (
-        len(widths) < 3 or widths[0] == 2 or widths[2] > 2
-    )
+    if widths[0] == 2:
+        return True
+    # Three numbers may also be the sizes above a table of shifts with two columns.
+    return len(widths) == 3 and widths[2] > 2
 
 
 def read(source: Source) -> Code:
-    matrix, checks = _parse(source.rows), source.use("checks")
-    if checks == "columns" or (not checks and matrix.shape[0] > matrix.shape[1]):
+    matrix = _parse(source.rows)
+    checks = source.use("checks")
+    is_tall = matrix.shape[0] > matrix.shape[1]
+    if checks == "columns" or (not checks and is_tall):
         matrix = matrix.transposed()
         source.notes.append("The file lists the checks first; if not, say --checks rows.")
-    return finite(source, matrix, "an alist")
+    return from_parity_check(source, matrix, "an alist")
 
 
 def _parse(rows: list[Row]) -> ParityCheck:
-    if len(rows[0].words) == 3:
-        if (order := rows[0].integers()[2]) != 2:
-            raise InputError(f"line {rows[0].line}: this is a non-binary code, over GF({order})")
-        rows = [Row(rows[0].line, rows[0].words[:2]), *rows[1:]]
+    rows = [_without_field_order(rows[0]), *rows[1:]]
     numbers = all_integers(rows)
     lines = np.repeat([row.line for row in rows], [len(row.words) for row in rows])
     width, height = numbers[:2].tolist()
-    start = 4 + width + height
-    if min(width, height) < 1:
-        raise InputError(f"line {lines[0]}: the sizes must be at least 1")
-    if len(numbers) < start:
-        raise InputError(f"the file ends at line {lines[-1]}, within the degrees: it is truncated")
-    degrees, limits = numbers[4:start], np.repeat(numbers[2:4], [width, height])
-    if lines[start - 1] == lines[min(start, len(lines) - 1)] and len(numbers) > start:
-        raise InputError(f"line {lines[start]}: expected {width} column and {height} row degrees")
-    if (wrong := np.flatnonzero((degrees < 0) | (degrees > limits))).size:
-        at = wrong[0]
-        raise InputError(
-            f"line {lines[4 + at]}: degree {degrees[at]} is not within 0 to {limits[at]}"
-        )
+    degrees = _degrees(numbers, lines, width, height)
     edges = int(degrees[:width].sum())
-    if edges != degrees[width:].sum():
-        raise InputError(
-            f"line {lines[start - 1]}: the row degrees sum to {degrees[width:].sum()}, but the "
-            f"column degrees to {edges}"
-        )
 
+    start = _HEADER_NUMBERS + width + height
     filled = start + np.flatnonzero(numbers[start:])  # zeros only pad
-    _check_list_lengths(lines[filled], degrees[degrees > 0], int(lines[-1]))
-    indices, lines = numbers[filled] - 1, lines[filled]
+    _check_list_lengths(lines[filled], degrees[degrees > 0], last_line=int(lines[-1]))
+    indices = numbers[filled] - 1
+    lines = lines[filled]
     bounds = np.repeat([height, width], edges)
-    if (wrong := np.flatnonzero((indices < 0) | (indices >= bounds))).size:
-        at = wrong[0]
+    at = _first((indices < 0) | (indices >= bounds))
+    if at is not None:
         raise InputError(
             f"line {lines[at]}: index {indices[at] + 1} is not within 1 to {bounds[at]}"
         )
+
+    # The file lists every one twice: under its column, and then under its row.
     owners = np.repeat(np.append(np.arange(width), np.arange(height)), degrees)
     by_column = indices[:edges] * width + owners[:edges]
     by_row = owners[edges:] * width + indices[edges:]
     _check_agreement(by_column, by_row, lines, width)
-    return ParityCheck((height, width), indices[:edges], owners[:edges])
+    return ParityCheck(shape=(height, width), rows=indices[:edges], columns=owners[:edges])
+
+
+def _without_field_order(header: Row) -> Row:
+    if len(header.words) == 3:
+        order = header.integers()[2]
+        if order != 2:
+            raise InputError(f"line {header.line}: this is a non-binary code, over GF({order})")
+    return Row(header.line, header.words[:2])
+
+
+def _degrees(numbers: Integers, lines: Integers, width: int, height: int) -> Integers:
+    """The degrees of the columns and then of the rows. `lines` has the line of each number."""
+    stop = _HEADER_NUMBERS + width + height
+    if min(width, height) < 1:
+        raise InputError(f"line {lines[0]}: the sizes must be at least 1")
+    if len(numbers) < stop:
+        raise InputError(f"the file ends at line {lines[-1]}, within the degrees: it is truncated")
+    if len(numbers) > stop and lines[stop - 1] == lines[stop]:
+        raise InputError(f"line {lines[stop]}: expected {width} column and {height} row degrees")
+    degrees = numbers[_HEADER_NUMBERS:stop]
+    limits = np.repeat(numbers[2:_HEADER_NUMBERS], [width, height])
+    at = _first((degrees < 0) | (degrees > limits))
+    if at is not None:
+        line = lines[_HEADER_NUMBERS + at]
+        raise InputError(f"line {line}: degree {degrees[at]} is not within 0 to {limits[at]}")
+    column_sum = degrees[:width].sum()
+    row_sum = degrees[width:].sum()
+    if column_sum != row_sum:
+        raise InputError(
+            f"line {lines[stop - 1]}: the row degrees sum to {row_sum}, but the column degrees to "
+            f"{column_sum}"
+        )
+    return degrees
+
+
+def _first(is_wrong: Flags) -> int | None:
+    return int(is_wrong.argmax()) if is_wrong.any() else None
 
 
 def _check_list_lengths(lines: Integers, degrees: Integers, last_line: int) -> None:
+    """If the entries are too few or too many, name the first list that has the wrong length."""
     if len(lines) == degrees.sum():
         return
-    numbers, lengths = np.unique(lines, return_counts=True)
+    list_lines, lengths = np.unique(lines, return_counts=True)
     common = min(len(lengths), len(degrees))
-    if (wrong := np.flatnonzero(lengths[:common] != degrees[:common])).size:
-        at = wrong[0]
-        hint = " Pairs of index and value mean a non-binary code." * int(
-            lengths[at] == 2 * degrees[at]
+    at = _first(lengths[:common] != degrees[:common])
+    if at is not None:
+        text = (
+            f"line {list_lines[at]} lists {lengths[at]} entries, but its degree is {degrees[at]}."
         )
-        hint += " The file is truncated." * int(
-            numbers[at] == last_line and lengths[at] < degrees[at]
-        )
-        raise InputError(
-            f"line {numbers[at]} lists {lengths[at]} entries, but its degree is "
-            f"{degrees[at]}.{hint}"
-        )
+        if lengths[at] == 2 * degrees[at]:
+            text += " Pairs of index and value mean a non-binary code."
+        if list_lines[at] == last_line and lengths[at] < degrees[at]:
+            text += " The file is truncated."
+        raise InputError(text)
     if len(lengths) > common:
-        raise InputError(f"line {numbers[common]}: there is more after the last row")
+        raise InputError(f"line {list_lines[common]}: there is more after the last row")
     raise InputError(
         f"the file ends at line {last_line}, {len(degrees) - common} lists short: it is truncated"
     )
 
 
 def _check_agreement(by_column: Integers, by_row: Integers, lines: Integers, width: int) -> None:
-    first, second = np.sort(by_column), np.sort(by_row)
-    for keys, ordered, offset in (by_column, first, 0), (by_row, second, len(first)):
-        if (twice := ordered[1:][np.diff(ordered) == 0]).size:
-            line = lines[offset + np.flatnonzero(keys == twice[0])[0]]
-            raise InputError(f"line {line}: an index stands twice")
-    if (first != second).any():
-        at = np.flatnonzero(~np.isin(by_column, second))[0]
+    """The columns' lists and the rows' must give the same ones, each as row × width + column."""
+    edges = len(by_column)
+    column_lines = lines[:edges]
+    row_lines = lines[edges:]
+    sorted_by_column = _sorted_without_repeats(by_column, column_lines)
+    sorted_by_row = _sorted_without_repeats(by_row, row_lines)
+    if (sorted_by_column != sorted_by_row).any():
+        at = np.flatnonzero(~np.isin(by_column, sorted_by_row))[0]
         row, column = divmod(int(by_column[at]), width)
-        other = lines[len(first) + np.searchsorted(by_row // width, row).clip(max=len(first) - 1)]
+        row_start = np.searchsorted(by_row // width, row).clip(max=edges - 1)
         raise InputError(
-            f"line {lines[at]}: column {column + 1} lists row {row + 1}, but that row (line "
-            f"{other}) does not list it"
+            f"line {column_lines[at]}: column {column + 1} lists row {row + 1}, but that row (line "
+            f"{row_lines[row_start]}) does not list it"
         )
+
+
+def _sorted_without_repeats(keys: Integers, lines: Integers) -> Integers:
+    ordered = np.sort(keys)
+    repeated = ordered[1:][np.diff(ordered) == 0]
+    if repeated.size:
+        raise InputError(f"line {lines[keys == repeated[0]][0]}: an index stands twice")
+    return ordered
 
 
 def alist_text(matrix: ParityCheck) -> str:
     """The matrix as an alist, padded with zeros as MacKay defined it."""
-    sides = (matrix.transposed(), matrix)
-    degrees = [side.row_degrees for side in sides]
-    lines = [matrix.shape[::-1], [d.max() for d in degrees], *(d.tolist() for d in degrees)]
-    text = [" ".join(map(str, line)) + "\n" for line in lines]
-    for side, degree in zip(sides, degrees, strict=True):
-        table = np.zeros((len(degree), degree.max()), np.int32)
-        table[np.arange(degree.max()) < degree[:, None]] = side.by_rows() + 1
-        line = " ".join(["%d"] * degree.max()) + "\n"
-        for part in np.array_split(table, 1 + table.size // 2**20):
-            text.append(line * len(part) % tuple(part.ravel().tolist()))
-    return "".join(text)
+    height, width = matrix.shape
+    column_degrees = matrix.column_degrees
+    row_degrees = matrix.row_degrees
+    header = [
+        [width, height],
+        [column_degrees.max(), row_degrees.max()],
+        column_degrees.tolist(),
+        row_degrees.tolist(),
+    ]
+    pieces = [" ".join(map(str, line)) + "\n" for line in header]
+    pieces += _padded_lists(matrix.transposed().by_rows(), column_degrees)
+    pieces += _padded_lists(matrix.by_rows(), row_degrees)
+    return "".join(pieces)
+
+
+def _padded_lists(indices: Integers, degrees: Integers) -> list[str]:
+    """Text with a line for each node, which lists its neighbours from 1."""
+    max_degree = degrees.max()
+    table = np.zeros((len(degrees), max_degree), np.int32)
+    table[np.arange(max_degree) < degrees[:, None]] = indices + 1
+    # One format string for many lines is far quicker than a join for each.
+    line = " ".join(["%d"] * max_degree) + "\n"
+    parts = np.array_split(table, 1 + table.size // _ENTRIES_AT_ONCE)
+    return [(line * len(part)) % tuple(part.ravel().tolist()) for part in parts]

@@ -17,7 +17,13 @@ from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.parity_check import Sparse, positions
 
 Variables = dict[str, np.ndarray | Sparse]
-_PCHK, _NPY, _ZIP, _MAT = b"\x80P\0\0", b"\x93NUMPY", b"PK\3\4", b"MATLAB 5.0"
+"""What a file holds, by name."""
+
+# The bytes that each kind of file starts with.
+_PCHK = b"\x80P\0\0"
+_NPY = b"\x93NUMPY"
+_ZIP = b"PK\3\4"
+_MAT = b"MATLAB 5.0"
 _PICKLE = "it holds a pickle of Python objects, which could run any code and is never loaded"
 _REFUSED = {
     **dict.fromkeys((b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5"), _PICKLE),
@@ -36,7 +42,7 @@ def read(source: Source) -> Code:
     for start, reason in _REFUSED.items():
         if source.data.startswith(start):
             raise InputError(reason)
-    form, load = next(found for start, found in _LOADERS.items() if source.data.startswith(start))
+    form, load = next(loader for start, loader in _LOADERS.items() if source.data.startswith(start))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -63,16 +69,19 @@ def _is_matrix(value: np.ndarray | Sparse) -> bool:
 
 
 def _lifting(variables: Variables) -> int | None:
+    """The lifting size, if the file has a number named Z or Zc."""
     for name, value in variables.items():
         is_number = isinstance(value, np.ndarray) and value.size == 1 and value.dtype.kind in "iuf"
         if name.rpartition(".")[2] in ("Z", "Zc") and is_number:
             size = np.asarray(value).item()
-            return int(size) if 1 <= size < 2**31 and size % 1 == 0 else None
+            is_valid = 1 <= size < 2**31 and size % 1 == 0
+            return int(size) if is_valid else None
     return None
 
 
 def _npy(data: bytes) -> Variables:
-    array = np.load(stream := io.BytesIO(data), allow_pickle=False)
+    stream = io.BytesIO(data)
+    array = np.load(stream, allow_pickle=False)
     if stream.read(1):
         raise InputError("there is more after the first array. Save one matrix to a file")
     return {"its array": array}
@@ -81,7 +90,8 @@ def _npy(data: bytes) -> Variables:
 def _npz(data: bytes) -> Variables:
     members = zipfile.ZipFile(io.BytesIO(data)).infolist()
     check_unpacked_size(sum(member.file_size for member in members))
-    if others := [it.filename for it in members if not it.filename.endswith(".npy")]:
+    others = [member.filename for member in members if not member.filename.endswith(".npy")]
+    if others:
         if any(name.endswith(".pkl") for name in others):
             raise InputError(_PICKLE)
         raise InputError("this zip file is not NumPy's. Unpack it, or save a workbook as CSV")
@@ -97,22 +107,29 @@ def _mat(data: bytes) -> Variables:
     from scipy.io import loadmat
 
     matlab.check_structure(data)
-    found = dict(pair for item in loadmat(io.BytesIO(data)).items() for pair in _fields(*item))
-    # MATLAB stores a vector as a matrix of one row.
-    matrices = {
-        k: v for k, v in found.items() if isinstance(v, Sparse) or sum(n > 1 for n in v.shape) != 1
-    }
-    return matrices if any(map(_is_matrix, matrices.values())) else found
+    variables: Variables = {}
+    for name, value in loadmat(io.BytesIO(data)).items():
+        variables.update(_arrays_within(name, value))
+    without_vectors = {name: value for name, value in variables.items() if not _is_vector(value)}
+    has_matrix = any(_is_matrix(value) for value in without_vectors.values())
+    return without_vectors if has_matrix else variables
 
 
-def _fields(name: str, value: object) -> Iterator[tuple[str, np.ndarray | Sparse]]:
+def _is_vector(value: np.ndarray | Sparse) -> bool:
+    """MATLAB stores a vector as a matrix of one row."""
+    return not isinstance(value, Sparse) and sum(size > 1 for size in value.shape) == 1
+
+
+def _arrays_within(name: str, value: object) -> Iterator[tuple[str, np.ndarray | Sparse]]:
+    """The arrays in a MATLAB variable, with those in its structs and cells, each by its name."""
     if isinstance(value, np.ndarray) and (value.dtype.names or value.dtype == object):
         for number, item in enumerate(value.flat, 1):
-            place = name + f"({number})" * (value.size > 1)
-            for field in value.dtype.names or ():
-                yield from _fields(f"{place}.{field}", item[field])
-            if not value.dtype.names:
-                yield from _fields(place, item)
+            item_name = f"{name}({number})" if value.size > 1 else name
+            if value.dtype.names:
+                for field in value.dtype.names:
+                    yield from _arrays_within(f"{item_name}.{field}", item[field])
+            else:
+                yield from _arrays_within(item_name, item)
     elif isinstance(value, np.ndarray | Sparse):
         yield name, value
 
@@ -125,13 +142,17 @@ _LOADERS: dict[bytes, tuple[str, Callable[[bytes], Variables]]] = {
 
 
 def _pchk(source: Source) -> Code:
-    words = np.frombuffer(source.data, "<i4", len(source.data) // 4).astype(np.int64)
+    """After the sizes, each row is its negated number and then its columns. A 0 ends the file."""
+    words = np.frombuffer(source.data, "<i4", count=len(source.data) // 4).astype(np.int64)
     body = words[3:-1]
-    if len(source.data) % 4 or len(words) < 5 or words[-1] or body[0] > 0 or not body.all():
+    is_complete = len(source.data) % 4 == 0 and len(words) >= 5 and words[-1] == 0
+    if not is_complete or body[0] > 0 or not body.all():
         raise InputError("this pchk file is damaged or truncated: one 0 must end its rows")
-    is_row = body < 0
-    if (np.diff(body[is_row]) >= 0).any():
+    starts_row = body < 0
+    row_numbers = -body[starts_row]
+    if (np.diff(row_numbers) <= 0).any():
         raise InputError("this pchk file is damaged: its rows are out of order")
-    rows = -body[is_row][is_row.cumsum() - 1][~is_row]
-    stored = positions((int(words[1]), int(words[2])), rows - 1, body[~is_row] - 1)
+    rows = row_numbers[starts_row.cumsum() - 1][~starts_row]
+    columns = body[~starts_row]
+    stored = positions((int(words[1]), int(words[2])), rows - 1, columns - 1)
     return from_sparse(source, stored, np.ones_like(rows), "a pchk file")

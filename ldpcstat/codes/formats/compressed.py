@@ -10,10 +10,11 @@ from ldpcstat._support.errors import InputError, unknown
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats.meaning import from_shifts, from_sparse
 from ldpcstat.codes.formats.source import Source
-from ldpcstat.codes.parity_check import positions
+from ldpcstat.codes.parity_check import ParityCheck, positions
 from ldpcstat.codes.shifts import MAX_BLOCKS
 
-_BITS, _SHIFTS = "BINCSCJSON", "COMPRESSED_SPARSE_COLUMN"
+_BITS = "BINCSCJSON"
+_SHIFTS = "COMPRESSED_SPARSE_COLUMN"
 
 
 def recognises(source: Source) -> bool:
@@ -26,37 +27,52 @@ def read(source: Source) -> Code:
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON, or truncated: {error}") from None
     fields: dict[str, object] = {key.lower(): value for key, value in content.items()}
-    if (form := str(fields.get("format")).upper()) not in (_BITS, _SHIFTS):
+    form = str(fields.get("format")).upper()
+    if form not in (_BITS, _SHIFTS):
         raise InputError(unknown("format", fields.get("format"), (_BITS, _SHIFTS)))
-    height, width = (int(_numbers(fields, key, 0)) for key in ("n_rows", "n_columns"))
-    starts, rows = _numbers(fields, "colptr", 1), _numbers(fields, "rowval", 1)
-    if (
-        len(starts) != width + 1
-        or starts[:1].tolist() + starts[-1:].tolist() != [0, len(rows)]
-        or (np.diff(starts) < 0).any()
-        or fields.get("n_stored_entries", len(rows)) != len(rows)
-    ):
-        raise InputError("colptr must rise from 0 to the length of rowval, in n_columns steps")
-    stored = positions((height, width), rows, np.repeat(np.arange(width), np.diff(starts)))
+    stored = _stored(fields)
     if form == _BITS:
-        return from_sparse(source, stored, np.ones_like(rows), "compressed columns")
-    shifts, size = _numbers(fields, "nzval", 1), int(_numbers(fields, "qc_expansion_factor", 0))
-    if len(shifts) != len(rows) or size < 1 or ((shifts < 0) | (shifts > size)).any():
+        return from_sparse(source, stored, np.ones_like(stored.rows), "compressed columns")
+
+    shifts = _numbers(fields, "nzval")
+    size = _number(fields, "qc_expansion_factor")
+    if len(shifts) != len(stored.rows) or size < 1 or ((shifts < 0) | (shifts > size)).any():
         raise InputError("nzval needs a shift from 0 to qc_expansion_factor for each of rowval")
+    height, width = stored.shape
     if height * width > MAX_BLOCKS:
         raise InputError(f"a matrix of shifts is limited to {MAX_BLOCKS:,} entries")
     cells = np.full((height, width, 1), -1)
     cells[stored.rows, stored.columns, 0] = shifts % size
-    return from_shifts(source, cells, size)
+    return from_shifts(source, cells, lifting=size)
 
 
-def _numbers(fields: dict[str, object], key: str, dimensions: int) -> Integers:
-    values = fields.get(key)
-    items = values if isinstance(values, list) else [values]
-    if isinstance(values, list) != dimensions or not all(
-        type(item) is int and abs(item) < 2**31 for item in items
+def _stored(fields: dict[str, object]) -> ParityCheck:
+    """The positions of the entries."""
+    height = _number(fields, "n_rows")
+    width = _number(fields, "n_columns")
+    starts = _numbers(fields, "colptr")
+    rows = _numbers(fields, "rowval")
+    spans_rows = len(starts) > 0 and starts[0] == 0 and starts[-1] == len(rows)
+    if (
+        len(starts) != width + 1
+        or not spans_rows
+        or (np.diff(starts) < 0).any()
+        or fields.get("n_stored_entries", len(rows)) != len(rows)
     ):
-        raise InputError(
-            f"{key} must be {'a list of whole numbers' if dimensions else 'a whole number'}"
-        )
-    return np.array(values, np.int64)
+        raise InputError("colptr must rise from 0 to the length of rowval, in n_columns steps")
+    columns = np.repeat(np.arange(width), np.diff(starts))
+    return positions((height, width), rows, columns)
+
+
+def _number(fields: dict[str, object], key: str) -> int:
+    value = fields.get(key)
+    if type(value) is not int or abs(value) >= 2**31:
+        raise InputError(f"{key} must be a whole number")
+    return value
+
+
+def _numbers(fields: dict[str, object], key: str) -> Integers:
+    values = fields.get(key)
+    if isinstance(values, list) and all(type(item) is int and abs(item) < 2**31 for item in values):
+        return np.array(values, np.int64)
+    raise InputError(f"{key} must be a list of whole numbers")

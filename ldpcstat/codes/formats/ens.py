@@ -24,23 +24,30 @@ def read(source: Source) -> Irregular:
     header, *rows = source.rows
     if len(rows) < 4:
         raise InputError(f"the file ends at line {rows[-1].line}, but an ensemble has five lines")
-    sides = zip(header.integers(), rows[::2], rows[1::2], strict=True)
-    variables, checks = (_shares(*side) for side in sides)
-    code = Irregular(variables, checks, source.name)
+    variable_count, check_count = header.integers()
+    code = Irregular(
+        variable_shares=_shares(variable_count, degrees=rows[0], shares=rows[1]),
+        check_shares=_shares(check_count, degrees=rows[2], shares=rows[3]),
+        name=source.name,
+    )
     code.notes = ("Read as a degree distribution (edge shares), from an .ens file.",)
     return code
 
 
 def _is_peg_degrees(rows: list[Row]) -> bool:
-    count, odd = divmod(sum(len(row.words) for row in rows[1:9]), 2)
-    return 3 <= len(rows) <= 9 and not odd and rows[0].words == [str(count)]
+    """Whether a count is followed by that many degrees and that many shares."""
+    if not 3 <= len(rows) <= 9:
+        return False
+    numbers = sum(len(row.words) for row in rows[1:])
+    return numbers % 2 == 0 and rows[0].words == [str(numbers // 2)]
 
 
 def _shares(count: int, degrees: Row, shares: Row) -> dict[int, float]:
     for row in (degrees, shares):
         if len(row.words) != count:
             raise InputError(f"line {row.line} has {len(row.words)} entries, not {count}")
-    if len(set(numbers := degrees.integers())) < count:
+    numbers = degrees.integers()
+    if len(set(numbers)) < count:
         raise InputError(f"line {degrees.line}: a degree stands twice")
     try:
         return dict(zip(numbers, map(float, shares.words), strict=True))

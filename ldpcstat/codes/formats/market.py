@@ -24,16 +24,26 @@ def read(source: Source) -> Code:
         raise InputError("a MatrixMarket file must be `coordinate` or `array`, real and `general`")
     if not source.rows:
         raise InputError("the file ends before its sizes: it is truncated")
-    header, *rows = source.rows
-    height, width, *listed = rectangle([header], 2 + is_sparse)[0].tolist()
-    check_size(height, width, count := listed[0] if is_sparse else height * width)
-    if len(rows) != count:
+    header, *entries = source.rows
+    if is_sparse:
+        height, width, count = rectangle([header], width=3)[0].tolist()
+    else:
+        height, width = rectangle([header], width=2)[0].tolist()
+        count = height * width
+    check_size(height, width, entries=count)
+    if len(entries) != count:
+        hint = ": the file is truncated" if len(entries) < count else ""
         raise InputError(
-            f"line {header.line} announces {count} entries, but there are {len(rows)}"
-            + ": the file is truncated" * (len(rows) < count)
+            f"line {header.line} announces {count} entries, but there are {len(entries)}{hint}"
         )
+
     if not is_sparse:
-        return from_numbers(source, rectangle(rows, 1).reshape(width, height).T[..., None])
-    i, j, *values = rectangle(rows, 2 if "pattern" in banner else 3).T
-    stored = positions((height, width), i - 1, j - 1)
-    return from_sparse(source, stored, (values or [np.ones_like(i)])[0], "a MatrixMarket file")
+        by_column = rectangle(entries, width=1).reshape(width, height)
+        return from_numbers(source, by_column.T[..., None])
+    if "pattern" in banner:
+        rows, columns = rectangle(entries, width=2).T
+        values = np.ones_like(rows)
+    else:
+        rows, columns, values = rectangle(entries, width=3).T
+    stored = positions((height, width), rows - 1, columns - 1)
+    return from_sparse(source, stored, values, "a MatrixMarket file")

@@ -6,49 +6,66 @@ from collections.abc import Iterator
 
 from ldpcstat._support.files.text import MAX_BYTES, check_unpacked_size
 
-_HEADER = 128
-_MATRIX, _COMPRESSED = 14, 15
+_HEADER_BYTES = 128
+_TAG_BYTES = 8
+
+# The kinds of element.
+_MATRIX = 14
+_COMPRESSED = 15
 _PLAIN = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+"""Those that hold numbers or text."""
+
 _PARTS = {4: 4, 5: 6, **dict.fromkeys(range(6, 16), 4)}
-"""The elements of an array of characters, a sparse one, and each kind of numbers."""
-_COMPLEX = 0x800
+"""By an array's class, its number of elements: of characters, sparse, and each kind of numbers."""
+_CLASS_MASK = 0xFF
+_COMPLEX_FLAG = 0x800
 
 
 def check_structure(data: bytes) -> None:
-    order, size = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">", 0
-    for kind, body in _elements(memoryview(data)[_HEADER:], order):
+    """Raise an error unless every variable is whole, and all unpack within the size limit."""
+    byte_order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
+    unpacked_bytes = 0
+    for kind, body in _elements(memoryview(data)[_HEADER_BYTES:], byte_order):
         if kind == _COMPRESSED:
             unpacker = zlib.decompressobj()
-            unpacked = unpacker.decompress(body, MAX_BYTES + 1 - size)
-            check_unpacked_size(size := size + len(unpacked))
+            unpacked = unpacker.decompress(body, MAX_BYTES + 1 - unpacked_bytes)
+            unpacked_bytes += len(unpacked)
+            check_unpacked_size(unpacked_bytes)
             if not unpacker.eof:
                 raise EOFError("a variable is cut short")
-            ((kind, body),) = _elements(memoryview(unpacked), order)
-        _check_array(body, order)
+            [(_, body)] = _elements(memoryview(unpacked), byte_order)
+        _check_array(body, byte_order)
 
 
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+def _elements(data: memoryview, byte_order: str) -> Iterator[tuple[int, memoryview]]:
+    """The kind and the body of each element."""
     while data:
-        kind, length = struct.unpack_from(f"{order}II", data)
-        if kind >> 16:  # a small element lies within its tag
-            yield kind & 0xFFFF, data[4 : 4 + (kind >> 16)]
-            length = 0
-        elif 8 + length > len(data):
+        kind, length = struct.unpack_from(f"{byte_order}II", data)
+        small_length = kind >> 16
+        if small_length:  # a small element lies within its tag
+            yield kind & 0xFFFF, data[4 : 4 + small_length]
+            data = data[_TAG_BYTES:]
+            continue
+        stop = _TAG_BYTES + length
+        if stop > len(data):
             raise EOFError("a variable is cut short")
-        else:
-            yield kind, data[8 : 8 + length]
-        data = data[8 + length + -length % 8 * (kind != _COMPRESSED) :]
+        yield kind, data[_TAG_BYTES:stop]
+        padding = 0 if kind == _COMPRESSED else -length % 8
+        data = data[stop + padding :]
 
 
-def _check_array(body: memoryview, order: str) -> None:
-    if not (parts := list(_elements(body, order))):
+def _check_array(body: memoryview, byte_order: str) -> None:
+    parts = list(_elements(body, byte_order))
+    if not parts:
         return
-    flags, _ = struct.unpack(f"{order}II", parts[0][1])
-    plain = _PARTS.get(flags & 0xFF)
-    if plain and len(parts) != plain + bool(flags & _COMPLEX):
+    _, flag_bytes = parts[0]
+    flags, _ = struct.unpack(f"{byte_order}II", flag_bytes)
+    real_parts = _PARTS.get(flags & _CLASS_MASK)  # None for structs and cells, which hold arrays
+    imaginary_parts = 1 if flags & _COMPLEX_FLAG else 0
+    if real_parts and len(parts) != real_parts + imaginary_parts:
         raise ValueError("an array lacks a part")
     for kind, part in parts:
-        if kind == _MATRIX and not plain:
-            _check_array(part, order)
+        if kind == _MATRIX and not real_parts:
+            _check_array(part, byte_order)
         elif kind not in _PLAIN:
             raise ValueError(f"there is no kind of data {kind}")

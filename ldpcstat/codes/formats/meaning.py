@@ -1,6 +1,7 @@
 """From the numbers of a matrix to a code: are they shifts, edge counts, or the bits of H?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,24 +19,30 @@ from ldpcstat.codes.protograph import BaseMatrix, Protograph
 from ldpcstat.codes.quasi_cyclic import about_degrees, as_shifts
 from ldpcstat.codes.shifts import MAX_BLOCKS, Shifts
 
-BLANK, DASH = -(2**31), 1 - 2**31
-"""Two ways to write no edge, whatever the other entries are."""
+BLANK = -(2**31)
+DASH = BLANK + 1
+"""A blank cell and a dash both mean no edge, whatever the other entries are."""
 _WIDEST_BASE = 68
 """The columns of 5G's base graph 1. A wider matrix of zeros and ones is taken for a finite code."""
-_MOST_PARALLEL_EDGES = 3
-"""In the protographs that people design."""
-_LAYOUT = (*LAYOUT_OPTIONS, "punctured", "shortened")
+_MAX_PARALLEL_EDGES = 3
+"""The protographs that people design have no more than this in one entry."""
+_SHAPES_5G = ((46, 68), (42, 52))
+_OPTIONS_OF_ANY_MATRIX = (*LAYOUT_OPTIONS, "punctured", "shortened")
 
 
 def from_numbers(
     source: Source, cells: Integers, is_list: bool = False, lifting: int | None = None
 ) -> Code:
-    """`cells` is [row, column, term]. In a list, as in [[3, 3]], edge counts are the rule."""
+    """The code of a full matrix, whose `cells` are [row, column, term].
+
+    In a list, as in [[3, 3]], edge counts are the rule.
+    """
     if _has_checks_in_columns(source, cells.shape[:2], is_base=cells.max() > 1):
         cells = cells.transpose(1, 0, 2)
     values = cells[..., 0]
-    entries = source.use("entries") or _guess(source, cells, is_list)
-    if (values <= DASH).any():
+    entries = source.use("entries") or _guess_entries(source, cells, is_list)
+    is_absent = values <= DASH
+    if is_absent.any():
         if (values == -1).any() and (values == BLANK).any():
             row, column = np.argwhere(values == BLANK)[0]
             raise InputError(f"row {row}, column {column} (from 0) is blank, though others hold -1")
@@ -44,42 +51,36 @@ def from_numbers(
         return from_shifts(source, cells, lifting)
     if cells.shape[2] > 1 or entries == "addresses":
         raise InputError(f"--entries {entries} does not fit this matrix")
-    values = np.where(values <= DASH, 0, values)
+
+    values = np.where(is_absent, 0, values)
     if entries == "counts":
-        return protograph(source, values, "a matrix of edge counts")
-    if (wrong := (values != 0) & (values != 1)).any():
-        row, column = np.argwhere(wrong)[0]
+        return from_base_matrix(source, values, "a matrix of edge counts")
+    is_wrong = (values != 0) & (values != 1)
+    if is_wrong.any():
+        row, column = np.argwhere(is_wrong)[0]
         raise InputError(f"row {row}, column {column} (from 0) has {values[row, column]}, no bit")
-    return finite(source, ParityCheck(values.shape, *values.nonzero()), "a matrix")
+    rows, columns = values.nonzero()
+    return from_parity_check(source, ParityCheck(values.shape, rows, columns), "a matrix")
 
 
-def _guess(source: Source, cells: Integers, is_list: bool) -> str:
+def _guess_entries(source: Source, cells: Integers, is_list: bool) -> str:
+    """Whether the cells are shifts, counts or bits. A real doubt is an error."""
     values = cells[..., 0]
-    written, is_wide = values[values > DASH], values.shape[1] > _WIDEST_BASE
+    written = values[values > DASH]
     if not written.size:
         raise InputError("the matrix has no entries")
     if cells.shape[2] > 1 or written.min() < 0:
         return "shifts"
     if written.max() <= 1:
-        if (values == 1).all() or (is_list and written.sum() <= MAX_EDGE_TYPES):
-            source.notes += ["If it is H itself, say --entries bits."] * bool((values == 0).any())
-            return "counts"
-        if is_wide:
-            source.notes += ["If it is a protograph, say --entries counts."] * bool(
-                written.sum() <= MAX_EDGE_TYPES
-            )
-            return "bits"
-        raise InputError(
-            "this small matrix of zeros and ones could be a protograph, the parity-check matrix "
-            "itself, or shifts. Say which, with --entries counts, --entries bits or --entries "
-            "shifts (`entries:` in a config)"
-        )
-    large = np.unique(written[written > _MOST_PARALLEL_EDGES])
-    like_shifts = len(values) > 1 and len(large) > 2 and written.mean() > _MOST_PARALLEL_EDGES
-    has_marks = len(written) < values.size
-    if (has_marks and like_shifts) or ((values == DASH).any() and written.min() == 0):
+        return _guess_zeros_and_ones(source, values, ones=int(written.sum()), is_list=is_list)
+
+    large = np.unique(written[written > _MAX_PARALLEL_EDGES])
+    like_shifts = len(values) > 1 and len(large) > 2 and written.mean() > _MAX_PARALLEL_EDGES
+    has_absent_cells = len(written) < values.size
+    has_dashes_and_zeros = (values == DASH).any() and written.min() == 0
+    if (has_absent_cells and like_shifts) or has_dashes_and_zeros:
         return "shifts"
-    if is_list and not (like_shifts or has_marks):
+    if is_list and not (like_shifts or has_absent_cells):
         return "counts"
     raise InputError(
         "this matrix could hold shifts (where 0 is an edge) or edge counts (where 0 is none). "
@@ -87,22 +88,41 @@ def _guess(source: Source, cells: Integers, is_list: bool) -> str:
     )
 
 
+def _guess_zeros_and_ones(source: Source, values: Integers, ones: int, is_list: bool) -> str:
+    fits_a_protograph = ones <= MAX_EDGE_TYPES
+    if (values == 1).all() or (is_list and fits_a_protograph):
+        if (values == 0).any():
+            source.notes.append("If it is H itself, say --entries bits.")
+        return "counts"
+    if values.shape[1] > _WIDEST_BASE:
+        if fits_a_protograph:
+            source.notes.append("If it is a protograph, say --entries counts.")
+        return "bits"
+    raise InputError(
+        "this small matrix of zeros and ones could be a protograph, the parity-check matrix "
+        "itself, or shifts. Say which, with --entries counts, --entries bits or --entries "
+        "shifts (`entries:` in a config)"
+    )
+
+
 def _has_checks_in_columns(source: Source, shape: Sequence[int], is_base: bool = False) -> bool:
     if not source.options.checks and shape[0] > shape[1] and not source.options.rows:
-        rows = "" if is_base else ", or has redundant checks (--checks rows)"
+        other_cause = "" if is_base else ", or has redundant checks (--checks rows)"
         raise InputError(
             f"the matrix has more rows than columns, {shape[0]} × {shape[1]}, which is impossible "
-            f"unless it is transposed (--checks columns){rows}"
+            f"unless it is transposed (--checks columns){other_cause}"
         )
     return source.use("checks") == "columns"
 
 
 def from_sparse(source: Source, stored: ParityCheck, values: Integers, form: str) -> Code:
-    """Entries that are not stored are zeros."""
+    """The code of a matrix with these values at the stored positions, and zeros elsewhere."""
     if source.use("entries") in (None, "bits") and np.isin(values, (0, 1)).all():
-        matrix = ParityCheck(stored.shape, stored.rows[values == 1], stored.columns[values == 1])
-        is_transposed = _has_checks_in_columns(source, matrix.shape)
-        return finite(source, matrix.transposed() if is_transposed else matrix, form)
+        is_one = values == 1
+        matrix = ParityCheck(stored.shape, stored.rows[is_one], stored.columns[is_one])
+        if _has_checks_in_columns(source, matrix.shape):
+            matrix = matrix.transposed()
+        return from_parity_check(source, matrix, form)
     if stored.shape[0] * stored.shape[1] > MAX_BLOCKS:
         raise InputError("a matrix of this size must hold zeros and ones, as --entries bits")
     cells = np.zeros((*stored.shape, 1), np.int64)
@@ -118,23 +138,26 @@ def from_sparse(source: Source, stored: ParityCheck, values: Integers, form: str
 def from_shifts(
     source: Source, cells: Integers, lifting: int | None, punctured: Sequence[int] = ()
 ) -> BaseMatrix:
-    if (wrong := (cells < -1) & (cells > DASH)).any():
-        place = np.argwhere(wrong)[0]
+    """The code of a table of shifts, whose `cells` are [row, column, term]."""
+    is_wrong = (cells < -1) & (cells > DASH)
+    if is_wrong.any():
+        row, column, term = np.argwhere(is_wrong)[0]
         raise InputError(
-            f"row {place[0]}, column {place[1]} (from 0): {cells[*place]} is no shift; use -1 for "
-            "no edge"
+            f"row {row}, column {column} (from 0): {cells[row, column, term]} is no shift; use -1 "
+            "for no edge"
         )
     if lifting is not None and lifting < 1:
         raise InputError("the lifting size must be at least 1")
-    form = "a matrix of shifts" + (f" with lifting size {lifting}" if lifting else "")
-    source.notes += ["A cell with several shifts is the sum of their circulants."] * (
-        cells.shape[2] > 1
-    )
-    shifts = Shifts(cells.clip(min=-1)[None], lifting)
-    return protograph(source, shifts.base, form, punctured, shifts)
+    form = "a matrix of shifts"
+    if lifting:
+        form += f" with lifting size {lifting}"
+    if cells.shape[2] > 1:
+        source.notes.append("A cell with several shifts is the sum of their circulants.")
+    shifts = Shifts(tables=cells.clip(min=-1)[None], lifting=lifting)
+    return from_base_matrix(source, shifts.base, form, punctured=punctured, shifts=shifts)
 
 
-def protograph(
+def from_base_matrix(
     source: Source,
     base: Integers,
     form: str,
@@ -142,29 +165,36 @@ def protograph(
     shifts: Shifts | None = None,
     shortened: Sequence[int] = (),
 ) -> BaseMatrix:
-    """The options win over what the file says."""
+    """The code of a base matrix, with or without shifts. The options win over the file."""
     options = source.options
-    if options.entries not in (None, "shifts" if shifts else "counts"):
+    own_entries = "shifts" if shifts else "counts"
+    if options.entries not in (None, own_entries):
         raise InputError(f"--entries {options.entries} does not fit {form}")
-    options.refuse(form, but=(*_LAYOUT, "rows", *(("lifting", "lifting_rule") if shifts else ())))
+    allowed = [*_OPTIONS_OF_ANY_MATRIX, "rows"]
     if shifts:
-        shifts = Shifts(shifts.tables, shifts.lifting, options.lifting_rule)
+        allowed += ["lifting", "lifting_rule"]
+    options.refuse(form, allowed=allowed)
+    if options.punctured is not None:
+        punctured = options.punctured
+    if options.shortened is not None:
+        shortened = options.shortened
+
+    name = f"{source.path} {options.flags(with_ranges=False)}".strip()
+    if shifts:
+        shifts = replace(shifts, rule=options.lifting_rule)
         if options.lifting is not None:
             shifts, notes = shifts.fitted(options.lifting)
             source.notes += notes
-    unsent = punctured if options.punctured is None else options.punctured
-    known = shortened if options.shortened is None else options.shortened
-    name = f"{source.path} {options.flags(with_ranges=False)}".strip()
-    if shifts:
-        code = code_of_shifts(shifts, name, unsent, known, options.rows)
+        code = code_of_shifts(shifts, name, punctured, shortened, rows=options.rows)
     else:
-        code = Protograph(base, unsent, options.rows, name, shortened=known)
+        code = Protograph(base, punctured, rows=options.rows, name=name, shortened=shortened)
+
     size = f"{len(code.base)} rows and {len(code.columns)} columns"
     reading = f"{form}, of {size}" if shifts else f"a protograph of {size}, from {form}"
     columns = spelled(code.columns[list(code.punctured)].tolist(), max_items=12) or "none"
     code.notes = (
         f"Read as {reading}. Punctured columns, from 0: {columns}.",
-        *_about_shortened(known),
+        *_about_shortened(shortened),
         *code.notes,
     )
     if shifts and shifts.rule:  # a simulation may yet fit them, and then leaves this note out
@@ -172,40 +202,44 @@ def protograph(
             f"{WARNING}--lifting-rule {shifts.rule} has no effect here, since the shifts are not "
             "fitted to another lifting size."
         )
-    if base.shape in ((46, 68), (42, 52)) and not unsent:
+    if base.shape in _SHAPES_5G and not punctured:
         code.notes += ("5G NR does not send its first two columns: add --punctured 0,1.",)
     return code
 
 
-def finite(source: Source, matrix: ParityCheck, form: str) -> Code:
+def from_parity_check(source: Source, matrix: ParityCheck, form: str) -> Code:
+    """The code of a matrix that is H itself."""
     options = source.options
-    check_size(*matrix.shape, len(matrix.rows))
+    height, width = matrix.shape
+    check_size(height, width, entries=len(matrix.rows))
     if options.entries not in (None, "bits", "addresses"):
         raise InputError(f"--entries {options.entries} does not fit {form}, which is H itself")
-    options.refuse(form, but=(*_LAYOUT, "lifting"))
-    unsent, known = options.punctured or (), options.shortened or ()
-    reading = f"Read as {form} with {matrix.shape[1]} columns and {matrix.shape[0]} rows"
-    notes = []
+    options.refuse(form, allowed=[*_OPTIONS_OF_ANY_MATRIX, "lifting"])
+    punctured = options.punctured or ()
+    shortened = options.shortened or ()
+
+    reading = f"Read as {form} with {width} columns and {height} rows"
     code: Code
     if options.lifting is None:
-        code = Matrix(matrix, unsent, known, source.name)
-        code.ensemble_notes = (about_degrees(matrix, unsent, known), *code.ensemble_notes)
+        code = Matrix(matrix, punctured, shortened, name=source.name)
+        code.ensemble_notes = (about_degrees(matrix, punctured, shortened), *code.ensemble_notes)
     else:
-        code = as_shifts(matrix, options.lifting, source.name, unsent, known)
+        code = as_shifts(matrix, options.lifting, source.name, punctured, shortened)
         reading += f", in circulants of size {options.lifting}"
-    if unsent:
-        notes.append(f"Punctured columns, from 0: {spelled(unsent, max_items=12)}.")
-    notes += _about_shortened(known)
-    if empty := int((matrix.row_degrees == 0).sum()):
-        notes.append(f"The design rate leaves out {empty} empty row(s).")
-    code.notes = (
-        f"{reading}. The rate is the design rate; dependent rows would raise it.",
-        *notes,
-        *code.ensemble_notes,
-    )
+
+    notes = [f"{reading}. The rate is the design rate; dependent rows would raise it."]
+    if punctured:
+        notes.append(f"Punctured columns, from 0: {spelled(punctured, max_items=12)}.")
+    notes += _about_shortened(shortened)
+    empty_rows = int((matrix.row_degrees == 0).sum())
+    if empty_rows:
+        notes.append(f"The design rate leaves out {empty_rows} empty row(s).")
+    code.notes = (*notes, *code.ensemble_notes)
     return code
 
 
 def _about_shortened(columns: Sequence[int]) -> list[str]:
+    if not columns:
+        return []
     listed = spelled(columns, max_items=12)
-    return [f"Shortened columns, which are known and so left out: {listed}."] * bool(listed)
+    return [f"Shortened columns, which are known and so left out: {listed}."]

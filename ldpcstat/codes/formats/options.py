@@ -1,5 +1,6 @@
 """What a user can say about a code besides its name. Each is a flag, a key and an argument."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ldpcstat._support.errors import InputError, unknown
@@ -13,6 +14,7 @@ CHOICES = {
     "labels": ("kind of labels", ("none", "header", "index", "both")),
     "checks": ("place of the checks", ("rows", "columns")),
 }
+"""For each option that is one of a few words: what an error calls it, and those words."""
 LAYOUT_OPTIONS = {
     "entries": "a bare matrix, whose file does not say what it holds",
     "labels": "a table of text without a line of sizes",
@@ -23,6 +25,8 @@ LAYOUT_OPTIONS = {
 
 
 class CodeOptions(NamedTuple):
+    """The reading options of `parse_code`. None is an option that was not given."""
+
     punctured: tuple[int, ...] | None = None
     rows: int | None = None
     entries: str | None = None
@@ -35,26 +39,37 @@ class CodeOptions(NamedTuple):
     punctured_share: float | None = None
 
     def checked(self) -> "CodeOptions":
-        given = self._asdict()
+        """The options with their words in lower case. A value that is not allowed is an error."""
+        values = self._asdict()
         for key, (what, allowed) in CHOICES.items():
-            if given[key] is not None:
-                given[key] = str(given[key]).strip().lower()
-                if given[key] not in allowed:
-                    raise InputError(unknown(what, getattr(self, key), allowed))
+            if values[key] is not None:
+                word = str(values[key]).strip().lower()
+                if word not in allowed:
+                    raise InputError(unknown(what, values[key], allowed))
+                values[key] = word
         for key in "rows", "lifting":
-            if given[key] is not None:
-                given[key] = whole_number(key, given[key], lowest=1)
-        return CodeOptions(**given)
+            if values[key] is not None:
+                values[key] = whole_number(key, values[key], lowest=1)
+        return CodeOptions(**values)
 
     def flags(self, with_ranges: bool = True) -> str:
-        given = {key: value for key, value in self._asdict().items() if value is not None}
-        for key in {"punctured", "shortened"} & set(given):
-            listed = spelled(given[key]) if with_ranges else ",".join(map(str, given[key]))
-            given[key] = listed or "''"
-        return " ".join(f"--{key.replace('_', '-')} {value}" for key, value in given.items())
+        """The options that were given, as the command line spells them."""
+        flags = []
+        for key, value in self._asdict().items():
+            if value is None:
+                continue
+            if key in ("punctured", "shortened"):
+                listed = spelled(value) if with_ranges else ",".join(map(str, value))
+                value = listed or "''"
+            flags.append(f"--{key.replace('_', '-')} {value}")
+        return " ".join(flags)
 
-    def refuse(self, what: str, but: tuple[str, ...] = ()) -> None:
-        """Complain about any option but these, which would otherwise do nothing."""
-        others = {k: v for k, v in self._asdict().items() if k not in (*but, "punctured_share")}
+    def refuse(self, what: str, allowed: Collection[str] = ()) -> None:
+        """Refuse every option but those allowed and the punctured share: it would do nothing."""
+        others = {
+            key: value
+            for key, value in self._asdict().items()
+            if key not in allowed and key != "punctured_share"
+        }
         if flags := CodeOptions(**others).flags():
             raise InputError(f"{flags} applies to a matrix of another kind, not to {what}")

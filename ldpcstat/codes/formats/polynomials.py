@@ -11,8 +11,13 @@ from ldpcstat.codes.irregular import Irregular
 _NAME = re.compile(
     r"(?<![^\W\d])\\?((?i:lambda|lam|rho)|λ|ρ)[ \t]*(?:\([ \t]*[xXz][ \t]*\)[ \t]*&?[=:]|&?=)"
 )
+"""The left side of a definition, such as `lambda(x) =` or `ρ =`."""
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
-_TERM = re.compile(rf"(?:({_NUMBER})(?:/([1-9]\d{{0,8}}))?\*?)?([xz](?:\^(\d{{1,9}}))?)?")
+_TERM = re.compile(
+    rf"(?:(?P<numerator>{_NUMBER})(?:/(?P<denominator>[1-9]\d{{0,8}}))?\*?)?"
+    r"(?P<variable>[xz](?:\^(?P<power>\d{1,9}))?)?"
+)
+_LIST = re.compile(r"[\s\w.(]*\[(?P<items>[^]]*)\][\s);,]*")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _REWRITES = (
     (r"@\(x\)|lambda x:|\\(?:cdot|times|q?quad|nonumber|[,;! \\\]])|\\end\{\w+\*?\}", ""),
@@ -24,6 +29,7 @@ _REWRITES = (
     (r"(?<=[\dxz])\s+(?=\d)", "?"),  # two terms without a plus must not run together
     (r"\s", ""),
 )
+"""Applied in order, these turn the notations of LaTeX, Python and MATLAB into 0.3*x^2+…."""
 
 
 def recognises(source: Source) -> bool:
@@ -36,15 +42,17 @@ def read(source: Source) -> Irregular:
     names = ["rho" if name.lower() in ("rho", "ρ") else "lambda" for name in parts[::2]]
     if sorted(names) != ["lambda", "rho"]:
         raise InputError(f"it needs lambda(x) and rho(x), once each, but has: {', '.join(names)}")
-    sides = {
-        name: _shares(source, name, text) for name, text in zip(names, parts[1::2], strict=True)
+    right_sides = parts[1::2]
+    shares = {
+        name: _shares(source, name, text) for name, text in zip(names, right_sides, strict=True)
     }
-    code = Irregular(sides["lambda"], sides["rho"], source.name)
+    code = Irregular(shares["lambda"], shares["rho"], name=source.name)
     code.notes = ("Read as a degree distribution (edge shares).",)
     return code
 
 
 def by_place(source: Source, name: str, shares: Sequence[float]) -> dict[int, float]:
+    """The shares by degree, from a list whose entry d, counted from 1, is for degree d."""
     if len(shares) > 1 and shares[0] and not shares[-1]:
         raise InputError(
             f"the list {name} could start at degree 1, or at its highest degree as for polyval. "
@@ -55,22 +63,30 @@ def by_place(source: Source, name: str, shares: Sequence[float]) -> dict[int, fl
 
 
 def _shares(source: Source, name: str, text: str) -> dict[int, float]:
-    if listed := re.fullmatch(r"[\s\w.(]*\[([^]]*)\][\s);,]*", text):
+    if listed := _LIST.fullmatch(text):
+        words = listed["items"].replace("...", " ").replace(",", " ").split()
         try:
-            shares = list(map(float, listed[1].replace("...", " ").replace(",", " ").split()))
+            coefficients = [float(word) for word in words]
         except ValueError:
             raise InputError(f"the list {name} must hold numbers") from None
-        return by_place(source, name, shares)
-    text = re.sub("[⁰¹²³⁴-⁹]+", lambda found: "^" + found[0].translate(_SUPERSCRIPTS), text.lower())
+        return by_place(source, name, coefficients)
+
+    shares: dict[int, float] = {}
+    for word in _terms(text):
+        term = _TERM.fullmatch(word)
+        if not word or not term:
+            raise InputError(f"{name}(x): {word[:30]!r} is not a term such as 0.3x^2")
+        power = int(term["power"] or 1) if term["variable"] else 0
+        if power + 1 in shares:
+            raise InputError(f"{name}(x): the power {power} stands twice")
+        shares[power + 1] = float(term["numerator"] or 1) / int(term["denominator"] or 1)
+    source.notes.append("The coefficient of x^(d−1) is for degree d.")
+    return shares
+
+
+def _terms(text: str) -> list[str]:
+    """The terms of a polynomial, each in the plain notation."""
+    text = re.sub("[⁰¹²³⁴-⁹]+", lambda match: "^" + match[0].translate(_SUPERSCRIPTS), text.lower())
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)
-    found: dict[int, float] = {}
-    for term in re.split(r"(?<!e)\+", text.rstrip(",;.")):
-        if not term or not (parts := _TERM.fullmatch(term)):
-            raise InputError(f"{name}(x): {term[:30]!r} is not a term such as 0.3x^2")
-        degree = 1 + int(parts[4] or bool(parts[3]))
-        if degree in found:
-            raise InputError(f"{name}(x): the power {degree - 1} stands twice")
-        found[degree] = float(parts[1] or 1) / int(parts[2] or 1)
-    source.notes.append("The coefficient of x^(d−1) is for degree d.")
-    return found
+    return re.split(r"(?<!e)\+", text.rstrip(",;."))

@@ -14,9 +14,12 @@ from ldpcstat._support.files.text import decoded, without_comments
 from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, CodeOptions
 
 _SEPARATORS = str.maketrans(',;|[]"', "      ")
+_MAX_LISTED_MATRICES = 12
 
 
 class Row(NamedTuple):
+    """The words of one row, and the number of its line in the file."""
+
     line: int
     words: list[str]
 
@@ -39,8 +42,12 @@ class Row(NamedTuple):
 
 
 class Source:
+    """A file that is being read, with the reading options and the notes made so far."""
+
     def __init__(self, path: str, data: bytes, options: CodeOptions) -> None:
-        self.path, self.data, self.options = path, data, options
+        self.path = path
+        self.data = data
+        self.options = options
         self.name = f"{path} {options.flags()}".strip()
         self.notes: list[str] = []
         """What readers dropped or inferred."""
@@ -65,27 +72,32 @@ class Source:
     def rows(self) -> list[Row]:
         """The words of each line, from the first line that is all numbers."""
         lines = without_comments(self.text).translate(_SEPARATORS).split("\n")
-        rows = [
-            Row(number, words) for number, line in enumerate(lines, 1) if (words := line.split())
-        ]
-        numeric = (i for i, row in enumerate(rows) if _is_numeric("".join(row.words)))
-        return rows[next(numeric, len(rows)) :]
+        words_by_line = enumerate(map(str.split, lines), 1)
+        rows = [Row(number, words) for number, words in words_by_line if words]
+        for index, row in enumerate(rows):
+            if _is_numeric("".join(row.words)):
+                return rows[index:]
+        return []
 
     def choose(self, names: Sequence[str]) -> int:
-        """Among the matrices of a file: the one asked for, the only one, or the one named H."""
-        listed = ", ".join(f"{i} ({name})" for i, name in enumerate(names[:12], 1))
-        listed += ", …" * (len(names) > 12)
-        wanted = self.use("matrix")
-        endings = [name.rpartition(".")[2] for name in names]
-        numbers = [str(number) for number in range(1, len(names) + 1)]
-        for labels in names, endings, numbers if wanted else []:
-            found = [i for i, label in enumerate(labels) if label == (wanted or "H")]
-            if len(found) == 1:
-                self.notes += [f"It has the matrices {listed}; {names[found[0]]} is read."] * (
-                    len(names) > 1
-                )
-                return found[0]
-        if len(names) == 1 and not wanted:
+        """The index of the matrix to read: the one asked for, the only one, or the one named H."""
+        first_names = names[:_MAX_LISTED_MATRICES]
+        listed = ", ".join(f"{number} ({name})" for number, name in enumerate(first_names, 1))
+        if len(names) > _MAX_LISTED_MATRICES:
+            listed += ", …"
+        choice = self.use("matrix")
+
+        # A matrix goes by its full name, by the last field of a struct, or by its number.
+        namings = [names, [name.rpartition(".")[2] for name in names]]
+        if choice:
+            namings.append([str(number) for number in range(1, len(names) + 1)])
+        for labels in namings:
+            matches = [index for index, label in enumerate(labels) if label == (choice or "H")]
+            if len(matches) == 1:
+                if len(names) > 1:
+                    self.notes.append(f"It has the matrices {listed}; {names[matches[0]]} is read.")
+                return matches[0]
+        if len(names) == 1 and not choice:
             return 0
         count = {1: "one matrix", 2: "two matrices"}.get(len(names), f"{len(names)} matrices")
         raise InputError(
@@ -98,6 +110,7 @@ def _is_numeric(text: str) -> bool:
 
 
 def rectangle(rows: Sequence[Row], width: int) -> Integers:
+    """The whole numbers in rows that must all have this width, of shape (rows, width)."""
     for row in rows:
         if len(row.words) != width:
             raise InputError(f"line {row.line} has {len(row.words)} entries, not {width}")
@@ -105,7 +118,7 @@ def rectangle(rows: Sequence[Row], width: int) -> Integers:
 
 
 def all_integers(rows: Sequence[Row]) -> Integers:
-    """In one go; row by row only if that fails, to name the line."""
+    """The whole numbers of all the rows. It goes row by row only to name the line of a fault."""
     with suppress(ValueError, OverflowError):
         numbers = np.fromiter(map(int, chain.from_iterable(row.words for row in rows)), np.int64)
         if -(2**31) < numbers.min(initial=0) <= numbers.max(initial=0) < 2**31:

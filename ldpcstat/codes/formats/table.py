@@ -2,6 +2,7 @@
 
 import re
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,163 +10,229 @@ from ldpcstat._support.errors import InputError
 from ldpcstat._support.files.text import Line
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import cells
-from ldpcstat.codes.formats.brackets import Brackets, code_of, in_latex, refuse_ellipsis
+from ldpcstat.codes.formats.brackets import Brackets, without_any_comments
 from ldpcstat.codes.formats.labels import with_corner, without_labels
+from ldpcstat.codes.formats.latex import latex_matrices
 from ldpcstat.codes.formats.meaning import from_numbers, from_shifts
 from ldpcstat.codes.formats.source import Row, Source
 
 _DECORATION = str.maketrans("", "", "[]{}\"'")
-_PAIR = re.compile(r"""["(](\d+(?:, ?\d+){1,2})[")]""")
+_NUMPY_SCALAR = re.compile(r"\bnp\.u?(?:int|float)\d+\(([-\d.]+)\)")
+_SEVERAL_SHIFTS = re.compile(r"""["(](\d+(?:, ?\d+){1,2})[")]""")
+_ASSIGNMENT = re.compile(r"^\s*\w+\s*=(?=\s*-?\d+[\s,]+-?\d)")
+"""The `H =` before a first row."""
 _LIFTING = re.compile(r"(?m)^[\w \t]*\bZc?[ \t]*=[ \t]*(\d{1,9})[ \t]*;?[ \t]*$")
 _JSON_LIST = re.compile(r"(?:[^\n\[=]*\n)?\s*\[\s*\[\s*[-\d.]+\s*[,\]]")
+"""A bare list of lists, perhaps under a title."""
+
+
+class _PlainTable(NamedTuple):
+    above: str
+    """The line of text before it, which may be a header."""
+    lines: list[Line]
 
 
 def recognises(source: Source) -> bool:
-    return bool(re.search(r"(?i)\d|true", code_of(source.text)))
+    return bool(re.search(r"(?i)\d|true", without_any_comments(source.text)))
 
 
 def read(source: Source) -> Code:
-    text = code_of(source.text)
-    text = re.sub(r"\bnp\.u?(?:int|float)\d+\(([-\d.]+)\)", r"\1", text) if "np." in text else text
-    if not (found := in_latex(text) or Brackets(source, text).matrices()):
-        return _plain(source, text)
-    chosen = found[source.choose([written.name for written in found])]
+    text = without_any_comments(source.text)
+    if "np." in text:
+        text = _NUMPY_SCALAR.sub(r"\1", text)
+    matrices = latex_matrices(text) or Brackets(source, text).matrices()
+    if not matrices:
+        return _read_plain(source, text)
+    chosen = matrices[source.choose([matrix.name for matrix in matrices])]
     source.notes += chosen.notes
     rows = cells.rectangular(chosen.rows)
     if source.options.labels or "&" in text:
-        rows = without_labels(source, rows, [])
-    sizes = set(map(int, _LIFTING.findall(text))) if len(found) == 1 and "Z" in text else set()
-    is_list = bool(_JSON_LIST.match(text.lstrip()))
+        rows = without_labels(source, rows, names=[])
     return from_numbers(
-        source, cells.numbers(rows), is_list, min(sizes) if len(sizes) == 1 else None
+        source,
+        cells.numbers(rows),
+        is_list=bool(_JSON_LIST.match(text.lstrip())),
+        lifting=_assigned_lifting(text) if len(matrices) == 1 else None,
     )
 
 
-def _plain(source: Source, text: str) -> Code:
-    text = _PAIR.sub(_as_sum, text).translate(_DECORATION)
-    lines = [Line(n, it) for n, it in enumerate(text.split("\n"), 1) if re.search(r"\w|\.\.\.", it)]
-    lines = [Line(n, it.removeprefix(_assignment(it))) for n, it in lines]
-    runs = [
-        (key, list(run)) for key, run in groupby(lines, lambda it: cells.is_mostly_cells(it.text))
-    ]
-    tables = [
-        (runs[i - 1][1][-1].text if i else "", run) for i, (key, run) in enumerate(runs) if key
-    ]
-    if not tables:
-        raise InputError("there is no code in it: it holds no rows of numbers and no known key")
-    if not runs[-1][0]:
-        number, rest = runs[-1][1][0]
-        refuse_ellipsis(rest, number)
-        raise InputError(f"line {number}: {rest.strip()[:40]!r} is not a row of numbers")
-    if len(tables) == 1 and (sized := _under_sizes(source, tables[0][1])):
-        return sized
+def _assigned_lifting(text: str) -> int | None:
+    """The lifting size, if the code gives Z or Zc one value."""
+    if "Z" not in text:
+        return None
+    sizes = {int(size) for size in _LIFTING.findall(text)}
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+def _read_plain(source: Source, text: str) -> Code:
+    tables = _plain_tables(text)
+    if len(tables) == 1 and (code := _under_sizes(source, tables[0].lines)):
+        return code
     if source.use("matrix") == "all":
-        above, lines = tables[0][0], [line for _, run in tables for line in run]
+        lines = [line for table in tables for line in table.lines]
+        chosen = _PlainTable(above=tables[0].above, lines=lines)
     else:
-        tables = [(above, part) for above, run in tables for part in _parts(run)]
-        try:
-            above, lines = tables[
-                source.choose([f"from line {run[0].number}" for _, run in tables])
-            ]
-        except InputError as error:
-            raise InputError(f"{error}, or read them as one with --matrix all") from None
-        if sized := _under_sizes(source, lines):
-            return sized
-    rows, mark = _rows(source, lines)
-    names = [name.strip() for name in above.split(mark)]
-    while names and not names[-1]:
-        names.pop()
-    names = names[mark == "|" and above.lstrip().startswith("|") :]
-    rows = without_labels(source, cells.rectangular(with_corner(rows)), names)
+        chosen = _choose_part(source, tables)
+        if code := _under_sizes(source, chosen.lines):
+            return code
+    rows, delimiter = _rows(source, chosen.lines)
+    rows = cells.rectangular(with_corner(rows))
+    rows = without_labels(source, rows, names=_header_names(chosen.above, delimiter))
     return from_numbers(source, cells.numbers(rows))
 
 
-def _as_sum(found: re.Match[str]) -> str:
-    """A cell such as "0,7" or (0,7), unless it is a whole row."""
-    text, start, stop = found.string, found.start(), found.end()
-    is_row = text[start - 1 : start] in "\n" and text[stop : stop + 1] in "\n"
-    return found[1] if is_row else re.sub(", ?", "&", found[1])
+def _plain_tables(text: str) -> list[_PlainTable]:
+    """The runs of lines that hold numbers. Text may stand before each, but not after the last."""
+    text = _SEVERAL_SHIFTS.sub(_as_sum, text).translate(_DECORATION)
+    lines = [
+        Line(number, _ASSIGNMENT.sub("", line))
+        for number, line in enumerate(text.split("\n"), 1)
+        if re.search(r"\w|\.\.\.", line)
+    ]
+    tables = []
+    prose: list[Line] = []
+    for holds_numbers, run in groupby(lines, lambda line: cells.is_mostly_cells(line.text)):
+        if holds_numbers:
+            tables.append(_PlainTable(above=prose[-1].text if prose else "", lines=list(run)))
+            prose = []
+        else:
+            prose = list(run)
+    if not tables:
+        raise InputError("there is no code in it: it holds no rows of numbers and no known key")
+    if prose:
+        line = prose[0]
+        cells.refuse_ellipsis(line.text, line.number)
+        raise InputError(f"line {line.number}: {line.text.strip()[:40]!r} is not a row of numbers")
+    return tables
 
 
-def _assignment(line: str) -> str:
-    """The `H =` before a first row."""
-    found = re.match(r"\s*\w+\s*=(?=\s*-?\d+[\s,]+-?\d)", line)
-    return found[0] if found else ""
+def _choose_part(source: Source, tables: list[_PlainTable]) -> _PlainTable:
+    parts = [_PlainTable(table.above, part) for table in tables for part in _parts(table.lines)]
+    try:
+        return parts[source.choose([f"from line {part.lines[0].number}" for part in parts])]
+    except InputError as error:
+        remedy = "or read them as one with --matrix all"
+        raise InputError(f"{error.for_command_line}, {remedy}") from None
+
+
+def _header_names(line: str, delimiter: str | None) -> list[str]:
+    names = [name.strip() for name in line.split(delimiter)]
+    while names and not names[-1]:
+        names.pop()
+    has_left_border = delimiter == "|" and line.lstrip().startswith("|")
+    return names[1:] if has_left_border else names
+
+
+def _as_sum(match: re.Match[str]) -> str:
+    """A cell such as "0,7" or (0,7) as 0&7, unless it is a whole row."""
+    before = match.string[match.start() - 1 : match.start()]
+    after = match.string[match.end() : match.end() + 1]
+    is_row = before in ("", "\n") and after in ("", "\n")
+    return match[1] if is_row else re.sub(", ?", "&", match[1])
 
 
 def _rows(source: Source, lines: list[Line]) -> tuple[list[Row], str | None]:
-    for number, text in lines:
-        refuse_ellipsis(text, number)
-    pieces = [Line(n, piece) for n, text in lines for piece in text.split(";") if piece.strip()]
-    is_decimal = all(re.fullmatch(r"\s*-?\d+,0+\s*", piece.text) for piece in pieces)
-    if not is_decimal and all(len(cells.words_of(piece.text[:80])) > 1 for piece in pieces):
+    """The rows of cells, and the delimiter between the cells."""
+    for line in lines:
+        cells.refuse_ellipsis(line.text, line.number)
+    pieces = [
+        Line(line.number, piece)
+        for line in lines
+        for piece in line.text.split(";")
+        if piece.strip()
+    ]
+    has_decimal_commas = all(re.fullmatch(r"\s*-?\d+,0+\s*", piece.text) for piece in pieces)
+    if not has_decimal_commas and all(len(cells.words_of(piece.text[:80])) > 1 for piece in pieces):
         lines = pieces  # semicolons end the rows
-    mark = cells.delimiter(lines)
-    if mark == "\t" and any(_line_up(lines, stop) for stop in (8, 4)):
-        lines, mark = [Line(n, " ".join(text.split())) for n, text in lines], None
-    return cells.split(source, lines, mark), mark
+    delimiter = cells.find_delimiter(lines)
+    if delimiter == "\t" and any(_tabs_only_align(lines, tab_size) for tab_size in (8, 4)):
+        lines = [Line(line.number, " ".join(line.text.split())) for line in lines]
+        delimiter = None
+    return cells.split(source, lines, delimiter), delimiter
 
 
-def _line_up(lines: list[Line], stop: int) -> bool:
+def _tabs_only_align(lines: list[Line], tab_size: int) -> bool:
     """Whether runs of tabs only bring the cells of every row to the same places."""
     if not any("\t\t" in line.text for line in lines):
         return False
-    starts = (
-        [it.start() for it in re.finditer(r"\S+", text.expandtabs(stop))] for _, text in lines
-    )
-    return len(set(map(tuple, starts))) == 1
+    layouts = {
+        tuple(word.start() for word in re.finditer(r"\S+", line.text.expandtabs(tab_size)))
+        for line in lines
+    }
+    return len(layouts) == 1
 
 
 def _parts(lines: list[Line]) -> list[list[Line]]:
-    """A gap or a comment ends a matrix only if every part could be a code by itself."""
+    """The lines split at gaps and comments, but only if every part could be a code by itself."""
     gaps = [later.number - earlier.number for earlier, later in pairwise(lines)]
-    usual = min(gaps, default=1)
-    ends = [0, *(i for i, gap in enumerate(gaps, 1) if gap > usual), len(lines)]
-    parts = [lines[start:stop] for start, stop in pairwise(ends)]
+    usual_gap = min(gaps, default=1)
+    breaks = [index for index, gap in enumerate(gaps, 1) if gap > usual_gap]
+    parts = [lines[start:stop] for start, stop in pairwise([0, *breaks, len(lines)])]
     if len(parts) == 1 or min(map(len, parts)) < 2:
         return [lines]
-    absent = {*cells.WORDS, "-1", "0" if not any("-" in line.text for line in lines) else ""}
+    no_edge = {*cells.WORDS, "-1"}
+    if not any("-" in line.text for line in lines):  # among shifts, 0 is an edge
+        no_edge.add("0")
     for part in parts:
         columns = zip(*(cells.words_of(line.text) for line in part), strict=False)
-        if any(absent.issuperset(column) for column in columns):
+        if any(no_edge.issuperset(column) for column in columns):
             return [lines]
     return parts
 
 
 def _under_sizes(source: Source, lines: list[Line]) -> Code | None:
-    """`columns rows Z` and shifts, or `rows columns` and a matrix."""
+    """The code of `columns rows Z` and shifts, or of `rows columns` and a matrix.
+
+    It is None if the first line is no such line of sizes.
+    """
     header = Row(lines[0].number, cells.words_of(lines[0].text))
-    if (
-        len(lines) < 2
-        or len(header.words) not in (2, 3)
-        or not all(map(cells.NUMBER.fullmatch, header.words))
-    ):
+    if len(lines) < 2 or len(header.words) not in (2, 3):
         return None
-    rows, mark = _rows(source, lines[1:])
-    *shape, lifting = header.integers() + [0] * (len(header.words) == 2)
-    (height, width), second = sorted(shape), cells.rectangular(rows[:1])[0].words
-    is_qc = len(header.words) == 3
-    could_be_row = len(second) == len(header.words) or (not is_qc and len(second) < 2)
-    fits = (is_qc and width == 3 and height == len(rows) - 1 == 2) or shape == [3, len(rows)]
-    padded = [cell.strip() for cell in lines[0].text.split(mark)]
-    has_blanks = mark and len(padded) == len(rows[0].words) > len(header.words)
-    if (could_be_row and not fits) or (has_blanks and width not in (len(second), len(padded))):
+    if not all(map(cells.NUMBER.fullmatch, header.words)):
         return None
+    rows, delimiter = _rows(source, lines[1:])
+    sizes = header.integers()
+    header_cells = len(lines[0].text.split(delimiter)) if delimiter else None
+    if _is_first_row(sizes, rows, header_cells):
+        return None
+
+    height, width = sorted(sizes[:2])
     for row in rows:
-        if len(row.words) != width and sum(map(bool, row.words)) != width > 0 and all(row.words):
+        if width > 0 and len(row.words) != width and all(row.words):
             raise InputError(f"line {row.line} has {len(row.words)} entries, not {width}")
-    values, punctured = cells.numbers(cells.rectangular(rows)), []
-    if is_qc and len(rows) == height + 1:
-        if not np.isin(values[-1, :, 0], (0, 1)).all():
+    values = cells.numbers(cells.rectangular(rows))
+    has_shifts = len(sizes) == 3
+    punctured = []
+    if has_shifts and len(rows) == height + 1:
+        is_sent = values[-1, :, 0]
+        if not np.isin(is_sent, (0, 1)).all():
             raise InputError(
                 f"line {rows[-1].line}: the row after the matrix must be 1 (sent) or 0"
             )
-        values, punctured = values[:-1], np.flatnonzero(values[-1, :, 0] == 0).tolist()
+        punctured = np.flatnonzero(is_sent == 0).tolist()
+        values = values[:-1]
     if values.shape[:2] != (height, width) or not height:
         raise InputError(
             f"line {header.line} announces {height} rows and {width} columns, but there are "
             f"{len(values)} and {values.shape[1]} up to line {rows[-1].line}"
         )
-    return (
-        from_shifts(source, values, lifting, punctured) if is_qc else from_numbers(source, values)
-    )
+    if has_shifts:
+        return from_shifts(source, values, lifting=sizes[2], punctured=punctured)
+    return from_numbers(source, values)
+
+
+def _is_first_row(sizes: list[int], rows: list[Row], header_cells: int | None) -> bool:
+    """Whether two or three numbers above these rows belong to the matrix, and are not its sizes.
+
+    `header_cells` counts the cells of their line, blank ones included, if a delimiter marks them.
+    """
+    height, width = sorted(sizes[:2])
+    row_width = len(cells.rectangular(rows[:1])[0].words)
+    has_shifts = len(sizes) == 3
+    could_be_row = row_width == len(sizes) or (not has_shifts and row_width < 2)
+    fits_with_sent_row = has_shifts and width == 3 and height == 2 and len(rows) == 3
+    fits_as_sizes = fits_with_sent_row or sizes[:2] == [3, len(rows)]
+    if could_be_row and not fits_as_sizes:
+        return True
+    has_blank_cells = header_cells == len(rows[0].words) and len(rows[0].words) > len(sizes)
+    return has_blank_cells and width not in (row_width, header_cells)

@@ -8,7 +8,7 @@ import yaml
 
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.columns import spelled
-from ldpcstat.codes.ensemble import Code, Node, Prior
+from ldpcstat.codes.ensemble import Code, Ensemble, Node, Prior
 from ldpcstat.codes.formats.alist import alist_text
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.protograph import Protograph
@@ -19,22 +19,25 @@ from ldpcstat.codes.shifts import Shifts
 def _market(matrix: ParityCheck) -> bytes:
     from scipy.io import mmwrite
 
-    mmwrite(stream := io.BytesIO(), matrix.to_scipy(), field="integer", symmetry="general")
+    stream = io.BytesIO()
+    mmwrite(stream, matrix.to_scipy(), field="integer", symmetry="general")
     return stream.getvalue()
 
 
 def _npz(matrix: ParityCheck) -> bytes:
     from scipy.sparse import save_npz
 
-    save_npz(stream := io.BytesIO(), matrix.to_scipy())
+    stream = io.BytesIO()
+    save_npz(stream, matrix.to_scipy())
     return stream.getvalue()
 
 
 def _mat(matrix: ParityCheck) -> bytes:
     from scipy.io import savemat
 
+    stream = io.BytesIO()
     # MATLAB's ldpcEncoderConfig and ldpcDecoderConfig take a sparse logical matrix.
-    savemat(stream := io.BytesIO(), {"H": matrix.to_scipy().astype(bool)}, do_compression=True)
+    savemat(stream, {"H": matrix.to_scipy().astype(bool)}, do_compression=True)
     return stream.getvalue()
 
 
@@ -49,44 +52,61 @@ MATRIX_WRITERS: dict[str, Callable[[ParityCheck], bytes]] = {
 def shifts_text(shifts: Shifts, punctured: list[int]) -> str:
     """`columns rows Z`, the shifts, and if any column is punctured a row with 0 for those."""
     (table,) = shifts.tables
-    rows = [
-        ["&".join(str(shift) for shift in cell if shift >= 0) or "-1" for cell in row]
-        for row in table.tolist()
-    ]
-    rows += [["0" if j in punctured else "1" for j in range(table.shape[1])]] * bool(punctured)
-    width = max(len(cell) for row in rows for cell in row)
-    lines = [" ".join(cell.rjust(width) for cell in row) for row in rows]
-    return "\n".join([f"{table.shape[1]} {table.shape[0]} {shifts.lifting}", *lines, ""])
+    height, width, _ = table.shape
+    rows = [[_cell_text(cell) for cell in row] for row in table.tolist()]
+    if punctured:
+        rows.append(["0" if column in punctured else "1" for column in range(width)])
+    cell_width = max(len(cell) for row in rows for cell in row)
+    lines = [" ".join(cell.rjust(cell_width) for cell in row) for row in rows]
+    return "\n".join([f"{width} {height} {shifts.lifting}", *lines, ""])
+
+
+def _cell_text(terms: list[int]) -> str:
+    shifts = [str(shift) for shift in terms if shift >= 0]
+    return "&".join(shifts) if shifts else "-1"
 
 
 def has_ensemble_text(code: Code) -> bool:
+    """Whether YAML can hold the code. It cannot hold a randomly coupled chain or an MN code."""
     ensemble = code.ensemble()
     return not (ensemble.coupling or ensemble.message_variables)
 
 
 def ensemble_text(code: Code) -> str:
+    """The code's ensemble as YAML, in the simplest form that holds it."""
     whole, share = without_share(code)
-    ensemble, fields = whole.ensemble(), dict[str, object]()
     if not has_ensemble_text(whole):
         raise InputError(f"{code.name} has no form as a file: its name is all that it needs")
+    ensemble = whole.ensemble()
+    fields: dict[str, object] = {}
     if isinstance(whole, Protograph):
         fields["base"] = whole.base.tolist()
-        fields |= {"punctured": spelled(whole.punctured)} if whole.punctured else {}
+        if whole.punctured:
+            fields["punctured"] = spelled(whole.punctured)
     elif len(ensemble.check_edges) == 1 and len(ensemble.judged) == len(ensemble.variables):
         (edges,) = ensemble.check_edges
-        for key, nodes in ("lambda", ensemble.variables), ("rho", ensemble.checks):
-            shares = np.bincount([n.degree for n in nodes], [n.share * n.degree for n in nodes])
-            fields[key] = {d: share / edges for d, share in enumerate(shares.tolist()) if share}
+        fields["lambda"] = _degree_distribution(ensemble.variables, edges)
+        fields["rho"] = _degree_distribution(ensemble.checks, edges)
     else:
-
-        def node_type(node: Node) -> dict[str, object]:
-            degrees = [dict(node.ports).get(edge, 0) for edge in range(len(ensemble.check_edges))]
-            return {"fraction": node.share / ensemble.sent, "degrees": degrees}
-
         fields["variables"] = [
-            node_type(node) | {"punctured": node.prior != Prior.CHANNEL}
+            _node_type(node, ensemble) | {"punctured": node.prior != Prior.CHANNEL}
             for node in ensemble.variables
         ]
-        fields["checks"] = list(map(node_type, ensemble.checks))
-    fields |= {"punctured_share": share} if share else {}
+        fields["checks"] = [_node_type(node, ensemble) for node in ensemble.checks]
+    if share:
+        fields["punctured_share"] = share
     return yaml.safe_dump(fields, default_flow_style=None, sort_keys=False, width=1000)
+
+
+def _degree_distribution(nodes: tuple[Node, ...], edges: float) -> dict[int, float]:
+    """The share of the edges that meet a node of each degree."""
+    sockets = np.bincount(
+        [node.degree for node in nodes], weights=[node.share * node.degree for node in nodes]
+    )
+    return {degree: count / edges for degree, count in enumerate(sockets.tolist()) if count}
+
+
+def _node_type(node: Node, ensemble: Ensemble) -> dict[str, object]:
+    ports = dict(node.ports)
+    degrees = [ports.get(edge_type, 0) for edge_type in range(len(ensemble.check_edges))]
+    return {"fraction": node.share / ensemble.sent, "degrees": degrees}
