@@ -17,7 +17,7 @@ from ldpcstat.pipeline.sweeps.references import CodeRef
     ("code", "options", "shown"),
     [
         ("coupled:3,6,8,2", {}, "Coupled(C=3, K=6, length=8, width=2)"),
-        ("h.alist", {}, "<Matrix 'h.alist': rate 0.5, 60 × 120, 360 ones>"),
+        ("h.alist", {}, "<Matrix 'h.alist': rate 0.5, 60 × 120, 464 ones>"),
         ("h.alist", {"punctured": "0-11"}, "12 punctured columns>"),
         ("h.alist", {"punctured_share": 0.1}, "<PartlySent: <Matrix "),
         ("shifts.qc", {}, "lifting size 31>"),

@@ -12,8 +12,8 @@ _INDEX_NAME = re.compile(r"(?i)|i|id|no\.?|(?:row|index|unnamed|check|layer).*")
 
 
 class _TableLabels(NamedTuple):
-    header: bool = False
-    index: bool = False
+    has_header: bool = False
+    has_index: bool = False
 
 
 def with_corner(rows: list[Row]) -> list[Row]:
@@ -33,19 +33,21 @@ def without_labels(source: Source, rows: list[Row], names: list[str]) -> list[Ro
     choice = source.use("labels")
     if choice:
         labels = _TableLabels(
-            header=choice in ("header", "both"), index=choice in ("index", "both")
+            has_header=choice in ("header", "both"), has_index=choice in ("index", "both")
         )
-        names_are_header = has_names and labels.header
+        names_are_header = has_names and labels.has_header
     else:
         labels = _guess(rows, names if has_names else [])
-        names_are_header = has_names and (labels.header or labels.index or len(names) == width)
+        names_are_header = has_names and (
+            labels.has_header or labels.has_index or len(names) == width
+        )
 
     if names_are_header:
         source.notes.append("The line above the numbers is a header, and is left out.")
-    elif labels.header:
+    elif labels.has_header:
         source.notes.append(f"Line {rows[0].line} is a header, and is left out.")
         rows = rows[1:]
-    if labels.index:
+    if labels.has_index:
         source.notes.append("The first column is an index, and is left out.")
         rows = [Row(row.line, row.words[1:]) for row in rows]
     return rows
@@ -58,19 +60,19 @@ def _guess(rows: list[Row], names: list[str]) -> _TableLabels:
     corner = top[0]
     if not names and not NUMBER.fullmatch(corner):
         if _counts_up(top[1:]) and (_counts_up(side[1:]) or _are_names(side[1:])):
-            return _TableLabels(header=True, index=True)
+            return _TableLabels(has_header=True, has_index=True)
         if _are_names(top[1:]):
             has_index = _are_names(side[1:]) or (not corner and _counts_up(side[1:]))
-            return _TableLabels(header=True, index=has_index)
+            return _TableLabels(has_header=True, has_index=has_index)
     if _are_names(side):
-        return _TableLabels(index=True)
+        return _TableLabels(has_index=True)
 
     if names:
         lacks_corner = len(names) < len(top)
         has_blank_corner = not lacks_corner and not names[0]
         may_head_index = lacks_corner or bool(_INDEX_NAME.fullmatch(names[0]))
         if has_blank_corner or (may_head_index and _counts_up(side)):
-            return _TableLabels(index=True)
+            return _TableLabels(has_index=True)
         stems = {name.rstrip("0123456789") for name in names}
         if len(stems) == 1:  # as in c0, c1, c2: the first column is like the others
             return _TableLabels()
