@@ -195,7 +195,8 @@ def _least_random(rows: Integers, kinds: Integers) -> int | None:
         scatter = (2 * variances**2 + variances * (1 - 6 * per_edge)).sum()
         score = abs(dispersion - 1) * variances.sum() / math.sqrt(max(scatter, 1))
         if score > worst_score and not _USUAL_DISPERSION[0] < dispersion < _USUAL_DISPERSION[1]:
-            worst, worst_score = kind, score
+            worst = kind
+            worst_score = score
     return worst
 
 
