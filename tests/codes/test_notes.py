@@ -204,7 +204,9 @@ def test_a_large_table_is_a_finite_matrix(cli, write, large_table):
     ],
 )
 def test_an_option_without_effect_is_warned_of(cli, line, flag):
-    assert re.search(f"Warning: {flag.split()[0]} .*no effect", said(cli, f"{line} {flag}"))
+    name = flag.split()[0]
+    subject = "The seed" if name == "--seed" else name
+    assert re.search(f"Warning: {subject} .*no effect", said(cli, f"{line} {flag}"))
     assert "no effect" not in said(cli, line)
 
 

@@ -61,6 +61,13 @@ def test_the_sweep_keeps_its_columns():
     assert DescriptionRow._fields == tuple(columns.split())
 
 
+def test_a_sweep_has_the_warnings_among_its_notes(tmp_path):
+    repeated_column = CodeRef("[[1, 1, 0, 1], [1, 1, 1, 0]]", options=CodeOptions(entries="bits"))
+    (row,) = Describe(repeated_column).run(tmp_path)
+    assert (row.length, row.rank, row.girth, row.four_cycles) == (4, 2, 4, 1)
+    assert row.notes.endswith("Warning: It has 1 repeated column(s), from 0: 1.")
+
+
 def test_every_reading_option_and_attribute_is_documented():
     assert set(CodeOptions._fields) <= set(inspect.getdoc(parse_code).splitlines())
     words = inspect.getdoc(ldpcstat.Description).replace(",", " ").split()
