@@ -8,9 +8,9 @@ from difflib import get_close_matches
 _FLAG = re.compile(
     r"`[^`]*`"  # a command that is quoted stays as it is
     r"|(?<![\w/-])--(?!config|dry-run)(?P<name>[a-z]+(?:-[a-z]+)*)"
-    r"(?: (?:(?P<number>\d+(?:\.\d+)?(?:e-?\d+)?)(?![\w,-]\d)"
+    r"(?: (?:(?P<number>\d+(?:\.\d+)?(?:e-?\d+)?)(?!\w|[.,-]\d)"
     r"|(?P<word>\d[\d,-]*\d|shifts|counts|bits|addresses|mod|floor|rows|columns|none|header|index"
-    r"|both)\b))?"
+    r"|both|all)\b))?"
 )
 
 
@@ -31,7 +31,16 @@ class LdpcstatError(Exception):
         return super().__str__()
 
     def __str__(self) -> str:
-        return _FLAG.sub(_as_argument, self.for_command_line)
+        return with_python_names(self.for_command_line)
+
+
+def with_python_names(text: str) -> str:
+    """The same words, with each flag spelled as Python's argument.
+
+    >>> with_python_names("use --punctured 10-20, --matrix all, --rows 12. Or --seed")
+    'use punctured="10-20", matrix="all", rows=12. Or `seed`'
+    """
+    return _FLAG.sub(_as_argument, text)
 
 
 def _as_argument(flag: re.Match[str]) -> str:

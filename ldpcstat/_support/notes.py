@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ldpcstat._support.digest import PACKAGE
+from ldpcstat._support.errors import with_python_names
 
 WARNING = "Warning: "
 KERNEL_FAULT = (
@@ -29,8 +30,11 @@ class LdpcstatWarning(UserWarning):
 
 
 def warned(text: str) -> str:
-    """Warn the Python caller, and return the same words as a note for the result."""
-    warnings.warn(text, LdpcstatWarning, stacklevel=_callers_level())
+    """Warn the Python caller, and return the same words as a note for the result.
+
+    A note is the same in Python, in a command and in a sweep, so only the warning loses its flags.
+    """
+    warnings.warn(with_python_names(text), LdpcstatWarning, stacklevel=_callers_level())
     return WARNING + text
 
 

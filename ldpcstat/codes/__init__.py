@@ -7,6 +7,7 @@ import numpy as np
 
 from ldpcstat._support.errors import InputError, located, unknown
 from ldpcstat._support.files.text import read_bytes
+from ldpcstat._support.notes import warned
 from ldpcstat.codes.columns import Columns, parse_columns
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.finite import FiniteCode
@@ -19,7 +20,6 @@ from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.protograph import Coupled, Protograph, protograph_chain
 from ldpcstat.codes.puncturing import PartlySent
 from ldpcstat.codes.regular import Gallager, MacKayNeal
-from ldpcstat.codes.wording import warned_of_option
 
 __all__ = [
     "Code",
@@ -216,7 +216,7 @@ def _read(source: Source, array: MatrixLike | None = None) -> Code:
             code = from_array(source, array, form="a matrix", is_list=True)
         code.notes += tuple(dict.fromkeys(source.notes))
         for key in source.unused_options():
-            note = warned_of_option(f"--{key} has no effect: it is for {LAYOUT_OPTIONS[key]}.")
+            note = warned(f"--{key} has no effect: it is for {LAYOUT_OPTIONS[key]}.")
             code.notes += (note,)
         if source.options.punctured_share:
             return PartlySent(code, source.options.punctured_share, name=code.name)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ldpcstat._support.arrays import Integers
 from ldpcstat._support.errors import InputError, unknown
+from ldpcstat._support.notes import warned
 from ldpcstat.codes.parity_check import MAX_EDGES, ParityCheck
-from ldpcstat.codes.wording import warned_of_option
 
 LIFTING_RULES = ("mod", "floor")
 MAX_BLOCKS = 4_000_000
@@ -106,7 +106,7 @@ class Shifts:
             return ()
         if self.rule and self._can_scale and size == self._written_for:
             idle = f"--lifting-rule {self.rule} has no effect: the shifts are for the size {size}."
-            return (warned_of_option(idle),)
+            return (warned(idle),)
         if self.rule == "floor":
             note = f"By the rule floor, a shift s became ⌊{size} s / {self._written_for}⌋."
         elif self.tables.max() >= size:
@@ -138,7 +138,7 @@ class Shifts:
         )
         if self.rule:  # without one, the note before this has said so
             text += f" {_STANDARDS}"
-        return (warned_of_option(text),)
+        return (warned(text),)
 
     def _table_for(self, size: int) -> Integers:
         if len(self.tables) == 1:

@@ -1,9 +1,6 @@
-"""Pieces of the reprs and warnings of codes."""
+"""Pieces of the reprs of codes."""
 
 from collections.abc import Collection
-
-from ldpcstat._support.errors import InputError
-from ldpcstat._support.notes import WARNING, warned
 
 _MAX_NAME_LENGTH = 40
 
@@ -31,9 +28,3 @@ def degree_range(degrees: Collection[int]) -> str:
 def counted(count: int, noun: str) -> str:
     """A number with its noun, as in "1 check type" or "1,200 ones"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def warned_of_option(text: str) -> str:
-    """Warn the Python caller with the arguments' names, and return a note with the flags."""
-    warned(str(InputError(text)))
-    return WARNING + text

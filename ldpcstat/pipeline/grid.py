@@ -139,7 +139,7 @@ def _whole_codes(
 ) -> Iterator[tuple[Code, CodeRef]]:
     for parameters in product(*_axes(sweep)) if sweep.code else ():
         try:
-            code = FAMILIES[sweep.code or ""][0](*parameters)
+            code = FAMILIES[sweep.code or ""].code_class(*parameters)
         except ImpossibleCode as reason:
             skipped.append(str(reason))
         else:
