@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ldpcstat._support.errors import LdpcstatError
 from ldpcstat._support.random import MATRIX, SEARCH, stream
 from ldpcstat._support.threads import in_order
 from ldpcstat.channels import Channel
-from ldpcstat.code_design.annealing import HOT, Aim, Space, Visited, anneal
+from ldpcstat.code_design.annealing import HOT, AnnealingGoal, BaseMatrixSpace, ScoredBase, anneal
 from ldpcstat.code_design.base_matrices import BaseShape
 from ldpcstat.code_design.circulants import UNSET
 from ldpcstat.code_design.lift_attempts import choose_shifts
@@ -22,22 +23,32 @@ from ldpcstat.codes.shifts import Shifts
 from ldpcstat.finite_length.scaling_law import Waterfall
 from ldpcstat.solver.model import Model
 
-_PRICE, _OTHER_PRICE = 0.05, 0.08
-"""Of an edge for each sent bit, in the logarithm of the noise: 0.2 dB and more. Denser codes have
+_EDGE_PRICE = 0.05
+"""Of an edge for each sent bit, in the logarithm of the noise: about 0.2 dB. Denser codes have
 wider waterfalls, and more short cycles."""
+_HIGHER_EDGE_PRICE = 0.08
+"""Half of the long searches use this one, and so find sparser matrices."""
 _ERRORS_LEFT = 0.05
 """In a frame, over the frame error rate. It is low so that the last errors must fade quickly."""
-_LOWEST_TARGET, _LONGEST_SCREEN = 1e-12, 60
-_SURVEY_MOVES, _SEARCH_MOVES = 5_000, 40_000
-_SEARCHES, _FRAMES_SEARCHED = 16, 7
+_MIN_TARGET_BER = 1e-12
+_MAX_ANNEALING_ITERATIONS = 60
+_SHORT_SEARCH_MOVES = 5_000
+_LONG_SEARCH_MOVES = 40_000
+_LONG_SEARCHES = 16
+_SHAPES_KEPT = 7
 _USUAL_WORK = 24 * 50
+"""Sent columns times iterations. Where that is higher, a search makes fewer moves."""
 _LIFT_WORK = 2e9
 
 
 class DesignTarget(NamedTuple):
+    """What `construct` was asked for."""
+
     channel: Channel
     length: int
     iterations: int
+    flooding_iterations: int
+    """Those that do the same work with the flooding schedule, which the predictions assume."""
     fer: float
     max_edges: int
     seed: int
@@ -46,97 +57,156 @@ class DesignTarget(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    frame: BaseShape
+    shape: BaseShape
     base: Integers
-    noise: float
-    """The predicted one, or 0."""
+    predicted_noise: float
+    """At the target's frame error rate, or 0 if there is no prediction."""
 
     @property
     def protograph(self) -> Protograph:
-        return _protograph(self.frame, self.base)
+        return _protograph(self.shape, self.base)
 
 
-def _fixed_shifts(frame: BaseShape) -> Integers:
-    shifts = np.full((frame.rows, frame.message + frame.rows), UNSET)
-    parity, core, rows = shifts[:, frame.message :], frame.core, np.arange(frame.rows)
-    parity[[0, core // 2, core - 1], 0] = 1, 0, 1
-    parity[rows[1:], rows[1:]] = parity[rows[: core - 1], rows[1:core]] = 0
+class _AnnealingRun(NamedTuple):
+    shape: BaseShape
+    min_core_degree: int
+    """The number of the core's checks that each message bit must be in."""
+    edge_price: float = _EDGE_PRICE
+    start: Integers | None = None
+
+
+def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candidate]:
+    """Base matrices, the best first.
+
+    Every shape is annealed briefly, and the best of them for longer. The scaling law then ranks
+    what those found.
+    """
+    # A message bit in three of the core's checks lowers the floor; in two, the waterfall.
+    short_runs = []
+    for shape in shapes:
+        if shape.has_degree_one_bits:
+            short_runs.append(_AnnealingRun(shape, min_core_degree=2))
+        short_runs.append(_AnnealingRun(shape, min_core_degree=3))
+    short_results = _anneal_all(short_runs, target, _SHORT_SEARCH_MOVES, stage=0)
+    long_runs = _long_runs(short_runs, short_results)
+    long_results = _anneal_all(long_runs, target, _LONG_SEARCH_MOVES, stage=1)
+
+    candidates = []
+    for number, (run, visited) in enumerate(zip(long_runs, long_results, strict=True), start=1):
+        progress.report(f"step 3 of 5: predicting, {number} of {len(long_runs)}")
+        best_and_fifth = [_predict(run.shape, scored.base, target) for scored in visited[:8:4]]
+        if best_and_fifth:
+            candidates.append(min(best_and_fifth, key=lambda candidate: _cost(candidate, target)))
+    return sorted(candidates, key=lambda candidate: _cost(candidate, target))
+
+
+def lift_candidate(candidate: Candidate, target: DesignTarget, number: int) -> Protograph:
+    """The candidate with shifts for girth 6. Each `number` gives other shifts.
+
+    A higher girth would be bought with cycles of a lower ACE, which gives higher floors.
+    """
+    shape = candidate.shape
+    lifting = target.length // shape.sent_columns
+    table = choose_shifts(
+        candidate.base,
+        lifting,
+        girth=6,
+        work=_LIFT_WORK,
+        generator=stream(target.seed, MATRIX, number),
+        unsent=range(shape.unsent_columns),
+        fixed=_fixed_shifts(shape),
+        max_girth=6,
+    )
+    return _protograph(shape, candidate.base, Shifts(table[None], lifting))
+
+
+def _long_runs(runs: list[_AnnealingRun], results: list[list[ScoredBase]]) -> list[_AnnealingRun]:
+    """Runs that go on from the best results of the short ones."""
+    finished = [(run, visited[0]) for run, visited in zip(runs, results, strict=True) if visited]
+    finished.sort(key=lambda pair: pair[1].cost)
+    ranked = [run._replace(start=best.base) for run, best in finished]
+    with_lower_floors = [run for run in ranked[_SHAPES_KEPT:] if run.min_core_degree == 3]
+    half = _LONG_SEARCHES // 2
+    kept = (ranked[:_SHAPES_KEPT] + with_lower_floors)[:half]
+    repeated = list(islice(cycle(kept), _LONG_SEARCHES))
+    sparser = [run._replace(edge_price=_HIGHER_EDGE_PRICE) for run in repeated[half:]]
+    return repeated[:half] + sparser
+
+
+def _anneal_all(
+    runs: list[_AnnealingRun], target: DesignTarget, usual_moves: int, stage: int
+) -> list[list[ScoredBase]]:
+    iterations = min(target.flooding_iterations, _MAX_ANNEALING_ITERATIONS)
+    goal = AnnealingGoal(
+        only_erases=erases_only(target.channel),
+        iterations=iterations,
+        target_ber=max(_MIN_TARGET_BER, _ERRORS_LEFT * min(target.fer, 1e-3) / target.length),
+        min_counted_degree=2,
+    )
+
+    def anneal_one(number: int) -> list[ScoredBase]:
+        run = runs[number]
+        cheapness = min(2, _USUAL_WORK / (run.shape.sent_columns * iterations))
+        return anneal(
+            _search_space(run, target),
+            goal._replace(edge_price=run.edge_price),
+            moves=round(usual_moves * target.effort * cheapness) + 100,
+            generator=stream(target.seed, SEARCH, stage, number),
+            start=run.start,
+            first_temperature=HOT / (1 + stage),
+        )
+
+    results = []
+    for visited in in_order(anneal_one, range(len(runs)), target.jobs):
+        results.append(visited)
+        progress.report(f"step {stage + 1} of 5: annealing, {len(results)} of {len(runs)}")
+    return results
+
+
+def _fixed_shifts(shape: BaseShape) -> Integers:
+    """The shifts of the parity columns, which make encoding linear. The rest are `UNSET`."""
+    shifts = np.full((shape.rows, shape.columns), UNSET)
+    parity = shifts[:, shape.message_columns :]
+    core = shape.core_rows
+    rows = np.arange(shape.rows)
+    parity[[0, core // 2, core - 1], 0] = 1, 0, 1  # the outer two cancel in the sum of the rows
+    parity[rows[1:], rows[1:]] = 0  # the diagonal
+    parity[rows[: core - 1], rows[1:core]] = 0  # the staircase above it
     return shifts
 
 
-def _space(frame: BaseShape, wish: DesignTarget, in_core: int) -> Space:
-    lowest = (_fixed_shifts(frame) != UNSET).astype(np.int64)
-    highest, columns = lowest.copy(), np.arange(lowest.shape[1])
-    highest[:, : frame.message] = highest[frame.core :, : frame.message + frame.core] = 1
-    least = np.outer([3, in_core], columns < frame.message)
-    edges = wish.max_edges * frame.sent // wish.length
-    return Space(edges, frame.core, lowest, highest, least, (columns >= frame.unsent).astype(float))
-
-
-def _protograph(frame: BaseShape, base: Integers, shifts: Shifts | None = None) -> Protograph:
-    return Protograph(base, range(frame.unsent), name="the constructed code", shifts=shifts)
-
-
-def search(frames: list[BaseShape], wish: DesignTarget) -> list[Candidate]:
-    """Every frame briefly, the best of them for longer, and then the law on what those found."""
-    rounds = min(wish.iterations, _LONGEST_SCREEN)
-    aim = Aim(
-        erases_only(wish.channel),
-        rounds,
-        max(_LOWEST_TARGET, _ERRORS_LEFT * min(wish.fer, 1e-3) / wish.length),
-        _PRICE,
-        least_judged=2,
+def _search_space(run: _AnnealingRun, target: DesignTarget) -> BaseMatrixSpace:
+    shape = run.shape
+    min_entries = (_fixed_shifts(shape) != UNSET).astype(np.int64)
+    max_entries = min_entries.copy()
+    max_entries[:, : shape.message_columns] = 1
+    max_entries[shape.core_rows :, : shape.message_columns + shape.core_rows] = 1
+    columns = np.arange(shape.columns)
+    return BaseMatrixSpace(
+        max_edges=target.max_edges * shape.sent_columns // target.length,
+        core_rows=shape.core_rows,
+        min_entries=min_entries,
+        max_entries=max_entries,
+        min_degrees=np.outer([3, run.min_core_degree], columns < shape.message_columns),
+        is_sent=(columns >= shape.unsent_columns).astype(float),
     )
-    Run = tuple[BaseShape, int, Integers | None]
-
-    def runs(plans: list[Run], moves: float, stage: int) -> list[list[Visited]]:
-        def run(number: int) -> list[Visited]:
-            frame, in_core, start = plans[number]
-            steps = round(moves * wish.effort * min(2, _USUAL_WORK / (frame.sent * rounds)))
-            generator, heat = stream(wish.seed, SEARCH, stage, number), HOT / (1 + stage)
-            own = aim._replace(price=_OTHER_PRICE) if stage and number >= _SEARCHES // 2 else aim
-            return anneal(_space(frame, wish, in_core), own, steps + 100, generator, start, heat)
-
-        found: list[list[Visited]] = []
-        for visited in in_order(run, range(len(plans)), wish.jobs):
-            found.append(visited)
-            progress.report(f"step {stage + 1} of 5: annealing, {len(found)} of {len(plans)}")
-        return found
-
-    # A message bit in three of the core's checks lowers the floor; in two, the waterfall.
-    plans: list[Run] = [(frame, in_core, None) for frame in frames for in_core in (2, 3)]
-    plans = [plan for plan in plans if plan[1] == 3 or plan[0].core < plan[0].rows]
-    surveyed = zip(plans, runs(plans, _SURVEY_MOVES, 0), strict=True)
-    ranked = sorted(((plan, it[0]) for plan, it in surveyed if it), key=lambda it: it[1].cost)
-    plans = [(frame, in_core, it.base) for (frame, in_core, _), it in ranked]
-    safer = [plan for plan in plans[_FRAMES_SEARCHED:] if plan[1] == 3]
-    plans = ((plans[:_FRAMES_SEARCHED] + safer)[: _SEARCHES // 2] * _SEARCHES)[:_SEARCHES]
-    candidates = []
-    for number, visited in enumerate(runs(plans, _SEARCH_MOVES, 1)):
-        progress.report(f"step 3 of 5: predicting, {number + 1} of {len(plans)}")
-        own = [_predicted(plans[number][0], it.base, wish) for it in visited[:8:4]]
-        candidates += sorted(own, key=lambda it: _cost(it, wish))[:1]
-    return sorted(candidates, key=lambda it: _cost(it, wish))
 
 
-def _predicted(frame: BaseShape, base: Integers, wish: DesignTarget) -> Candidate:
+def _protograph(shape: BaseShape, base: Integers, shifts: Shifts | None = None) -> Protograph:
+    return Protograph(base, range(shape.unsent_columns), name="the constructed code", shifts=shifts)
+
+
+def _predict(shape: BaseShape, base: Integers, target: DesignTarget) -> Candidate:
+    noise = 0.0
     with suppress(LdpcstatError), progress.listening(lambda _: None):
-        waterfall = Waterfall(Model(_protograph(frame, base), wish.channel, 1e-4))
-        return Candidate(frame, base, waterfall.noise(wish.fer, wish.length, wish.iterations))
-    return Candidate(frame, base, 0.0)
+        law = Waterfall(Model(_protograph(shape, base), target.channel, 1e-4))
+        noise = law.noise(target.fer, target.length, target.flooding_iterations)
+    return Candidate(shape=shape, base=base, predicted_noise=noise)
 
 
-def _cost(candidate: Candidate, wish: DesignTarget) -> float:
-    if not candidate.noise:
+def _cost(candidate: Candidate, target: DesignTarget) -> float:
+    """The price of its edges, less the noise that it bears."""
+    if not candidate.predicted_noise:
         return math.inf
-    price = _PRICE * candidate.base.sum() / candidate.frame.sent
-    return float(price - wish.channel.coordinate(candidate.noise))
-
-
-def build(candidate: Candidate, wish: DesignTarget, number: int) -> Protograph:
-    """A girth above 6 would be bought with cycles of a lower ACE, and gave higher floors."""
-    frame, base, _ = candidate
-    size, generator = wish.length // frame.sent, stream(wish.seed, MATRIX, number)
-    unsent, fixed = range(frame.unsent), _fixed_shifts(frame)
-    table = choose_shifts(base, size, 6, _LIFT_WORK, generator, unsent, fixed, highest=6)
-    return _protograph(frame, base, Shifts(table[None], size))
+    price = _EDGE_PRICE * candidate.base.sum() / candidate.shape.sent_columns
+    return float(price - target.channel.coordinate(candidate.predicted_noise))

@@ -17,39 +17,49 @@ from ldpcstat._support.kernels.references import by_reference
 from ldpcstat._support.random import State, kernel_state, pick, uniform
 
 UNSET = -1
-_BIT_COST, _CHECK_COST = 0.7, 1.2
+_BIT_COST = 0.7
+_CHECK_COST = 1.2
 """A cycle weighs e^−cost. Each sent bit on it adds the first, and so does each edge that leaves it
 for a check with a bit of degree 1. Any other edge that leaves it, its ACE, adds the second."""
-_MOST_COST = 30
+_MAX_COST = 30
 _POLISHED_LENGTH = 16
+"""Cycles up to this length are weighed."""
 _POLISH_SWEEPS = 8
 _TEMPERATURE = 0.18
-_WORK_A_CALL = 2e8
+_WORK_PER_CALL = 2e8
+
+# The two measures of a shift's cycles.
+_COUNTED = 0  # the number of those below the girth
+_WEIGHED = 1  # the weight of all of them
 
 
 @by_reference
 class _LiftedGraph(NamedTuple):
     rows: Integers
+    """Of each edge of the base graph."""
     columns: Integers
     shifts: Integers
-    free: Integers
-    """The edges whose shift may change."""
-    flows: Floats
-    """[edge, shift]: the walks that have just come along each edge."""
-    sums: Floats
-    """[node, shift]: those that have just arrived."""
+    free_edges: Integers
+    """Those whose shift may change."""
+    edge_walks: Floats
+    """[edge, total shift]: the walks that have just come along each edge."""
+    node_walks: Floats
+    """[node, total shift]: those that have just arrived. The last row is scratch space."""
     arrivals: Floats
-    """[variables passed, shift]: those that end at the far end of the edge in question."""
+    """[variables passed, total shift]: those that end at the far end of the edge in question."""
     costs: Floats
-    """[0, shift] for cycles that are too short, and [1, shift] for all by their weight."""
+    """[measure, shift]: of each shift of that edge."""
     weights: Floats
-    """The same two, for passing each column."""
+    """[measure, column]: the factor for passing a column, as if all its edges left the cycle."""
     refunds: Floats
-    """And for each edge, which a cycle that passes along it does not leave by."""
+    """[measure, edge]: the factor that makes up for an edge that lies on the cycle."""
 
 
-class Lift:
-    """The search for one lifting size."""
+class ShiftSearch:
+    """The search for the shifts of one base matrix at one lifting size.
+
+    Work is counted in steps of the innermost loop, so that a result does not depend on the clock.
+    """
 
     def __init__(
         self,
@@ -60,167 +70,220 @@ class Lift:
         unsent: Sequence[int],
     ) -> None:
         """`fixed` has the shifts that are given, and `UNSET` elsewhere."""
-        self.base, self.size, self._state = base, size, kernel_state(generator)
+        self._base = base
+        self._size = size
+        self._state = kernel_state(generator)
+
         degrees = base.sum(axis=0)
-        rows, columns = (np.repeat(it, base[base > 0]) for it in base.nonzero())
-        order = np.lexsort((columns, degrees[columns]))
-        rows, columns = rows[order], columns[order]
+        rows, columns = (np.repeat(indices, base[base > 0]) for indices in base.nonzero())
+        lightest_first = np.lexsort((columns, degrees[columns]))
+        rows = rows[lightest_first]
+        columns = columns[lightest_first]
         shifts = np.full(len(rows), UNSET) if fixed is None else fixed[rows, columns]
-        is_weak = base[:, degrees == 1].any(axis=1)
-        leaving = np.where(is_weak, _BIT_COST, _CHECK_COST)
-        passing = leaving @ base + _BIT_COST * ~np.isin(np.arange(len(degrees)), unsent)
+
+        has_degree_one_bit = base[:, degrees == 1].any(axis=1)
+        row_costs = np.where(has_degree_one_bit, _BIT_COST, _CHECK_COST)
+        is_sent = ~np.isin(np.arange(len(degrees)), unsent)
+        column_costs = (row_costs @ base + _BIT_COST * is_sent).clip(max=_MAX_COST)
         self._graph = _LiftedGraph(
-            rows, columns, shifts, np.flatnonzero(shifts == UNSET),
-            flows=np.zeros((len(rows), size), np.float32),
-            sums=np.zeros((max(base.shape) + 1, size), np.float32),
-            arrivals=np.zeros((32, size), np.float32), costs=np.zeros((2, size)),
-            weights=np.array([np.ones(len(degrees)), np.exp(-passing.clip(max=_MOST_COST))]),
-            refunds=np.array([np.ones(len(rows)), np.exp(leaving[rows])]),
-        )  # fmt: skip
+            rows=rows,
+            columns=columns,
+            shifts=shifts,
+            free_edges=np.flatnonzero(shifts == UNSET),
+            edge_walks=np.zeros((len(rows), size), np.float32),
+            node_walks=np.zeros((max(base.shape) + 1, size), np.float32),
+            arrivals=np.zeros((32, size), np.float32),
+            costs=np.zeros((2, size)),
+            weights=np.array([np.ones(len(degrees)), np.exp(-column_costs)]),
+            refunds=np.array([np.ones(len(rows)), np.exp(row_costs[rows])]),
+        )
 
     def start_from(self, shifts: Integers) -> None:
+        """Take over a [row, column] table of shifts."""
         self._graph.shifts[:] = shifts[self._graph.rows, self._graph.columns]
 
-    def sweep_work(self, length: int) -> float:
-        return len(self._graph.rows) * (len(self._graph.free) + 1) * (self.size + 30) * length
+    def sweep_work(self, cycle_length: int) -> float:
+        """The work of drawing every free shift once, looking at cycles up to this length."""
+        graph = self._graph
+        return len(graph.rows) * (len(graph.free_edges) + 1) * (self._size + 30) * cycle_length
 
     def reach(self, girth: int, work: float) -> bool:
         """Whether it got rid of all shorter cycles. If not, the shifts stay as they were."""
-        graph, before = self._graph, self._graph.shifts.copy()
-        if (before == UNSET).any():
-            _sweeps(graph, girth, _POLISHED_LENGTH, 0.0, 1, self._state)
-            before = graph.shifts.copy()
-        sweeps = max(2, round(min(work, _WORK_A_CALL) / self.sweep_work(girth)))
+        graph = self._graph
+        if (graph.shifts == UNSET).any():
+            self._greedy_sweep(girth, _POLISHED_LENGTH)
+        shifts_before = graph.shifts.copy()
+        sweeps = max(2, round(min(work, _WORK_PER_CALL) / self.sweep_work(girth)))
         for call in range(math.ceil(work / sweeps / self.sweep_work(girth))):
             progress.report(f"girth {girth}: sweep {call * sweeps}")
             if _sweeps(graph, girth, 0, _TEMPERATURE, sweeps, self._state):
                 return True
-        graph.shifts[:] = before
+        graph.shifts[:] = shifts_before
         return False
 
     def polish(self, girth: int) -> None:
+        """Lower the weight of the cycles, and keep the girth."""
         longest = max(_POLISHED_LENGTH, girth + 2)
         progress.report("moving short cycles to where the ACE is high")
-        for _ in range(
-            max(1, min(_POLISH_SWEEPS, int(20 * _WORK_A_CALL / self.sweep_work(longest))))
-        ):
-            _sweeps(self._graph, girth, longest, 0.0, 1, self._state)
+        affordable_sweeps = int(20 * _WORK_PER_CALL / self.sweep_work(longest))
+        for _ in range(max(1, min(_POLISH_SWEEPS, affordable_sweeps))):
+            self._greedy_sweep(girth, longest)
+
+    def _greedy_sweep(self, girth: int, longest: int) -> None:
+        _sweeps(self._graph, girth, longest, 0.0, 1, self._state)
 
     @property
     def table(self) -> Integers:
-        """[row, column, term]"""
-        graph, table = self._graph, np.full((*self.base.shape, self.base.max()), UNSET)
+        """[row, column, parallel edge]: the shifts, and `UNSET` where there is no edge."""
+        graph = self._graph
+        table = np.full((*self._base.shape, self._base.max()), UNSET)
         for row, column, shift in zip(graph.rows, graph.columns, graph.shifts, strict=True):
-            table[row, column, (table[row, column] != UNSET).sum()] = shift
+            already_set = (table[row, column] != UNSET).sum()
+            table[row, column, already_set] = shift
         return table
 
 
 @inlined
 def _clear(array: Floats) -> None:
+    """array[:] = 0, as a loop, which compiles faster."""
     for i in range(len(array)):
         array[i] = 0
 
 
 @inlined
-def _leave(target: Floats, arrived: Floats, own: Floats, weight: float) -> None:
+def _without_backtracking(result: Floats, arrived: Floats, own: Floats, weight: float) -> None:
+    """result = weight × (arrived − own): a walk may not go back along the edge it came by."""
     factor = np.float32(weight)
-    for i in range(len(target)):
-        target[i] = factor * (arrived[i] - own[i])
+    for i in range(len(result)):
+        result[i] = factor * (arrived[i] - own[i])
 
 
 @helper
-def _step(graph: _LiftedGraph, skipped: int, to_checks: bool, kind: int, first: bool) -> None:
-    """Every walk goes on along each other edge of its node."""
-    flows, sums, spare, size = graph.flows, graph.sums, graph.sums[-1], graph.flows.shape[1]
-    starts, ends = (graph.columns, graph.rows) if to_checks else (graph.rows, graph.columns)
-    for edge in range(len(flows)):
-        flow, shift = flows[edge], graph.shifts[edge]
-        if first or shift == UNSET:
-            _clear(flow)
-        if edge == skipped or shift == UNSET:
+def _extend_walks(
+    graph: _LiftedGraph, skipped_edge: int, to_checks: bool, measure: int, is_first: bool
+) -> None:
+    """Every walk goes on along each other edge of its node.
+
+    For an edge with shift s, which is subtracted on the way to a check and added on the way back,
+
+        edge_walks[edge, t ± s] = weight × (node_walks[its start, t] − edge_walks[edge, t])
+
+    Then `node_walks` is the sum of `edge_walks` over the edges that end at each node.
+    """
+    edge_walks = graph.edge_walks
+    node_walks = graph.node_walks
+    leaving = graph.node_walks[-1]
+    size = edge_walks.shape[1]
+    starts = graph.columns if to_checks else graph.rows
+    ends = graph.rows if to_checks else graph.columns
+    for edge in range(len(edge_walks)):
+        walks = edge_walks[edge]
+        shift = graph.shifts[edge]
+        if is_first or shift == UNSET:
+            _clear(walks)
+        if edge == skipped_edge or shift == UNSET:
             continue
-        turn, arrived = (size - shift) % size if to_checks else shift, sums[starts[edge]]
-        weight = graph.weights[kind, starts[edge]] if to_checks else 1.0
-        _leave(spare, arrived, flow, weight * graph.refunds[kind, edge])
-        head, tail = flow[turn:], spare[size - turn :]
-        for i in range(size - turn):
-            head[i] = spare[i]
-        for i in range(turn):
-            flow[i] = tail[i]
-    for node in range(len(sums) - 1):
-        _clear(sums[node])
-    for edge in range(len(flows)):
-        total, flow = sums[ends[edge]], flows[edge]
+        rotation = (size - shift) % size if to_checks else shift
+        weight = graph.weights[measure, starts[edge]] if to_checks else 1.0
+        arrived = node_walks[starts[edge]]
+        _without_backtracking(leaving, arrived, walks, weight * graph.refunds[measure, edge])
+        # The rotation is two plain copies, which are vectorised.
+        moved_up = walks[rotation:]
+        wrapped_around = leaving[size - rotation :]
+        for i in range(size - rotation):
+            moved_up[i] = leaving[i]
+        for i in range(rotation):
+            walks[i] = wrapped_around[i]
+    for node in range(len(node_walks) - 1):
+        _clear(node_walks[node])
+    for edge in range(len(edge_walks)):
+        total = node_walks[ends[edge]]
+        walks = edge_walks[edge]
         for i in range(size):
-            total[i] += flow[i]
+            total[i] += walks[i]
 
 
 @helper
-def _price(graph: _LiftedGraph, edge: int, kind: int, longest: int) -> None:
-    """The cycles up to this length that each shift would close, through the edge once or twice."""
-    costs, arrivals, size, most = (
-        graph.costs[kind],
-        graph.arrivals,
-        len(graph.costs[0]),
-        longest // 2,
-    )
+def _price_shifts(graph: _LiftedGraph, edge: int, measure: int, longest: int) -> None:
+    """Fill `costs[measure]` with the cycles up to this length that each shift would close.
+
+    With the shift s, a walk between the edge's ends closes a cycle if its total shift is s. Two
+    walks with the totals t and u close one that passes the edge twice if t + u = 2s (mod size).
+    """
+    costs = graph.costs[measure]
+    arrivals = graph.arrivals
+    size = len(costs)
+    max_variables = longest // 2
     _clear(costs)
-    for node in range(len(graph.sums)):
-        _clear(graph.sums[node])
-    graph.sums[graph.rows[edge], 0] = 1
-    for passed in range(most):
+    for node in range(len(graph.node_walks)):
+        _clear(graph.node_walks[node])
+    graph.node_walks[graph.rows[edge], 0] = 1
+    for passed in range(max_variables):
         if passed:
-            _step(graph, edge, True, kind, False)
-        _step(graph, edge, False, kind, passed == 0)
-        # Among those that are too short, the shorter are the worse.
-        factor = 1.0 if kind else 4.0 ** (most - 1 - passed)
+            _extend_walks(graph, edge, True, measure, False)
+        _extend_walks(graph, edge, False, measure, passed == 0)
+        # Among the cycles that are too short, the shorter are the worse.
+        factor = 1.0 if measure == _WEIGHED else 4.0 ** (max_variables - 1 - passed)
         for shift in range(size):
-            arrivals[passed, shift] = graph.sums[graph.columns[edge], shift]
+            arrivals[passed, shift] = graph.node_walks[graph.columns[edge], shift]
             costs[shift] += factor * arrivals[passed, shift]
-    for short in range(most // 2):
-        for one in range(size):
-            if arrivals[short, one] <= 1e-9:
+
+    for shorter in range(max_variables // 2):
+        for total in range(size):
+            if arrivals[shorter, total] <= 1e-9:
                 continue
-            for long in range(short, most - short - 1):
-                weight = arrivals[short, one] * graph.weights[kind, graph.columns[edge]]
-                weight *= graph.refunds[kind, edge]
-                weight, other = weight / (2 if long == short else 1), -one % size
+            for longer in range(shorter, max_variables - shorter - 1):
+                weight = arrivals[shorter, total] * graph.weights[measure, graph.columns[edge]]
+                weight *= graph.refunds[measure, edge]
+                if longer == shorter:
+                    weight /= 2  # each such pair is met in both orders
+                other_total = -total % size
                 for shift in range(size):
-                    costs[shift] += weight * arrivals[long, other]
-                    other = other + 2 - size * (other + 2 >= size) if size > 1 else 0
+                    costs[shift] += weight * arrivals[longer, other_total]
+                    other_total += 2  # it is 2 × shift − total, reduced without a slow division
+                    if other_total >= size:
+                        other_total = other_total - size if size > 1 else 0
 
 
 @long_kernel
 def _sweeps(
     graph: _LiftedGraph, girth: int, longest: int, temperature: float, count: int, state: State
 ) -> bool:
-    """Draw each shift again. It ends once a whole sweep has met no cycle below the girth."""
-    short, weighed = graph.costs[0], graph.costs[1]
+    """Draw each free shift again, and return True once a whole sweep meets no cycle below `girth`.
+
+    If `longest` is 0, a shift is drawn with the probability exp(−short cycles / temperature), up to
+    a factor. Otherwise, of the shifts with the fewest short cycles, the one whose cycles up to that
+    length weigh least is taken.
+    """
+    short_cycles = graph.costs[_COUNTED]
+    cycle_weights = graph.costs[_WEIGHED]
+    size = len(short_cycles)
     for _ in range(count):
         is_clear = True
-        for edge in graph.free:
-            _price(graph, edge, 0, girth - 2)
+        for edge in graph.free_edges:
+            _price_shifts(graph, edge, _COUNTED, girth - 2)
             if longest:
-                _price(graph, edge, 1, longest)
+                _price_shifts(graph, edge, _WEIGHED, longest)
             fewest = math.inf
-            for shift in range(len(short)):
-                fewest = min(fewest, short[shift])
-            is_clear &= graph.shifts[edge] != UNSET and short[graph.shifts[edge]] < 0.25
-            best, start = math.inf, pick(state, len(short))
-            for step in range(len(short)):
-                shift = (start + step) % len(short)
-                excess = short[shift] - fewest
+            for shift in range(size):
+                fewest = min(fewest, short_cycles[shift])
+            is_clear &= graph.shifts[edge] != UNSET and short_cycles[graph.shifts[edge]] < 0.25
+            best_cost = math.inf
+            start = pick(state, size)
+            for step in range(size):
+                shift = (start + step) % size
+                excess = short_cycles[shift] - fewest
                 if excess > 12 * temperature + 0.1:
                     continue
-                # Gumbel's noise draws from the Boltzmann distribution.
-                cost = (
-                    weighed[shift]
-                    if longest
-                    else excess + temperature * math.log(1e-300 - math.log(uniform(state)))
-                )
-                if cost < best:
-                    best, graph.shifts[edge] = cost, shift
-            is_clear &= short[graph.shifts[edge]] < 0.25
+                if longest:
+                    cost = cycle_weights[shift]
+                else:
+                    # With Gumbel's noise, the lowest cost is a draw from Boltzmann's distribution.
+                    cost = excess + temperature * math.log(1e-300 - math.log(uniform(state)))
+                if cost < best_cost:
+                    best_cost = cost
+                    graph.shifts[edge] = shift
+            is_clear &= short_cycles[graph.shifts[edge]] < 0.25
         if is_clear:
             return True
     return False

@@ -1,34 +1,27 @@
-"""From a wish to a quasi-cyclic matrix, with the evidence for it."""
+"""From a rate and a length to a quasi-cyclic matrix, with the evidence for it."""
 
 import math
-from dataclasses import dataclass
-from pathlib import Path
+from typing import NamedTuple
 
 from ldpcstat._support.errors import InputError, LdpcstatError
 from ldpcstat._support.notes import WARNING
-from ldpcstat._support.numbers import whole_number
+from ldpcstat._support.options import operation
 from ldpcstat._support.threads import check_jobs
-from ldpcstat.channels import Channel, ChannelLike, parse_channel
+from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.channels.base import decibels
-from ldpcstat.code_design.base_matrices import (
-    EDGES_A_BIT,
-    FEWEST_ITERATIONS,
-    RATES_OF_FAILURE,
-    frames,
-)
-from ldpcstat.code_design.candidates import DesignTarget, search
-from ldpcstat.code_design.lift import check_effort
-from ldpcstat.code_design.trials import Trials, WaterfallPoint
+from ldpcstat.code_design.base_matrices import EDGES_PER_BIT, base_shapes
+from ldpcstat.code_design.candidates import DesignTarget, find_candidates
+from ldpcstat.code_design.options import ConstructOptions
+from ldpcstat.code_design.results import Construction, WaterfallPoint
+from ldpcstat.code_design.trials import Trials
 from ldpcstat.codes import Protograph
-from ldpcstat.codes.conversion import convert
 from ldpcstat.codes.cycles import girth
-from ldpcstat.codes.finite import FiniteCode, own_matrix
+from ldpcstat.codes.finite import own_matrix
 from ldpcstat.decoding.specification import (
     FLOODING,
     LAYERED,
     SUM_PRODUCT,
-    DecoderLike,
-    check_iterations,
+    DecoderSpec,
     check_schedule,
     parse_decoder,
 )
@@ -38,170 +31,65 @@ from ldpcstat.solver.model import Model
 from ldpcstat.solver.thresholds import thresholds_of
 
 _FLOOR_ERRORS = 3
+"""It takes this many failures with few wrong bits to show an error floor."""
 _GAP_FRAMES = 10
 """A simulated point gives a gap only if this many frames failed, and this many did not."""
 
 
-@dataclass(frozen=True, eq=False)
-class Construction:
-    protograph: Protograph
-    """With its shifts. Every function that takes a code takes it."""
-    channel: str
-    length: int
-    dimension: int
-    rate: float
-    edges: int
-    girth: int | None
-    lifting: int
-    punctured: tuple[int, ...]
-    """Columns of the base matrix, from 0."""
-    iterations: int
-    decoder: str
-    schedule: str
-    fer: float
-    spinodal: float | None
-    """The threshold of sum-product without a limit on iterations, whatever `decoder` is."""
-    predicted_noise: float | None
-    """At `fer`, for sum-product with flooding, whatever `decoder` is."""
-    predicted_ebn0: float | None
-    limit_noise: float | None
-    gap: float | None
-    """limit_noise − predicted_noise: that of sum-product, and not of `decoder`."""
-    gap_db: float | None
-    waterfall: tuple[WaterfallPoint, ...]
-    floor: float | None
-    """The rate of failures with few wrong bits, if they are most of those at the lowest noise."""
-    notes: tuple[str, ...]
-    simulated_fer: float | None = None
-    """Of `decoder` and `schedule`, at the point of `waterfall` that is nearest to `fer`."""
-    simulated_noise: float | None = None
-    simulated_gap: float | None = None
-    """From `simulated_noise` to the finite-length limit at `simulated_fer`."""
-    simulated_gap_db: float | None = None
+@operation(ConstructOptions)
+def construct(options: ConstructOptions) -> Construction:
+    """Build a quasi-cyclic code of this length and rate that bears the most noise at `fer`.
 
-    @property
-    def code(self) -> FiniteCode:
-        return own_matrix(self.protograph)
+    It searches for base matrices, lifts the best of them, and chooses between those by
+    simulation. Its time is in proportion to `effort`.
 
-    def write(self, path: str | Path) -> tuple[str, ...]:
-        """Returns notes on what the file lacks. A .qc file lacks nothing."""
-        return convert(self.protograph, path)
+    Returns
+    -------
+    Construction
+        The code, with its predicted and its simulated waterfall.
 
-
-def construct(
-    channel: ChannelLike,
-    rate: float,
-    length: int,
-    iterations: int = 50,
-    fer: float = 1e-3,
-    *,
-    decoder: DecoderLike | None = None,
-    schedule: str = FLOODING,
-    max_edges: int | None = None,
-    effort: float = 1,
-    seed: int = 0,
-    jobs: int | None = None,
-) -> Construction:
-    """A code with `length` sent bits and at least this rate, for the most noise at `fer`.
-
-    Its time is in proportion to `effort`. `jobs`, by default every core, does not change the code.
+    Examples
+    --------
+    >>> built = construct("bec", rate=0.5, length=240, iterations=10, effort=0.01)
+    >>> built.length, built.dimension, built.rate
+    (240, 120, 0.5)
     """
-    medium, rule = parse_channel(channel), parse_decoder(decoder)
-    length = whole_number("length", length, lowest=1)
-    iterations = whole_number("iterations", iterations, lowest=0)
-    seed = whole_number("seed", seed, lowest=0)
-    if max_edges is not None:
-        max_edges = whole_number("max_edges", max_edges, lowest=1)
-    schedule, shapes = check_schedule(schedule, rule), frames(length, rate, max_edges)
-    check_effort(effort)
-    if check_iterations(iterations) < FEWEST_ITERATIONS:
-        raise InputError(
-            f"{iterations} iterations are too few: the nearest that will do is {FEWEST_ITERATIONS}"
-        )
-    if not RATES_OF_FAILURE[0] <= fer <= RATES_OF_FAILURE[1]:
-        raise InputError("fer is {:g}, but it must be {:g} to {:g}".format(fer, *RATES_OF_FAILURE))
-    if rule.is_gallagers:
-        raise InputError(f"{rule.name} cannot decode these codes: use sum-product or min-sum")
-    _check_capacity(medium, rate)
-    if not rule.mends_lone_bits:
-        shapes = [it for it in shapes if it.core == it.rows]
-    edges = int(EDGES_A_BIT * length) if max_edges is None else max_edges
-    wish = DesignTarget(medium, length, iterations, fer, edges, seed, effort, check_jobs(jobs))
-    flooded = iterations * (2 if schedule == LAYERED else 1)  # a layered one does the work of two
-    if not (candidates := search(shapes, wish._replace(iterations=flooded))):
-        raise InputError(
-            f"no code with at most {edges:,} edges decodes in {iterations} iterations anywhere "
-            "near capacity. Allow more of either"
-        )
-    trials, best = Trials(wish, rule, schedule), candidates[0]
-    start = (
-        medium.coordinate(best.noise)
-        if best.noise
-        else Model(best.protograph, medium).shannon - 0.5
+    channel = parse_channel(options.channel)
+    decoder = parse_decoder(options.decoder)
+    check_schedule(options.schedule, decoder)
+    shapes = base_shapes(options.length, options.rate, options.max_edges)
+    if decoder.is_gallagers:
+        raise InputError(f"{decoder.name} cannot decode these codes: use sum-product or min-sum")
+    _check_capacity(channel, options.rate)
+    if not decoder.mends_lone_bits:
+        shapes = [shape for shape in shapes if not shape.has_degree_one_bits]
+
+    target = DesignTarget(
+        channel=channel,
+        length=options.length,
+        iterations=options.iterations,
+        # One layered iteration does the work of two flooding ones.
+        flooding_iterations=options.iterations * (2 if options.schedule == LAYERED else 1),
+        fer=options.fer,
+        max_edges=options.max_edges or int(EDGES_PER_BIT * options.length),
+        seed=options.seed,
+        effort=options.effort,
+        jobs=check_jobs(options.jobs),
     )
-    code, middle = trials.settle(candidates, start)
-    points, model = trials.measure(code, middle), Model(code, medium)
-    predicted, notes = None, [*medium.notes]
-    try:
-        law = Waterfall(model)
-        predicted = _if_known(medium, law.noise(fer, length, flooded))
-        if medium.is_known_at(law.spinodal):
-            points = [
-                it._replace(predicted_fer=law.fer(it.noise, length, flooded)) for it in points
-            ]
-        else:
-            predicted = None
-        if predicted is None:
-            notes.append("There is no prediction: it needs the channel beyond its known levels.")
-    except LdpcstatError as reason:
-        notes.append(f"There is no prediction: {str(reason).partition(': ')[2]}.")
-    if any(point.noise in medium.known_range for point in points):
-        notes.append(
-            f"{WARNING}the waterfall reaches beyond the channel's known noise levels, so the code "
-            "was simulated at the nearest known one. It was chosen on an extrapolation of the "
-            "channel, and may not be the best for the real one."
+    candidates = find_candidates(shapes, target)
+    if not candidates:
+        raise InputError(
+            f"no code with at most {target.max_edges:,} edges decodes in {target.iterations} "
+            "iterations anywhere near capacity. Allow more of either"
         )
-    if (rule.name, schedule) != (SUM_PRODUCT, FLOODING):
-        notes.append(
-            f"{WARNING}the threshold, the predicted noise and error rates and their gap are those "
-            f"of sum-product with flooding, the predictions at {flooded} iterations. Only the "
-            f"simulated figures are those of {rule.name}, {schedule}."
-        )
-    limit, last = _if_known(medium, limit_noise(model, length, fer)), points[-1]
-    own, own_limit = _nearest_point(points, fer), None
-    if own:
-        own_limit = _if_known(medium, limit_noise(model, length, own.fer))
-    has_floor = last.small_errors >= max(_FLOOR_ERRORS, last.frame_errors / 2)
-    assert code.shifts and code.shifts.lifting
-    size, finite = code.shifts.lifting, own_matrix(code)
-    return Construction(
-        protograph=code,
-        channel=medium.name,
-        length=length,
-        dimension=(len(code.columns) - len(code.base)) * size,
-        rate=code.rate,
-        edges=len(finite.matrix.rows),
-        girth=girth(finite.matrix, size),
-        lifting=size,
-        punctured=code.punctured,
-        iterations=iterations,
-        decoder=rule.name,
-        schedule=schedule,
-        fer=fer,
-        spinodal=thresholds_of(model).spinodal,
-        predicted_noise=predicted,
-        predicted_ebn0=medium.ebn0(predicted, code.rate),
-        limit_noise=limit,
-        gap=limit - predicted if limit and predicted else None,
-        gap_db=decibels(limit, predicted, medium),
-        waterfall=tuple(points),
-        floor=last.small_errors / last.frames if has_floor else None,
-        notes=(*notes, _about_floor(last, has_floor)),
-        simulated_fer=own.fer if own else None,
-        simulated_noise=own.noise if own else None,
-        simulated_gap=own_limit - own.noise if own and own_limit else None,
-        simulated_gap_db=decibels(own_limit, own.noise, medium) if own else None,
-    )
+    best = candidates[0]
+    if best.predicted_noise:
+        start = channel.coordinate(best.predicted_noise)
+    else:
+        start = Model(best.protograph, channel).shannon - 0.5
+    trials = Trials(target, decoder, options.schedule)
+    code, middle = trials.choose(candidates, start)
+    return _construction(code, trials.measure(code, middle), target, decoder, options.schedule)
 
 
 def _check_capacity(channel: Channel, rate: float) -> None:
@@ -215,26 +103,133 @@ def _check_capacity(channel: Channel, rate: float) -> None:
         )
 
 
+def _construction(
+    code: Protograph,
+    points: list[WaterfallPoint],
+    target: DesignTarget,
+    decoder: DecoderSpec,
+    schedule: str,
+) -> Construction:
+    """Set the code's simulated points beside its prediction and the finite-length limit."""
+    channel = target.channel
+    model = Model(code, channel)
+    predicted = _predict(model, points, target)
+    limit = _if_known(channel, limit_noise(model, target.length, target.fer))
+    nearest = _nearest_point(points, target.fer)
+    nearest_limit = None
+    if nearest:
+        nearest_limit = _if_known(channel, limit_noise(model, target.length, nearest.fer))
+
+    notes = [*channel.notes, *predicted.notes]
+    if any(point.noise in channel.known_range for point in points):
+        notes.append(
+            f"{WARNING}the waterfall reaches beyond the channel's known noise levels, so the code "
+            "was simulated at the nearest known one. It was chosen on an extrapolation of the "
+            "channel, and may not be the best for the real one."
+        )
+    if decoder.name != SUM_PRODUCT or schedule != FLOODING:
+        notes.append(
+            f"{WARNING}the threshold, the predicted noise and error rates and their gap are those "
+            f"of sum-product with flooding, the predictions at {target.flooding_iterations} "
+            f"iterations. Only the simulated figures are those of {decoder.name}, {schedule}."
+        )
+    notes.append(_about_floor(points[-1]))
+
+    assert code.shifts and code.shifts.lifting
+    lifting = code.shifts.lifting
+    matrix = own_matrix(code).matrix
+    return Construction(
+        protograph=code,
+        channel=channel.name,
+        length=target.length,
+        dimension=(len(code.columns) - len(code.base)) * lifting,
+        rate=code.rate,
+        edges=len(matrix.rows),
+        girth=girth(matrix, lifting),
+        lifting=lifting,
+        punctured=code.punctured,
+        iterations=target.iterations,
+        decoder=decoder.name,
+        schedule=schedule,
+        fer=target.fer,
+        spinodal=thresholds_of(model).spinodal,
+        predicted_noise=predicted.noise,
+        predicted_ebn0=channel.ebn0(predicted.noise, code.rate),
+        limit_noise=limit,
+        gap=limit - predicted.noise if limit and predicted.noise else None,
+        gap_db=decibels(limit, predicted.noise, channel),
+        waterfall=tuple(predicted.points),
+        floor=_error_floor(points[-1]),
+        notes=tuple(notes),
+        simulated_fer=nearest.fer if nearest else None,
+        simulated_noise=nearest.noise if nearest else None,
+        simulated_gap=nearest_limit - nearest.noise if nearest and nearest_limit else None,
+        simulated_gap_db=decibels(nearest_limit, nearest.noise, channel) if nearest else None,
+    )
+
+
+class _PredictedPoints(NamedTuple):
+    noise: float | None
+    """Where the frame error rate is predicted to be the target's."""
+    points: list[WaterfallPoint]
+    """The simulated ones, with their predicted frame error rates where those could be found."""
+    notes: list[str]
+
+
+def _predict(model: Model, points: list[WaterfallPoint], target: DesignTarget) -> _PredictedPoints:
+    channel = target.channel
+    iterations = target.flooding_iterations
+    noise = None
+    notes = []
+    try:
+        law = Waterfall(model)
+        noise = _if_known(channel, law.noise(target.fer, target.length, iterations))
+        if channel.is_known_at(law.spinodal):
+            points = [
+                point._replace(predicted_fer=law.fer(point.noise, target.length, iterations))
+                for point in points
+            ]
+        else:
+            noise = None
+        if noise is None:
+            notes.append("There is no prediction: it needs the channel beyond its known levels.")
+    except LdpcstatError as error:
+        reason = str(error).partition(": ")[2]
+        notes.append(f"There is no prediction: {reason}.")
+    return _PredictedPoints(noise=noise, points=points, notes=notes)
+
+
 def _if_known(channel: Channel, noise: float | None) -> float | None:
     return noise if noise and channel.is_known_at(noise) else None
 
 
 def _nearest_point(points: list[WaterfallPoint], fer: float) -> WaterfallPoint | None:
-    usable = [it for it in points if _GAP_FRAMES <= it.frame_errors <= it.frames - _GAP_FRAMES]
-    return min(usable, key=lambda it: abs(math.log(it.fer / fer)), default=None)
+    usable = [
+        point for point in points if _GAP_FRAMES <= point.frame_errors <= point.frames - _GAP_FRAMES
+    ]
+    return min(usable, key=lambda point: abs(math.log(point.fer / fer)), default=None)
 
 
-def _about_floor(last: WaterfallPoint, has_floor: bool) -> str:
-    if has_floor:
+def _error_floor(point: WaterfallPoint) -> float | None:
+    """The rate of failures with few wrong bits, if they are most of the failures."""
+    if point.small_errors >= max(_FLOOR_ERRORS, point.frame_errors / 2):
+        return point.small_errors / point.frames
+    return None
+
+
+def _about_floor(point: WaterfallPoint) -> str:
+    """`point` is the one with the lowest noise."""
+    floor = _error_floor(point)
+    if floor is not None:
         return (
-            f"Warning: an error floor sets in at about {last.small_errors / last.frames:.0e}: "
-            f"{last.small_errors} of the {last.frame_errors} failures at the lowest noise have few "
-            "wrong bits. Below that, a standard's code may do far better. A lower --fer trades "
-            "some of the waterfall for a lower floor."
+            f"{WARNING}an error floor sets in at about {floor:.0e}: {point.small_errors} of the "
+            f"{point.frame_errors} failures at the lowest noise have few wrong bits. Below that, a "
+            "standard's code may do far better. Designing for a lower FER trades some of the "
+            "waterfall for a lower floor."
         )
-    lowest = max(last.fer, 1 / last.frames)
+    lowest_fer = max(point.fer, 1 / point.frames)
     return (
-        f"Warning: frame error rates below {lowest:.0e} were not tried. "
+        f"{WARNING}frame error rates below {lowest_fer:.0e} were not tried. "
         "These codes are built for their waterfall, and at 1e-5 or below a floor can leave "
         "them far behind a standard's. Simulate at the rate that you need."
     )

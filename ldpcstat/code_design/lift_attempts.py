@@ -9,10 +9,10 @@ import numpy as np
 from ldpcstat._support.arrays import Integers
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.random import MATRIX, kernel_state, stream
-from ldpcstat.code_design.circulants import Lift
+from ldpcstat.code_design.circulants import ShiftSearch
 from ldpcstat.code_design.girth_bounds import circulant_ceiling, shortest_length, smallest_lifting
 from ldpcstat.code_design.peg import grow
-from ldpcstat.code_design.three_row_shifts import triple_shifts
+from ldpcstat.code_design.three_row_shifts import three_row_shifts
 from ldpcstat.codes import Code, Protograph
 from ldpcstat.codes.cycles import NO_CYCLE
 from ldpcstat.codes.cycles import girth as girth_of
@@ -21,15 +21,20 @@ from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.shifts import Shifts
 from ldpcstat.simulation.node_counts import whole_ensemble
 
-MAX_GROWN_EDGES, MAX_SWEEP_WORK = 400_000, 2e11
-_WORK, _SPARE_WORK = 3e10, 3e8
-"""For a girth that was asked for, and for each one beyond it."""
-_HIGHEST_UNASKED = 12
-_FIRST_STEPS, _MOST_BLOCKS = 3, 1000
-_GROWTHS = 3
+_MAX_GROWN_EDGES = 400_000
+_MAX_SWEEP_WORK = 2e11
+_WORK = 3e10
+"""For a girth that was asked for."""
+_SPARE_WORK = 3e8
+"""For each girth beyond it."""
+_MAX_UNASKED_GIRTH = 12
+_FIRST_LIFTS_TRIED = 3
+_MAX_CIRCULANTS = 1000
+"""After a first lift."""
+_GROWTHS_TRIED = 3
 
 
-class Goal(NamedTuple):
+class LiftGoal(NamedTuple):
     length: int
     girth: int
     effort: float
@@ -38,129 +43,157 @@ class Goal(NamedTuple):
     """Whether to give up early. What a brief search finds, the full one finds too."""
 
 
-class Attempt(NamedTuple):
+class LiftAttempt(NamedTuple):
     code: FiniteCode
     girth: int
     """`NO_CYCLE` if it has none."""
     is_hopeless: bool
     """Whether a bound ruled out the goal's girth, so that only a lower one was sought."""
 
-    def meets(self, goal: Goal) -> bool:
+    def meets(self, goal: LiftGoal) -> bool:
         return self.girth == NO_CYCLE or self.girth >= goal.girth
 
 
-def attempts(code: Code, goal: Goal) -> Iterator[Attempt]:
+def attempts(code: Code, goal: LiftGoal) -> Iterator[LiftAttempt]:
+    """One matrix after another, each built only when the caller asks for it."""
     generator = stream(goal.seed, MATRIX)
     if isinstance(code, Protograph):
         whole_ensemble(code, goal.length)  # it names the nearest lengths that fit
-        return _in_steps(code, goal, generator)
-    return _grown(code, goal, generator)
+        return _by_circulants(code, goal, generator)
+    return _by_edge_growth(code, goal, generator)
 
 
-def _attempt(code: FiniteCode, is_hopeless: bool) -> Attempt:
-    girth = girth_of(code.matrix, code.shifts.lifting or 1 if code.shifts else 1)
+def _attempt(code: FiniteCode, is_hopeless: bool) -> LiftAttempt:
+    lifting = code.shifts.lifting if code.shifts else None
+    girth = girth_of(code.matrix, lifting or 1)
     if girth is None:
         raise InputError("the matrix is too large for its girth to be checked")
-    return Attempt(code, girth, is_hopeless)
+    return LiftAttempt(code=code, girth=girth, is_hopeless=is_hopeless)
 
 
 def choose_shifts(
     base: Integers,
     size: int,
+    *,
     girth: int,
     work: float,
     generator: np.random.Generator,
     unsent: Sequence[int],
     fixed: Integers | None = None,
-    highest: int = _HIGHEST_UNASKED,
+    max_girth: int = _MAX_UNASKED_GIRTH,
     is_brief: bool = False,
 ) -> Integers:
-    """It spends `work` on `girth` unless it `is_brief`, and a little on each up to `highest`."""
-    search, reached = Lift(base, size, generator, fixed, unsent), 2
-    if search.sweep_work(max(girth, _HIGHEST_UNASKED)) > MAX_SWEEP_WORK:
+    """[row, column, parallel edge]: shifts for circulants of this size.
+
+    It spends `work` on each girth up to `girth`, unless it `is_brief`, and a little on each higher
+    one up to `max_girth`. The caller must check which girth was reached.
+    """
+    search = ShiftSearch(base, size, generator, fixed, unsent)
+    if search.sweep_work(max(girth, _MAX_UNASKED_GIRTH)) > _MAX_SWEEP_WORK:
         raise InputError(f"{base.sum():,} circulants of size {size:,} are too many to search")
-    is_triple = len(base) == 3 and (base == 1).all() and fixed is None
-    for wanted in range(4, max(girth, highest) + 1, 2):
-        allowed = work if wanted <= girth else _SPARE_WORK
-        if not search.reach(wanted, min(allowed, _SPARE_WORK)):
-            if wanted > girth or size == 1 or is_brief:
-                break
-            found = (
-                triple_shifts(base.shape[1], size, wanted, work, generator) if is_triple else None
-            )
-            if found is not None:
-                search.start_from(found)
-            elif not search.reach(wanted, work / (4 if is_triple else 1)):
-                break
-        reached = wanted
-    search.polish(max(reached, 4))
+    is_three_rows_of_ones = len(base) == 3 and (base == 1).all() and fixed is None
+
+    def reach_with_all_work(next_girth: int) -> bool:
+        if not is_three_rows_of_ones:
+            return search.reach(next_girth, work)
+        shifts = three_row_shifts(base.shape[1], size, next_girth, work, generator)
+        if shifts is None:
+            return search.reach(next_girth, work / 4)
+        search.start_from(shifts)
+        return True
+
+    reached_girth = 4
+    for next_girth in range(4, max(girth, max_girth) + 1, 2):
+        is_required = next_girth <= girth
+        quick_work = min(work, _SPARE_WORK) if is_required else _SPARE_WORK
+        is_reached = search.reach(next_girth, quick_work)
+        if not is_reached and is_required and size > 1 and not is_brief:
+            is_reached = reach_with_all_work(next_girth)
+        if not is_reached:
+            break
+        reached_girth = next_girth
+    search.polish(reached_girth)
     return search.table
 
 
-def first_steps(base: Integers, size: int) -> list[int]:
+def first_lift_sizes(base: Integers, size: int) -> list[int]:
     """The sizes of a first lift that can part parallel edges: small factors of the lifting size."""
-    if (parallel := int(base.max())) == 1:
+    parallel_edges = int(base.max())
+    if parallel_edges == 1:
         return []
-    highest = min(size - 1, _MOST_BLOCKS // int(base.sum()))
-    return [step for step in range(parallel, highest + 1) if size % step == 0][:_FIRST_STEPS]
+    largest = min(size - 1, _MAX_CIRCULANTS // int(base.sum()))
+    factors = [factor for factor in range(parallel_edges, largest + 1) if size % factor == 0]
+    return factors[:_FIRST_LIFTS_TRIED]
 
 
 def _is_hopeless(base: Integers, size: int, girth: int) -> bool:
     ceiling = circulant_ceiling(base)
-    return bool(ceiling and ceiling.girth < girth) or size < smallest_lifting(base, girth)
+    if ceiling and ceiling.girth < girth:
+        return True
+    return size < smallest_lifting(base, girth)
 
 
-def _in_steps(code: Protograph, goal: Goal, generator: np.random.Generator) -> Iterator[Attempt]:
+def _by_circulants(
+    code: Protograph, goal: LiftGoal, generator: np.random.Generator
+) -> Iterator[LiftAttempt]:
     """Parallel edges go in a small first lift. A larger one is tried if the girth needs it."""
-    base, most, size = code.base, int(code.base.max()), goal.length // code.sent_columns
-    if size < most:
-        raise InputError(
-            f"{most} parallel edges need a length of {most * code.sent_columns} or more"
-        )
-    steps = first_steps(base, size) or [1]
-    is_sent = ~np.isin(np.arange(base.shape[1]), code.punctured)
-    for step in steps:
-        middle, notes = base, []
-        if step > 1:
-            first = Shifts(
-                choose_shifts(base, step, 4, _WORK, generator, code.punctured)[None], step
+    parallel_edges = int(code.base.max())
+    size = goal.length // code.sent_columns
+    if size < parallel_edges:
+        min_length = parallel_edges * code.sent_columns
+        raise InputError(f"{parallel_edges} parallel edges need a length of {min_length} or more")
+    first_sizes = first_lift_sizes(code.base, size) or [1]
+    is_sent = ~np.isin(np.arange(code.base.shape[1]), code.punctured)
+    for first_size in first_sizes:
+        second_size = size // first_size
+        base = code.base
+        notes = []
+        if first_size > 1:
+            base = _first_lift(code, first_size, generator)
+            notes.append(
+                f"It was lifted in two steps: by {first_size}, then by circulants of size "
+                f"{second_size}."
             )
-            middle = first.matrix().to_scipy().toarray()
-            notes = [
-                f"It was lifted in two steps: by {step}, then by circulants of size {size // step}."
-            ]
-        elif most > 1:
-            notes = [
+        elif parallel_edges > 1:
+            notes.append(
                 f"The lifting size {size} has no small factor, so a block is a sum of circulants."
-            ]
-        is_hopeless = goal.girth > 4 and _is_hopeless(middle, size // step, goal.girth)
+            )
+        is_hopeless = goal.girth > 4 and _is_hopeless(base, second_size, goal.girth)
         if goal.is_brief and is_hopeless:
             kernel_state(generator)  # all that the full search draws for a hopeless step
             continue
         table = choose_shifts(
-            middle,
-            size // step,
-            goal.girth,
-            work=goal.effort * _WORK / len(steps),
+            base,
+            second_size,
+            girth=goal.girth,
+            work=goal.effort * _WORK / len(first_sizes),
             generator=generator,
-            unsent=np.flatnonzero(~is_sent.repeat(step)).tolist(),
+            unsent=np.flatnonzero(~is_sent.repeat(first_size)).tolist(),
             is_brief=goal.is_brief or is_hopeless,
         )
-        shifts = Shifts(table[None], size // step)
+        shifts = Shifts(table[None], second_size)
         finite = FiniteCode.sending(shifts.matrix(), is_sent.repeat(size), shifts)
         yield _attempt(replace(finite, notes=tuple(notes)), is_hopeless)
         if goal.is_brief:
             return  # from here on, the full search would draw other random numbers
 
 
+def _first_lift(code: Protograph, size: int, generator: np.random.Generator) -> Integers:
+    """A larger base matrix without parallel edges."""
+    table = choose_shifts(
+        code.base, size, girth=4, work=_WORK, generator=generator, unsent=code.punctured
+    )
+    return Shifts(table[None], size).matrix().to_scipy().toarray()
+
+
 def node_degrees(code: Code, length: int) -> tuple[Integers, Integers]:
     """Of each column and of each row, in a matrix of this length."""
-    whole = whole_ensemble(code, length)
-    columns, rows = (
+    ensemble = whole_ensemble(code, length)
+    column_degrees, row_degrees = (
         np.repeat([node.degree for node in nodes], [round(node.share) for node in nodes])
-        for nodes in (whole.variables, whole.checks)
+        for nodes in (ensemble.variables, ensemble.checks)
     )
-    return columns, rows
+    return column_degrees, row_degrees
 
 
 def can_grow(code: Code) -> bool:
@@ -170,21 +203,28 @@ def can_grow(code: Code) -> bool:
     return len(ensemble.check_edges) == 1 and sends_all
 
 
-def _grown(code: Code, goal: Goal, generator: np.random.Generator) -> Iterator[Attempt]:
+def _by_edge_growth(
+    code: Code, goal: LiftGoal, generator: np.random.Generator
+) -> Iterator[LiftAttempt]:
     if not can_grow(code):
         raise InputError(
             f"{code.name} is neither a protograph nor a regular or irregular ensemble that sends "
             "all its bits. `ldpcstat sample` draws a matrix for it"
         )
-    columns, rows = node_degrees(code, goal.length)
-    if columns.sum() > MAX_GROWN_EDGES or len(columns) * columns.max() > 100 * MAX_GROWN_EDGES:
+    column_degrees, row_degrees = node_degrees(code, goal.length)
+    edges = column_degrees.sum()
+    table_cells = len(column_degrees) * column_degrees.max()
+    if edges > _MAX_GROWN_EDGES or table_cells > 100 * _MAX_GROWN_EDGES:
         raise InputError(
-            f"edge growth is limited to {MAX_GROWN_EDGES:,} edges, and this has {columns.sum():,}. "
+            f"edge growth is limited to {_MAX_GROWN_EDGES:,} edges, and this has {edges:,}. "
             "Lift a protograph, or use `ldpcstat sample`"
         )
-    if 2 * columns.max() > len(rows) or 2 * rows.max() > len(columns):
+    if 2 * column_degrees.max() > len(row_degrees) or 2 * row_degrees.max() > len(column_degrees):
         raise InputError(f"length {goal.length} is too short for these degrees")
-    is_hopeless = goal.length < shortest_length(columns, rows, goal.girth)
-    for _ in range(1 if goal.is_brief or is_hopeless else max(1, round(_GROWTHS * goal.effort))):
-        matrix = grow(columns, rows, goal.girth, generator)
+    is_hopeless = goal.length < shortest_length(column_degrees, row_degrees, goal.girth)
+    tries = max(1, round(_GROWTHS_TRIED * goal.effort))
+    if goal.is_brief or is_hopeless:
+        tries = 1
+    for _ in range(tries):
+        matrix = grow(column_degrees, row_degrees, goal.girth, generator)
         yield _attempt(FiniteCode.sending(matrix, np.ones(goal.length, bool)), is_hopeless)

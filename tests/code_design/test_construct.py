@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import ldpcstat
 from ldpcstat import GallagerEncoder, InputError, construct, simulate
-from ldpcstat.code_design.base_matrices import frames
+from ldpcstat.code_design.base_matrices import base_shapes
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +24,14 @@ def test_the_file_is_what_was_promised(built, cli):
     assert (read["edges"], read["girth"]) == (built.edges, built.girth) and built.girth >= 6
     assert cli("thresholds code.qc --channel biawgn --json")["spinodal"] == built.spinodal
     assert "floor" in built.notes[-1] and built.edges <= 4.2 * 648
+
+
+def test_a_construction_is_one_row_and_one_line(built):
+    (row,) = built.to_frame().to_dict("records")
+    assert (row["length"], row["bp_threshold"]) == (648, built.spinodal)
+    assert all(cell is None or np.isscalar(cell) for cell in row.values())
+    assert repr(built).startswith("<Construction: (648, 324) code for biawgn, ")
+    assert len(repr(built)) < 100
 
 
 def test_it_beats_a_regular_code_and_keeps_to_its_prediction(built):
@@ -41,9 +49,9 @@ def test_messages_come_back_through_the_linear_encoder(built):
     messages = generator.integers(2, size=(70, built.dimension))
     words = encoder.encode(messages)
     assert encoder.is_linear and not (code.matrix.to_scipy() @ words.T % 2).any()
-    ratios = ldpcstat.Gaussian().sample(0.4, words.size, generator).reshape(words.shape)
-    ratios[:, code.punctured] = 0
-    bits = ldpcstat.Decoder(code).decode(ratios * (1 - 2.0 * words), 50).bits
+    llrs = ldpcstat.Gaussian().sample(0.4, words.size, generator).reshape(words.shape)
+    llrs[:, code.punctured] = 0
+    bits = ldpcstat.Decoder(code).decode(llrs * (1 - 2.0 * words), 50).bits
     assert (bits[:, encoder.message_positions] == messages).all()
 
 
@@ -84,7 +92,7 @@ def test_a_channel_with_one_level_is_simulated_there_or_refused_before_the_searc
     assert point.noise == 1 and point.fer == pytest.approx(plain, rel=0.35)
     assert found.predicted_noise is found.limit_noise is found.gap is None
     assert "Warning: the waterfall reaches beyond" in " ".join(found.notes)
-    monkeypatch.delattr("ldpcstat.code_design.construct.search")
+    monkeypatch.delattr("ldpcstat.code_design.construct.find_candidates")
     with pytest.raises(InputError, match=r"capacity is 0\.634"):
         construct(channel, 0.7, 480)
 
@@ -102,14 +110,16 @@ def test_a_clipping_decoder_gets_no_bits_that_it_cannot_mend():
 
 
 @given(length=st.integers(-5, 120_000), rate=st.floats(0.1, 0.95))
-def test_a_wish_is_met_or_the_nearest_is(length, rate):
+def test_a_target_is_met_or_the_nearest_is(length, rate):
     try:
-        found = frames(length, rate)
+        found = base_shapes(length, rate)
     except InputError as error:
         length = int(str(error).split()[-1])
-        found = frames(length, rate)
+        found = base_shapes(length, rate)
     assert found and all(
-        length % it.sent == 0 and it.message / it.sent > rate - 1e-9 for it in found
+        length % shape.sent_columns == 0
+        and shape.message_columns / shape.sent_columns > rate - 1e-9
+        for shape in found
     )
 
 

@@ -84,12 +84,12 @@ def measured_bsc(*flips):
 
 
 @pytest.mark.parametrize("flips", [(0.05,), (0.01, 0.05), (0.2, 0.3)])
-@pytest.mark.parametrize("wish", [{"rate": 0.5, "max_degree": 4}, {"shape": "2x4"}])
-def test_levels_that_miss_the_rate_are_refused_before_the_search(write, monkeypatch, flips, wish):
-    for search in "_search", "best_protograph":
+@pytest.mark.parametrize("target", [{"rate": 0.5, "max_degree": 4}, {"shape": "2x4"}])
+def test_levels_that_miss_the_rate_are_refused_before_the_search(write, monkeypatch, flips, target):
+    for search in "best_degree_distribution", "best_protograph":
         monkeypatch.delattr(f"ldpcstat.code_design.design.{search}")
     with pytest.raises(InputError, match="from a capacity well above the rate"):
-        design(write("levels.csv", measured_bsc(*flips)), **wish)
+        design(write("levels.csv", measured_bsc(*flips)), **target)
 
 
 def test_levels_around_the_rate_will_do(write):
@@ -113,11 +113,11 @@ def test_a_flag_of_the_other_kind_of_design_is_named(cli, line):
 
 def test_options_without_effect_are_warned_of(cli, run):
     line = "design --channel bec --rate 0.5 --degrees 2,3"
-    assert "Warning: --seed has no effect" in cli(f"{line} --seed 1")
+    assert "Warning: The seed has no effect" in cli(f"{line} --seed 1")
     assert cli(f"{line} --json")["notes"] == []
-    with pytest.warns(LdpcstatWarning, match="--degrees"):
+    with pytest.warns(LdpcstatWarning, match="in degrees"):
         run(
             "sweeps: [{name: s, channel: bec, design: {rate: 0.5, degrees: [2, 3], min_degree: 3}}]"
         )
     (row,) = load_results().designs.itertuples()
-    assert row.max_degree == 3 and row.notes.startswith("Warning: 2 in --degrees")
+    assert row.max_degree == 3 and row.notes.startswith("Warning: 2 in degrees")

@@ -63,11 +63,9 @@ def test_growth_beats_a_random_draw():
     code = "{lambda: {2: 0.3, 3: 0.3, 8: 0.4}, rho: {6: 0.5, 7: 0.5}}"
     grown, drawn = lift(code, 1000, 6).code, ldpcstat.sample(code, 1000)
     assert Counter(grown.matrix.column_degrees) == Counter(drawn.matrix.column_degrees)
-    heard = (
-        ldpcstat.Gaussian().sample(0.55, 3000 * 1000, np.random.default_rng(0)).reshape(-1, 1000)
-    )
+    llrs = ldpcstat.Gaussian().sample(0.55, 3000 * 1000, np.random.default_rng(0)).reshape(-1, 1000)
     ours, theirs = (
-        ldpcstat.Decoder(it).decode(heard, 50).bits.any(axis=1).sum() for it in (grown, drawn)
+        ldpcstat.Decoder(it).decode(llrs, 50).bits.any(axis=1).sum() for it in (grown, drawn)
     )
     assert 10 * ours < theirs
 
@@ -92,12 +90,12 @@ def test_the_obstacle_is_named_with_a_length_that_works(code, length, girth, obs
     with pytest.raises(ConvergenceError, match=obstacle) as failure:
         lift(code, length, girth)
     assert "effort" not in str(failure.value)
-    advised = int(re.search(r"--length (\d+)", str(failure.value))[1])
+    advised = int(re.search(r"length=(\d+)", str(failure.value))[1])
     assert plain_girth(lift(code, advised, girth).code.matrix) >= girth
 
 
 def test_no_length_is_advised_for_a_girth_that_circulants_never_have():
-    with pytest.raises(ConvergenceError, match=r"at any length.*at most 12. --girth 12 works"):
+    with pytest.raises(ConvergenceError, match=r"at any length.*at most 12. girth=12 works"):
         lift("[[1,1,1],[1,1,1]]", 300, 14)
     assert lift("[[1,1,1],[1,1,1]]", 300, 12).girth == 12
 

@@ -16,8 +16,9 @@ from ldpcstat import (
     sample,
 )
 from ldpcstat.codes import protograph_chain
-from ldpcstat.pipeline.stages.construct import ConstructBlock as ConstructSettings
-from ldpcstat.pipeline.stages.protograph import ConstructBlock as ProtographSettings
+from ldpcstat.pipeline.stages.construct import ConstructBlock
+from ldpcstat.pipeline.stages.protograph import ProtographBlock
+from ldpcstat.pipeline.sweeps.blocks import with_its_options
 
 SHIFTS = "[[0, 0, 0, -1], [0, 1, -1, 3], [2, -1, 1, 1]]"
 QUICK = {
@@ -63,6 +64,8 @@ def test_a_float_gives_the_same(name):
 @pytest.mark.parametrize("name", CALLS)
 def test_other_values_are_refused(name):
     for value in 2.5, math.nan, math.inf, "many", -1:
+        if name.endswith("jobs") and value == math.inf:
+            continue  # no limit on the cores
         with pytest.raises(InputError):
             CALLS[name](value)
 
@@ -76,7 +79,7 @@ def test_none_is_refused_where_it_means_nothing(name):
 def test_a_config_takes_the_seeds_and_edges_that_python_does():
     large = {"seed": 2**64 + 1, "max_edges": "1e9"}
     for block in (
-        ConstructSettings.read({"rate": 0.5, "length": 480, **large}),
-        ProtographSettings.read({"shape": "2x4", **large}),
+        with_its_options(ConstructBlock).read({"rate": 0.5, "length": 480, **large}),
+        with_its_options(ProtographBlock).read({"shape": "2x4", **large}),
     ):
         assert (block.seed, block.max_edges) == (2**64 + 1, 10**9)
