@@ -49,7 +49,7 @@ def test_a_stage_keeps_its_keys_and_its_columns(stage):
 )
 def test_a_bad_block_is_refused_while_planning(plan, block, cause):
     with pytest.raises(InputError, match=cause):
-        plan(f"sweeps: [{{name: s, channel: bec, {block}}}]")
+        list(plan(f"sweeps: [{{name: s, channel: bec, {block}}}]").stages)
 
 
 def test_a_config_may_give_degrees_as_a_range():
