@@ -16,12 +16,12 @@ from ldpcstat.channels import Measured as Measured
 from ldpcstat.channels import QuantisedGaussian as QuantisedGaussian
 from ldpcstat.channels import Rayleigh as Rayleigh
 from ldpcstat.channels import parse_channel as parse_channel
-from ldpcstat.code_design.construct import Construction as Construction
 from ldpcstat.code_design.construct import construct as construct
-from ldpcstat.code_design.design import Design as Design
 from ldpcstat.code_design.design import design as design
-from ldpcstat.code_design.lift import Lifted as Lifted
 from ldpcstat.code_design.lift import lift as lift
+from ldpcstat.code_design.results import Construction as Construction
+from ldpcstat.code_design.results import Design as Design
+from ldpcstat.code_design.results import Lifted as Lifted
 from ldpcstat.codes import Code as Code
 from ldpcstat.codes import Coupled as Coupled
 from ldpcstat.codes import Gallager as Gallager

@@ -66,3 +66,17 @@ def test_an_error_names_the_argument_in_python_and_the_flag_in_a_command(cli):
     assert "--" not in str(raised.value)
     line = "simulate mn:2,3,3 --channel bsc --noise 0.01 --length 120"
     assert "--reveal 0.05" in cli(line, status=2)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "thresholds gallager:3,6 --channel bec",
+        "predict gallager:3,6 --channel bec --length 2000",
+        "design --channel bec --rate 0.5 --max-degree 6",
+        "construct --channel bec --rate 0.5 --length 240 --effort 0.01 --output H.qc",
+    ],
+)
+def test_the_bp_threshold_has_both_names_in_json(cli, line):
+    printed = cli(f"{line} --json")
+    assert printed["bp_threshold"] == printed["spinodal"] > 0.3

@@ -9,9 +9,7 @@ import ldpcstat
 from ldpcstat._support.errors import ConvergenceError, LdpcstatError
 from ldpcstat._support.notes import only_as_notes
 from ldpcstat.cli import analysis, construct, design, matrices, predict, simulate, studies
-from ldpcstat.cli.command import Command
 from ldpcstat.cli.help import GroupedCommands, GroupedOptions
-from ldpcstat.cli.options import reading_inputs
 from ldpcstat.cli.output import showing_progress
 
 app = typer.Typer(
@@ -40,11 +38,10 @@ COMMANDS = (
     studies.prune,
 )
 for command in COMMANDS:
-    if not isinstance(command, Command):
-        command = Command(reading_inputs(command), "Other", "")
-    app.command(cls=GroupedOptions, rich_help_panel=command.group, epilog=command.example)(
-        command.run
+    register = app.command(
+        cls=GroupedOptions, rich_help_panel=command.group, epilog=command.example
     )
+    register(command.run)
 
 
 def _print_version(asked: bool) -> None:

@@ -56,7 +56,7 @@ def construct(options: ConstructOptions, output: MatrixFile, json: Json = False)
     result = ldpcstat.construct(**vars(options))
     notes = (*result.notes, *result.write(output))
     if json:
-        facts = {"output": str(output), **fields_of(result)}
+        facts = {"output": str(output), **fields_of(result), "bp_threshold": result.bp_threshold}
         del facts["protograph"]
         facts["waterfall"] = [point._asdict() for point in result.waterfall]
         facts["notes"] = notes

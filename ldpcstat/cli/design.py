@@ -38,7 +38,7 @@ def design(
 
 
 def _as_json(result: Design) -> dict[str, object]:
-    figures = fields_of(result)
+    figures = fields_of(result) | {"bp_threshold": result.bp_threshold}
     del figures["code"], figures["text"]
     code = result.code
     if isinstance(code, Protograph):

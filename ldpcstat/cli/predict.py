@@ -21,7 +21,7 @@ def predict(options: PredictOptions, json: Json = False) -> None:
     """Predict the waterfall: the noise, the frame error rate or the length, from the other two."""
     result = ldpcstat.predict(**vars(options))
     if json:
-        return print_json(asdict(result))
+        return print_json(asdict(result) | {"bp_threshold": result.bp_threshold})
     say(f"{result.code} on {result.channel}, rate {result.rate:.9g}", "")
     rows = [
         ("length", result.length),

@@ -1,10 +1,14 @@
 """What `predict` returns. Nothing here needs numba, so a sweep can plan with it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ldpcstat._support.results import PlottedResult
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Code
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 USUAL_DB = 0.05
 """The best accuracy that a prediction claims."""
@@ -31,7 +35,7 @@ class Prediction(PlottedResult):
         The noise level in the channel's own parameter, and in dB where that is σ².
     fer
         The frame error rate at that noise level.
-    spinodal
+    spinodal, bp_threshold
         The BP threshold, in the units of `noise`.
     alpha
         The width of the waterfall: its standard deviation in the noise level is alpha/√length.
@@ -77,6 +81,15 @@ class Prediction(PlottedResult):
     notes: tuple[str, ...]
     floor: float = 0.0
     accuracy_db: float = USUAL_DB
+
+    @property
+    def bp_threshold(self) -> float:
+        """Another name for `spinodal`."""
+        return self.spinodal
+
+    def to_frame(self) -> "DataFrame":
+        """One row, with a column for each attribute."""
+        return super().to_frame().assign(bp_threshold=self.bp_threshold)
 
     def __getstate__(self) -> dict[str, object]:
         """Only the fields, since a channel may hold a function that cannot be pickled."""
