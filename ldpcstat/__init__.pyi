@@ -16,12 +16,12 @@ from ldpcstat.channels import Measured as Measured
 from ldpcstat.channels import QuantisedGaussian as QuantisedGaussian
 from ldpcstat.channels import Rayleigh as Rayleigh
 from ldpcstat.channels import parse_channel as parse_channel
-from ldpcstat.code_design.construct import Construction as Construction
 from ldpcstat.code_design.construct import construct as construct
-from ldpcstat.code_design.design import Design as Design
 from ldpcstat.code_design.design import design as design
-from ldpcstat.code_design.lift import Lifted as Lifted
 from ldpcstat.code_design.lift import lift as lift
+from ldpcstat.code_design.results import Construction as Construction
+from ldpcstat.code_design.results import Design as Design
+from ldpcstat.code_design.results import Lifted as Lifted
 from ldpcstat.codes import Code as Code
 from ldpcstat.codes import Coupled as Coupled
 from ldpcstat.codes import Gallager as Gallager
@@ -45,8 +45,8 @@ from ldpcstat.decoding.encoders import MacKayNealEncoder as MacKayNealEncoder
 from ldpcstat.density_evolution.evolve import evolve as evolve
 from ldpcstat.density_evolution.thresholds import thresholds as thresholds
 from ldpcstat.density_evolution.tune import tune as tune
-from ldpcstat.finite_length.predict import Prediction as Prediction
 from ldpcstat.finite_length.predict import predict as predict
+from ldpcstat.finite_length.result import Prediction as Prediction
 from ldpcstat.pipeline.results import Results as Results
 from ldpcstat.pipeline.results import load_results as load_results
 from ldpcstat.simulation.population import Population as Population
@@ -55,8 +55,9 @@ from ldpcstat.simulation.result import Simulation as Simulation
 from ldpcstat.simulation.sample import sample as sample
 from ldpcstat.simulation.simulate import simulate as simulate
 from ldpcstat.simulation.vectors import load_vectors as load_vectors
-from ldpcstat.solver.evolution import Evolution as Evolution
+from ldpcstat.solver.records import Evolution as Evolution
 from ldpcstat.solver.records import Solution as Solution
+from ldpcstat.solver.records import Solutions as Solutions
 from ldpcstat.solver.records import Thresholds as Thresholds
 from ldpcstat.solver.solutions import solve as solve
 

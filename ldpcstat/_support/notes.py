@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ldpcstat._support.digest import PACKAGE
+from ldpcstat._support.errors import with_python_names
 
 WARNING = "Warning: "
 KERNEL_FAULT = (
@@ -16,12 +17,24 @@ KERNEL_FAULT = (
 
 
 class LdpcstatWarning(UserWarning):
-    """An option had no effect, or stored results may be wrong."""
+    """An option had no effect, or stored results may be wrong.
+
+    Examples
+    --------
+    >>> import ldpcstat
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = ldpcstat.Decoder([[1, 1]], scale=0.5)
+    >>> print(caught[0].message)
+    The scale 0.5 has no effect on sum-product: it is for the algorithm min-sum.
+    """
 
 
 def warned(text: str) -> str:
-    """Warn the Python caller, and return the same words as a note for the result."""
-    warnings.warn(text, LdpcstatWarning, stacklevel=_callers_level())
+    """Warn the Python caller, and return the same words as a note for the result.
+
+    A note is the same in Python, in a command and in a sweep, so only the warning loses its flags.
+    """
+    warnings.warn(with_python_names(text), LdpcstatWarning, stacklevel=_callers_level())
     return WARNING + text
 
 

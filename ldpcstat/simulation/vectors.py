@@ -18,29 +18,28 @@ from ldpcstat.codes.conversion import form_of
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.decoding.encoders import GallagerEncoder
 from ldpcstat.simulation.frame_loop import DecodedFrames
+from ldpcstat.simulation.vector_tables import BY_COLUMN, column_names, read_table, table_of
 
 FORMS = (".npz", ".mat", ".json", ".csv", ".txt")
 MAX_VALUES = 100_000_000
 _TABLES = (".csv", ".txt")
 """A bench reads these as bare numbers, so what they are about stands in a file beside them."""
-_BY_COLUMN = ("inputs", "posteriors", "words")
 _CERTAIN = 1e30
-"""In place of an infinite ratio in JSON, which has no such number. It decodes alike."""
+"""In place of an infinite LLR in JSON, which has no such number. It decodes alike."""
 
 Arrays = dict[str, np.ndarray]
 
 
 class Vectors:
     def __init__(self, path: str | Path, code: FiniteCode, frames: int, random_words: bool) -> None:
-        self._path, self._form, self._batches = (
-            Path(path),
-            form_of(path, FORMS),
-            list[DecodedFrames](),
-        )
+        self._path = Path(path)
+        self._form = form_of(path, FORMS)
+        self._batches: list[DecodedFrames] = []
         check_writable(self._path)
-        if frames > (most := MAX_VALUES // len(code.priors)):
+        limit = MAX_VALUES // len(code.priors)
+        if frames > limit:
             raise InputError(
-                f"vectors of this code are limited to {most:,} frames: lower --max-frames"
+                f"vectors of this code are limited to {limit:,} frames: lower --max-frames"
             )
         self._encoder = GallagerEncoder(code) if random_words else None
 
@@ -62,7 +61,7 @@ class Vectors:
             "words": words,
         }
         stamped = {"version": ldpcstat.__version__, **about}
-        write_bytes(self._path, _spelled(arrays, stamped, self._form))
+        write_bytes(self._path, _file_content(arrays, stamped, self._form))
         if self._form in _TABLES:
             write_text(_beside(self._path), json.dumps(stamped, indent=2) + "\n")
 
@@ -71,7 +70,7 @@ def _beside(path: Path) -> Path:
     return path.with_name(f"{path.name}.about.json")
 
 
-def _spelled(arrays: Arrays, about: Mapping[str, object], form: str) -> bytes:
+def _file_content(arrays: Arrays, about: Mapping[str, object], form: str) -> bytes:
     file = io.BytesIO()
     if form == ".npz":
         np.savez_compressed(file, **arrays, about=json.dumps(about))  # type: ignore[arg-type]
@@ -86,24 +85,42 @@ def _spelled(arrays: Arrays, about: Mapping[str, object], form: str) -> bytes:
         }
         file.write(json.dumps({**lists, "about": about}, allow_nan=False).encode())
     else:
-        gap, width = "," if form == ".csv" else " ", arrays["inputs"].shape[1]
-        names = [f"{name}{j}" for name in ("input", "posterior", "word") for j in range(width)]
-        table = np.column_stack([arrays[name] for name in ("iterations", *_BY_COLUMN)])
-        header = gap.join(["iterations", *names]) if form == ".csv" else ""
-        np.savetxt(file, table, "%.9g", gap, header=header, comments="")
+        separator = "," if form == ".csv" else " "
+        header = ",".join(column_names(arrays["inputs"].shape[1])) if form == ".csv" else ""
+        table = table_of(arrays)
+        np.savetxt(file, table, fmt="%.9g", delimiter=separator, header=header, comments="")
     return file.getvalue()
 
 
 def load_vectors(path: str | Path) -> Arrays:
-    """The `inputs`, `posteriors`, `words` and `iterations` in a file of test vectors.
+    """Read the test vectors that `simulate` wrote.
 
     It warns of fixed-point vectors from version 0.1.0, which may be wrong.
+
+    Parameters
+    ----------
+    path
+        A .npz, .mat, .json, .csv or .txt file.
+
+    Returns
+    -------
+    dict
+        `inputs`, `posteriors` and `words`, each of shape (frames, bits), and `iterations`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = f"{folder}/vectors.npz"
+    ...     _ = ldpcstat.simulate("gallager:3,6", "bsc", 0.02, 120, max_frames=8, vectors=path)
+    ...     load_vectors(path)["inputs"].shape
+    (8, 120)
     """
     form = form_of(path, FORMS)
     with located(path):
         try:
             stored = _read(Path(path), form)
-            arrays = {name: np.atleast_2d(stored[name]) for name in _BY_COLUMN}
+            arrays = {name: np.atleast_2d(stored[name]) for name in BY_COLUMN}
             arrays["iterations"] = np.ravel(stored["iterations"])
             is_whole = bool((arrays["inputs"] == arrays["inputs"].round()).all())
         except InputError:
@@ -132,10 +149,4 @@ def _read(path: Path, form: str) -> Arrays:
             raise ValueError from error
     if form == ".json":
         return dict(json.loads(read_text(path)))
-    lines = [line for line in read_text(path).replace(",", " ").split("\n") if line.strip()]
-    has_header = lines[0].lower().startswith("iterations")
-    table = np.loadtxt(lines[has_header:], ndmin=2)
-    if (table == table.round()).all() and np.isfinite(table).all():
-        table = table.astype(np.int64)
-    parts = np.split(table[:, 1:], len(_BY_COLUMN), axis=1)
-    return dict(zip(_BY_COLUMN, parts, strict=True)) | {"iterations": table[:, 0].astype(np.int64)}
+    return read_table(read_text(path))
