@@ -49,12 +49,14 @@ def _as_json(result: Design) -> dict[str, object]:
 def _figures(result: Design, channel: Channel) -> list[tuple[str, str]]:
     rows = [
         ("rate", f"{result.rate:.7g}"),
-        (f"spinodal (BP), {channel.symbol}", rounded(result.spinodal, result.error)),
+        (f"BP threshold (spinodal), {channel.symbol}", rounded(result.spinodal, result.error)),
     ]
     if result.gap_db is not None:
         ebn0 = channel.ebn0(result.spinodal, result.rate)
-        rows.append(("spinodal (BP), σ", rounded(math.sqrt(result.spinodal), result.error)))
-        rows.append(("spinodal (BP), Eb/N0 in dB", f"{ebn0:.5f}"))
+        rows.append(
+            ("BP threshold (spinodal), σ", rounded(math.sqrt(result.spinodal), result.error))
+        )
+        rows.append(("BP threshold (spinodal), Eb/N0 in dB", f"{ebn0:.5f}"))
     rows.append((f"shannon, {channel.symbol}", rounded(result.shannon, result.error)))
     rows.append((f"gap, {channel.symbol}", f"{result.gap:.6f}"))
     rows.append(("gap to capacity, bits", f"{result.gap_bits:.6f}"))
