@@ -216,8 +216,10 @@ class Solution(Result):
 class Solutions(list[Solution], Result):
     """The list of every `Solution` at one noise level, in order of falling overlap.
 
-    Attributes
+    Parameters
     ----------
+    solutions
+        The items of the list. The other parameters become its attributes.
     code, channel
         Their names.
     noise, ebn0

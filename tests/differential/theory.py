@@ -13,7 +13,8 @@ FRAMES, LONGER = 32, 10
 """A case that fails at first is judged on a code that is this many times as long."""
 BIAS = 0.08
 """The share of the target that a finite length may add or take."""
-STANDARD_ERRORS = 4
+STANDARD_ERRORS = {1: 2, LONGER: 4}
+"""By the code's scale. The first try only picks what to judge again, so it suspects more."""
 MARGIN = 0.004
 """In the noise coordinate: 0.02 dB on the Gaussian channel."""
 FEW_ITERATIONS, FEW_SPOILT_BITS, SPREADS = 6, 1000, 3.5
@@ -54,7 +55,7 @@ class LongCode:
         self.is_inner = self.finite.matrix.column_degrees > 1
 
     def sent_rate(self, noise, iterations=None):
-        """What `simulate` prints, and its standard error."""
+        """What `simulate` prints, and how far chance can have moved it."""
         found = ldpcstat.simulate(
             self.code,
             self.channel,
@@ -66,7 +67,8 @@ class LongCode:
             **self.case.decoding,
         )
         error = (found.ber_interval[1] - found.ber_interval[0]) / 4
-        return found.ber, error if found.frame_errors >= 10 else found.ber / 2
+        error = error if found.frame_errors >= 10 else found.ber / 2
+        return found.ber, STANDARD_ERRORS[self.scale] * error
 
     def judged_rate(self, noise):
         """Over the bits that the threshold is judged on."""
@@ -78,7 +80,7 @@ class LongCode:
         for _ in range(self.frames // FRAMES):
             signs = decoder.decode(self._llrs(noise, random), self.iterations).signs
             rates += list((1 - signs[:, self.is_inner].mean(axis=1)) / 2)
-        return np.mean(rates), np.std(rates) / len(rates) ** 0.5
+        return np.mean(rates), STANDARD_ERRORS[self.scale] * np.std(rates) / len(rates) ** 0.5
 
     def _llrs(self, noise, random):
         priors, bias = self.finite.priors, self.finite.bias
@@ -100,8 +102,8 @@ class LongCode:
 
 def _side(measured, wanted, slack=0.0):
     """−1 or +1 if a rate lies below or above `wanted`, and 0 if it is consistent with it."""
-    rate, error = measured
-    allowed = BIAS * wanted + STANDARD_ERRORS * error + slack
+    rate, by_chance = measured
+    allowed = BIAS * wanted + by_chance + slack
     return 0 if abs(rate - wanted) <= allowed else np.sign(rate - wanted)
 
 
