@@ -50,25 +50,36 @@ class LongCode:
         self.scale = scale
         self.channel = ldpcstat.parse_channel(case.channel)
         self.finite = ldpcstat.sample(self.code, self.length)
-        self.frames = FRAMES * (1 if self.length else scale)
+        # A matrix cannot grow, so it is run again. Each seed punctures other bits at random.
+        self.seeds = range(1 if self.length else scale)
+        self.frames = FRAMES * len(self.seeds)
         self.iterations = UNLIMITED if case.iterations is None else case.iterations
         self.is_inner = self.finite.matrix.column_degrees > 1
 
     def sent_rate(self, noise, iterations=None):
         """What `simulate` prints, and how far chance can have moved it."""
-        found = ldpcstat.simulate(
-            self.code,
-            self.channel,
-            noise,
-            self.length,
-            max_frames=self.frames,
-            max_errors=None,
-            iterations=self.iterations if iterations is None else iterations,
-            **self.case.decoding,
-        )
-        error = (found.ber_interval[1] - found.ber_interval[0]) / 4
-        error = error if found.frame_errors >= 10 else found.ber / 2
-        return found.ber, STANDARD_ERRORS[self.scale] * error
+        runs = [
+            ldpcstat.simulate(
+                self.code,
+                self.channel,
+                noise,
+                self.length,
+                seed=seed,
+                max_frames=FRAMES,
+                max_errors=None,
+                iterations=self.iterations if iterations is None else iterations,
+                **self.case.decoding,
+            )
+            for seed in self.seeds
+        ]
+        rates = [run.ber for run in runs]
+        if sum(run.frame_errors for run in runs) < 10:
+            error = np.mean(rates) / 2
+        elif len(runs) == 1:
+            error = (runs[0].ber_interval[1] - runs[0].ber_interval[0]) / 4
+        else:
+            error = np.std(rates, ddof=1) / len(rates) ** 0.5
+        return np.mean(rates), STANDARD_ERRORS[self.scale] * error
 
     def judged_rate(self, noise):
         """Over the bits that the threshold is judged on."""
@@ -77,7 +88,7 @@ class LongCode:
             return self.sent_rate(noise)
         decoder, rates = ldpcstat.Decoder(self.finite, **self.case.decoding), []
         random = np.random.default_rng(self.case.seed)
-        for _ in range(self.frames // FRAMES):
+        for _ in self.seeds:
             signs = decoder.decode(self._llrs(noise, random), self.iterations).signs
             rates += list((1 - signs[:, self.is_inner].mean(axis=1)) / 2)
         return np.mean(rates), STANDARD_ERRORS[self.scale] * np.std(rates) / len(rates) ** 0.5
