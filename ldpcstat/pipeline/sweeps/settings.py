@@ -42,7 +42,6 @@ PARAMETERS = {
     "mn": ("K", "C", "L", "bias"),
     "coupled": ("C", "K", "length", "width"),
 }
-MAX_SEED = 2**128
 Read = PlainValidator
 Item = TypeVar("Item")
 
@@ -53,7 +52,6 @@ Lifting = Annotated[int | None, Read(whole(1, MAX_EDGES))]
 LiftingRule = Annotated[str | None, Read(choice(*CHOICES["lifting_rule"]))]
 Levels = Annotated[list[float] | None, Read(levels)]
 Degrees = Annotated[list[int] | None, Read(wholes(0, MAX_DEGREE))]
-Seeds = Annotated[list[int], Read(wholes(0, MAX_SEED))]
 Tolerance = Annotated[float | None, Read(number(*TOLERANCE_RANGE))]
 
 
