@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import ldpcstat
 from ldpcstat._support.errors import InputError
@@ -15,18 +14,15 @@ from ldpcstat.codes.formats.writers import shifts_text
 from ldpcstat.decoding.specification import check_schedule, parse_decoder
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import Output, Product, slug, slug_in
-from ldpcstat.pipeline.sweeps.references import ChannelRef
 from ldpcstat.pipeline.sweeps.rows import row_of, row_type
 from ldpcstat.pipeline.sweeps.settings import Block, Sweep
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
-    Failure,
+    DesignTask,
     ParquetTable,
     Planned,
     Row,
-    Settings,
     Stage,
-    Task,
     each_sweep,
     settings_of,
 )
@@ -73,13 +69,10 @@ class ConstructBlock(Block):
 
 
 @dataclass(frozen=True)
-class Construct(Task):
-    channel: ChannelRef
-    settings: Settings
-
+class Construct(DesignTask):
     def run(self, folder: Path) -> Iterator[Row]:
-        arguments: dict[str, Any] = dict(self.settings)
-        result = ldpcstat.construct(self.channel.read(), **arguments, jobs=1)
+        arguments = self.arguments()
+        result = ldpcstat.construct(**arguments, jobs=1)
         points = result.waterfall
         assert result.protograph.shifts
         yield row_of(
@@ -95,10 +88,9 @@ class Construct(Task):
             text=shifts_text(result.protograph.shifts, list(result.punctured)),
         )
 
-    def failure(self, reason: str) -> Failure:
+    def wanted_code(self) -> str:
         arguments = dict(self.settings)
-        code = f"rate {arguments['rate']:g}, length {arguments['length']}"
-        return Failure(code=code, channel=self.channel.read().name, noise=None, reason=reason)
+        return f"rate {arguments['rate']:g}, length {arguments['length']}"
 
 
 def _cost(options: ConstructOptions) -> Cost:

@@ -14,18 +14,15 @@ from ldpcstat.code_design.results import Design
 from ldpcstat.pipeline.stages.thresholds import FIELDS, fields
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import Output, Product, slug, slug_in
-from ldpcstat.pipeline.sweeps.references import ChannelRef
 from ldpcstat.pipeline.sweeps.rows import row_of, row_type
 from ldpcstat.pipeline.sweeps.settings import Block, Read, Sweep
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
-    Failure,
+    DesignTask,
     ParquetTable,
     Planned,
     Row,
-    Settings,
     Stage,
-    Task,
     each_sweep,
     settings_of,
 )
@@ -74,20 +71,16 @@ class DesignBlock(Block):
 
 
 @dataclass(frozen=True)
-class DesignDegrees(Task):
-    channel: ChannelRef
-    settings: Settings
-
+class DesignDegrees(DesignTask):
     def run(self, folder: Path) -> Iterator[Row]:
-        arguments: dict[str, Any] = dict(self.settings)
-        result = ldpcstat.design(self.channel.read(), **arguments)
+        arguments = self.arguments()
+        result = ldpcstat.design(**arguments)
         # The row is looked up by the rate that was asked for, which rounding moves a little.
         yield row_of(DesignRow, result, rate=arguments["rate"], max_degree=arguments["max_degree"])
 
-    def failure(self, reason: str) -> Failure:
+    def wanted_code(self) -> str:
         arguments = dict(self.settings)
-        code = f"rate {arguments['rate']:g}, maximum degree {arguments['max_degree']}"
-        return Failure(code=code, channel=self.channel.read().name, noise=None, reason=reason)
+        return f"rate {arguments['rate']:g}, maximum degree {arguments['max_degree']}"
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:

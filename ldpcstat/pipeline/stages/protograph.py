@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 from pathlib import Path
-from typing import Any
 
 import ldpcstat
 from ldpcstat._support.options import Option
@@ -11,18 +10,15 @@ from ldpcstat.code_design.options import PROTOGRAPH_GROUP, DesignOptions
 from ldpcstat.code_design.results import Design
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import Output, Product, slug, slug_in
-from ldpcstat.pipeline.sweeps.references import ChannelRef
 from ldpcstat.pipeline.sweeps.rows import row_of, row_type
 from ldpcstat.pipeline.sweeps.settings import Block
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
-    Failure,
+    DesignTask,
     ParquetTable,
     Planned,
     Row,
-    Settings,
     Stage,
-    Task,
     each_sweep,
     settings_of,
 )
@@ -54,13 +50,9 @@ class ProtographBlock(Block):
 
 
 @dataclass(frozen=True)
-class DesignProtograph(Task):
-    channel: ChannelRef
-    settings: Settings
-
+class DesignProtograph(DesignTask):
     def _options(self) -> DesignOptions:
-        arguments: dict[str, Any] = dict(self.settings)
-        return DesignOptions(self.channel.read(), **arguments, jobs=1)
+        return DesignOptions(**self.arguments(), jobs=1)
 
     def run(self, folder: Path) -> Iterator[Row]:
         options = self._options()
@@ -68,9 +60,8 @@ class DesignProtograph(Task):
         result = ldpcstat.design(**vars(options))
         yield row_of(ProtographRow, result, shape=str(shape), rate=shape.rate)
 
-    def failure(self, reason: str) -> Failure:
-        shape = self._options().protograph_shape()
-        return Failure(code=str(shape), channel=self.channel.read().name, noise=None, reason=reason)
+    def wanted_code(self) -> str:
+        return str(self._options().protograph_shape())
 
 
 def _plan(grid: Grid) -> Iterator[list[Planned]]:

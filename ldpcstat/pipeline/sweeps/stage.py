@@ -112,6 +112,25 @@ class OperationTask(PairTask):
         return Failure(*self.names, noise if isinstance(noise, float) else None, reason)
 
 
+@dataclass(frozen=True)
+class DesignTask(Task):
+    """One call of an operation that makes a code for a channel."""
+
+    channel: ChannelRef
+    settings: Settings
+
+    def arguments(self) -> dict[str, Any]:
+        return {"channel": self.channel.read(), **dict(self.settings)}
+
+    @abstractmethod
+    def wanted_code(self) -> str:
+        """In words, for the row of a failure."""
+
+    def failure(self, reason: str) -> Failure:
+        channel = self.channel.read().name
+        return Failure(code=self.wanted_code(), channel=channel, noise=None, reason=reason)
+
+
 def guarded(rows: Iterable[Row], failure: Callable[[str], Failure]) -> Iterator[Row]:
     """Only a failure of the mathematics is a result. Any other fails the job, to be tried again."""
     try:
