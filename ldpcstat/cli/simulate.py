@@ -14,7 +14,6 @@ from ldpcstat.cli.output import at_level, print_json, print_rows, say
 from ldpcstat.codes import parse_code
 from ldpcstat.codes.conversion import MATRIX_FORMS, write_matrix
 from ldpcstat.codes.shared_options import OUTPUT_GROUP
-from ldpcstat.codes.true_rate import rate_for_ebn0
 from ldpcstat.report.digits import interval, rounded
 from ldpcstat.simulation.options import PopulationOptions, SampleOptions, SimulateOptions
 
@@ -28,8 +27,7 @@ def simulate(options: SimulateOptions, json: Json = False) -> None:
     found = ldpcstat.simulate(**vars(options))
     if json:
         return print_json(asdict(found))
-    rate = rate_for_ebn0(parse_code(options.code))
-    where = at_level(parse_channel(options.channel), found.noise, rate)
+    where = at_level(parse_channel(options.channel), found.noise, found.rate or 0.0)
     say(f"{found.code} of length {found.length} on {found.channel} {where}")
     say(f"Decoder: {found.decoder}, {found.schedule}, at most {options.iterations} iterations", "")
     print_rows(

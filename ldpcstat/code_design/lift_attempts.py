@@ -18,8 +18,8 @@ from ldpcstat.codes.cycles import NO_CYCLE
 from ldpcstat.codes.cycles import girth as girth_of
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
+from ldpcstat.codes.node_counts import whole_ensemble
 from ldpcstat.codes.shifts import Shifts
-from ldpcstat.simulation.node_counts import whole_ensemble
 
 _MAX_GROWN_EDGES = 400_000
 _MAX_SWEEP_WORK = 2e11

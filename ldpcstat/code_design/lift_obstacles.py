@@ -15,7 +15,7 @@ from ldpcstat.code_design.lift_attempts import (
     node_degrees,
 )
 from ldpcstat.codes import Code, Protograph
-from ldpcstat.simulation.node_counts import length_unit
+from ldpcstat.codes.node_counts import length_unit
 
 _LENGTH_FACTOR = 1.5
 """From one length that is tried to the next."""

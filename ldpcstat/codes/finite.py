@@ -101,6 +101,11 @@ class FiniteCode:
         return int((self.priors == Prior.CHANNEL).sum())
 
     @property
+    def sent_columns(self) -> Integers:
+        """The column of each sent bit, in the order of sending, of shape (length,)."""
+        return np.flatnonzero(self.priors == Prior.CHANNEL)
+
+    @property
     def punctured(self) -> list[int]:
         """The columns that are not sent, counted from 0."""
         return list(np.flatnonzero(self.priors != Prior.CHANNEL).tolist())

@@ -13,12 +13,12 @@ from ldpcstat._support.errors import InputError
 from ldpcstat._support.notes import WARNING
 from ldpcstat.codes import Code, Matrix, PartlySent, Protograph
 from ldpcstat.codes.finite import FiniteCode
+from ldpcstat.codes.node_counts import nearest_length
 from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes.random_codes import finite_code
 from ldpcstat.decoding.specification import LAYERED, DecoderSpec
 from ldpcstat.density_evolution.problem import DecodingProblem
 from ldpcstat.simulation.frame_loop import FrameLoop
-from ldpcstat.simulation.node_counts import nearest_length
-from ldpcstat.simulation.random_codes import finite_code
 
 _FRAME_LENGTH = 24_000
 _SIMULATED_BITS = 2_000_000

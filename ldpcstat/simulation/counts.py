@@ -18,6 +18,10 @@ class Counts(NamedTuple):
     half_error_squares: int = 0
     """The sum over frames of the square of that."""
     iterations: int = 0
+    message_frame_errors: int = 0
+    message_half_errors: int = 0
+    message_half_error_squares: int = 0
+    """These three count only the message bits."""
 
     def plus(self, other: "Counts") -> "Counts":
         return Counts._make(map(sum, zip(self, other, strict=True)))
@@ -35,6 +39,31 @@ class Rates(NamedTuple):
     overlap: float
     overlap_interval: Interval
     mean_iterations: float
+
+
+class MessageRates(NamedTuple):
+    message_frame_errors: int
+    message_fer: float
+    message_fer_interval: Interval
+    message_ber: float
+    message_ber_interval: Interval
+
+
+def message_rates(counts: Counts, message_bits: int) -> MessageRates:
+    of_message = Counts(
+        frames=counts.frames,
+        frame_errors=counts.message_frame_errors,
+        half_errors=counts.message_half_errors,
+        half_error_squares=counts.message_half_error_squares,
+    )
+    found = rates(of_message, max(message_bits, 1))  # a code may have no word but zero
+    return MessageRates(
+        message_frame_errors=found.frame_errors,
+        message_fer=found.fer,
+        message_fer_interval=found.fer_interval,
+        message_ber=found.ber,
+        message_ber_interval=found.ber_interval,
+    )
 
 
 def rates(counts: Counts, judged_bits: int) -> Rates:
@@ -59,7 +88,13 @@ def rates(counts: Counts, judged_bits: int) -> Rates:
     if errors < 10:
         ber = (low * ber[0], high * ber[1])
     return Rates(
-        *(frames, errors, errors / frames, (low, high)),
-        *(total / frames, ber, 1 - 2 * total / frames, (1 - 2 * ber[1], 1 - 2 * ber[0])),
-        counts.iterations / frames,
+        frames=frames,
+        frame_errors=errors,
+        fer=errors / frames,
+        fer_interval=(low, high),
+        ber=total / frames,
+        ber_interval=ber,
+        overlap=1 - 2 * total / frames,
+        overlap_interval=(1 - 2 * ber[1], 1 - 2 * ber[0]),
+        mean_iterations=counts.iterations / frames,
     )

@@ -31,6 +31,7 @@ from ldpcstat.simulation.quantised_noise import LevelSampler, half_errors
 
 _BATCH_VALUES = 4_000_000
 _NO_FRAMES = Counts()
+_NO_COLUMNS = np.zeros(0, np.int64)
 _ROUNDING = 1e-15
 _HEAVY_ATOM = 0.1
 """No node of a quadrature rule weighs this much."""
@@ -44,6 +45,7 @@ class DecodedFrames(NamedTuple):
     half_errors: Integers
     """Two for each wrong bit and one for each undecided bit."""
     iterations: Integers
+    message_half_errors: Integers
     inputs: np.ndarray | None = None
     posteriors: np.ndarray | None = None
 
@@ -57,12 +59,16 @@ class DecodedFrames(NamedTuple):
 
     def counts(self) -> Counts:
         of_failures = self.half_errors[self.half_errors > 0].tolist()
+        of_messages = self.message_half_errors[self.message_half_errors > 0].tolist()
         return Counts(
             frames=len(self.half_errors),
             frame_errors=len(of_failures),
             half_errors=sum(of_failures),
             half_error_squares=sum(errors**2 for errors in of_failures),
             iterations=int(self.iterations.sum()),
+            message_frame_errors=len(of_messages),
+            message_half_errors=sum(of_messages),
+            message_half_error_squares=sum(errors**2 for errors in of_messages),
         )
 
 
@@ -92,6 +98,7 @@ class FrameLoop:
         noise: float,
         seed: int = 0,
         reveal: float = 0.0,
+        message: Integers = _NO_COLUMNS,
     ) -> None:
         sizes, weights = channel.atoms(noise)
         only_erases = not (code.bias or weights[(sizes > 0) & np.isfinite(sizes)].any())
@@ -101,12 +108,14 @@ class FrameLoop:
         self.code = code
         self._spec, self._schedule = spec, schedule
         self._tie = _size_of_a_tie(code, Atoms(sizes, weights))
-        self._channel, self._noise, self._seed = channel, noise, seed
+        self._channel, self.noise, self._seed = channel, noise, seed
         hidden = np.flatnonzero(code.priors != Prior.CHANNEL)
         count = min(math.ceil(reveal * len(hidden)), max(len(hidden) - 1, 0))
         self._revealed = stream(seed, NOISE).choice(hidden, count, replace=False)
         self._judged = np.setdiff1d(np.flatnonzero(code.judged), self._revealed)
         self.counted_bits = len(self._judged)
+        self._message = np.setdiff1d(message, self._revealed)
+        self.message_bits = len(self._message)
         self._per_thread = threading.local()
         self._sampler = None
         engine = self._decoder.engine
@@ -202,6 +211,8 @@ class FrameLoop:
         return DecodedFrames(
             half_errors=self.counted_bits - signs.sum(axis=1, dtype=np.int64),
             iterations=decoded.iterations,
+            message_half_errors=self.message_bits
+            - decoded.signs[:, self._message].sum(axis=1, dtype=np.int64),
             inputs=llrs if wants_vectors else None,
             posteriors=decoded.posteriors if wants_vectors else None,
         )
@@ -219,6 +230,7 @@ class FrameLoop:
         return DecodedFrames(
             half_errors=half_errors(posteriors, self._judged)[wanted],
             iterations=iterations.ravel()[wanted],
+            message_half_errors=half_errors(posteriors, self._message)[wanted],
             inputs=by_frame(inputs, iterations.size)[wanted] if wants_vectors else None,
             posteriors=by_frame(posteriors, iterations.size)[wanted] if wants_vectors else None,
         )
@@ -232,7 +244,7 @@ class FrameLoop:
         return inputs
 
     def _stream(self, *group: int) -> np.random.Generator:
-        return stream(self._seed, NOISE, int(np.float64(self._noise).view(np.uint64)), *group)
+        return stream(self._seed, NOISE, int(np.float64(self.noise).view(np.uint64)), *group)
 
     def _llrs(self, frames: range) -> Floats:
         groups = range(frames.start // GROUP, math.ceil(frames.stop / GROUP))
@@ -241,7 +253,7 @@ class FrameLoop:
 
     def _received(self, generator: np.random.Generator) -> Floats:
         code = self.code
-        received = self._channel.sample(self._noise, GROUP * code.length, generator).reshape(
+        received = self._channel.sample(self.noise, GROUP * code.length, generator).reshape(
             GROUP, -1
         )
         if received.shape[1] == len(code.priors):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ldpcstat._support.options import FILE, SWITCH, InSweeps, choice, number, option, whole
+from ldpcstat.codes.node_counts import MAX_MEMBERS
 from ldpcstat.codes.parity_check import MAX_EDGES
 from ldpcstat.codes.shared_options import (
     CODE_GROUP,
@@ -26,7 +27,6 @@ from ldpcstat.decoding.options import (
     schedule_option,
 )
 from ldpcstat.decoding.specification import DEFAULT_SCALE, SUM_PRODUCT, DecoderLike
-from ldpcstat.simulation.node_counts import MAX_MEMBERS
 
 _MOST_FRAMES = 10**18
 

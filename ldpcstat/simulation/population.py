@@ -19,9 +19,9 @@ from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.channels.base import entropy
 from ldpcstat.codes import Code, parse_code
 from ldpcstat.codes.ensemble import Node, Prior
+from ldpcstat.codes.node_counts import MAX_MEMBERS
 from ldpcstat.codes.reachability import blank_at_paramagnet
 from ldpcstat.simulation.autocorrelation import bin_centres, mean_of
-from ldpcstat.simulation.node_counts import MAX_MEMBERS
 from ldpcstat.simulation.options import PopulationOptions
 
 if TYPE_CHECKING:

@@ -68,3 +68,12 @@ class Simulation(PlottedResult):
     half_errors: int = 0
     half_error_squares: float = 0.0
     total_iterations: int = 0
+    rate: float | None = None
+    message_bits: int = 0
+    message_frame_errors: int = 0
+    message_fer: float = 0.0
+    message_fer_interval: Interval = (0.0, 1.0)
+    message_ber: float = 0.0
+    message_ber_interval: Interval = (0.0, 1.0)
+    message_half_errors: int = 0
+    message_half_error_squares: float = 0.0

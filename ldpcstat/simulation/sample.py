@@ -7,8 +7,8 @@ from ldpcstat._support.options import operation
 from ldpcstat.codes import parse_finite
 from ldpcstat.codes.finite import FiniteCode, sent_length, shifts_in
 from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes.random_codes import finite_code
 from ldpcstat.simulation.options import SampleOptions
-from ldpcstat.simulation.random_codes import finite_code
 
 
 @operation(SampleOptions)

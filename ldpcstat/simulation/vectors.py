@@ -48,7 +48,8 @@ class Vectors:
 
     def write(self, seed: int, about: Mapping[str, object]) -> None:
         """`about` is the simulation's result, with its notes."""
-        _, iterations, inputs, posteriors = map(np.concatenate, zip(*self._batches, strict=True))
+        frames = DecodedFrames(*map(np.concatenate, zip(*self._batches, strict=True)))
+        inputs, posteriors = np.asarray(frames.inputs), np.asarray(frames.posteriors)
         words = np.zeros(inputs.shape, np.uint8)
         if encoder := self._encoder:  # every decoder is symmetric, so only the signs change
             messages = stream(seed, WORDS).integers(2, size=(len(inputs), encoder.message_length))
@@ -57,7 +58,7 @@ class Vectors:
         arrays = {
             "inputs": inputs,
             "posteriors": posteriors,
-            "iterations": iterations,
+            "iterations": frames.iterations,
             "words": words,
         }
         stamped = {"version": ldpcstat.__version__, **about}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ldpcstat.codes import Code
+from ldpcstat.codes.node_counts import check_can_start, lay_out
 from ldpcstat.codes.summary import summarise
 from ldpcstat.decoding.specification import chosen_rule, parse_decoder
 from ldpcstat.pipeline.sweeps.grid import Grid, Pair
@@ -26,7 +27,6 @@ from ldpcstat.pipeline.sweeps.stage import (
 )
 from ldpcstat.simulation.checkpoints import Checkpoints
 from ldpcstat.simulation.counts import GROUP, Counts, rates
-from ldpcstat.simulation.node_counts import check_can_start, lay_out
 from ldpcstat.simulation.options import SimulateOptions
 from ldpcstat.simulation.result import Simulation
 

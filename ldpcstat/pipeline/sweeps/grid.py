@@ -22,7 +22,7 @@ class Pair(NamedTuple):
     references: tuple[CodeRef, ChannelRef]
 
     def noises(self, levels: AtLevels) -> list[float]:
-        rate = rate_for_ebn0(self.code) if levels.ebn0 else 0.0
+        rate = rate_for_ebn0(self.code).value if levels.ebn0 else 0.0
         return levels.noises(self.channel, rate) or []
 
 

@@ -74,7 +74,7 @@ class PairTask(Task):
         return self.code.read().name, self.channel.read().name
 
     def decibels(self, noise: float) -> float | None:
-        return self.channel.read().ebn0(noise, rate_for_ebn0(self.code.read()))
+        return self.channel.read().ebn0(noise, rate_for_ebn0(self.code.read()).value)
 
     def failure(self, reason: str) -> Failure:
         return Failure(*self.names, getattr(self, "noise", None), reason)

@@ -11,9 +11,9 @@ from ldpcstat._support.random import MATRIX, State, kernel_state, pick, stream
 from ldpcstat.codes import Code, CodeLike, Irregular, parse_finite
 from ldpcstat.codes.ensemble import Ensemble, Node, Prior
 from ldpcstat.codes.finite import FiniteCode, own_matrix
+from ldpcstat.codes.node_counts import lay_out
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.puncturing import without_share
-from ldpcstat.simulation.node_counts import lay_out
 
 _MAX_SWAPS = 20_000
 """For one double edge. If they do not mend it, the code is too short."""
