@@ -42,6 +42,7 @@ from ldpcstat.codes.parity_check import ParityCheck as ParityCheck
 from ldpcstat.decoding.decoder import Decoder as Decoder
 from ldpcstat.decoding.encoders import GallagerEncoder as GallagerEncoder
 from ldpcstat.decoding.encoders import MacKayNealEncoder as MacKayNealEncoder
+from ldpcstat.decoding.result import Decoded as Decoded
 from ldpcstat.density_evolution.evolve import evolve as evolve
 from ldpcstat.density_evolution.thresholds import thresholds as thresholds
 from ldpcstat.density_evolution.tune import tune as tune

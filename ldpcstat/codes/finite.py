@@ -1,9 +1,12 @@
 """One particular code: a matrix, and the role of each of its columns."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldpcstat._support.arrays import Flags, Integers
 from ldpcstat._support.errors import InputError
@@ -21,6 +24,9 @@ from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.quasi_cyclic import about_degrees, whole_blocks
 from ldpcstat.codes.shifts import Shifts, shifts_of
 from ldpcstat.codes.wording import counted
+
+Real = TypeVar("Real", bound=np.floating)
+_FEW_RUNS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +110,37 @@ class FiniteCode:
     def sent_columns(self) -> Integers:
         """The column of each sent bit, in the order of sending, of shape (length,)."""
         return np.flatnonzero(self.priors == Prior.CHANNEL)
+
+    def onto_columns(self, llrs: NDArray[Real]) -> NDArray[Real]:
+        """From the LLRs of the sent bits to those of all columns.
+
+        Parameters
+        ----------
+        llrs
+            Floats of shape (frames, length). They are returned as they are if every column is sent.
+        """
+        width = len(self.priors)
+        if self.length == width:
+            return llrs
+        whole = np.zeros((len(llrs), width), llrs.dtype)
+        if self.bias:
+            whole[:, self.priors == Prior.BIAS] = 2 * self.bias
+        for bits, columns in self._sent_runs:
+            whole[:, columns] = llrs[:, bits]
+        return whole
+
+    @cached_property
+    def _sent_runs(self) -> list[tuple[slice, slice | Integers]]:
+        """Stretches of sent bits, with their columns. A slice is far faster than an index."""
+        sent = self.sent_columns
+        starts = np.append(0, np.flatnonzero(np.diff(sent) != 1) + 1)
+        if len(starts) > _FEW_RUNS:
+            return [(slice(None), sent)]
+        stops = np.append(starts[1:], len(sent))
+        return [
+            (slice(start, stop), slice(sent[start], sent[start] + stop - start))
+            for start, stop in zip(starts, stops, strict=True)
+        ]
 
     @property
     def punctured(self) -> list[int]:

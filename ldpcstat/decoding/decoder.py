@@ -1,21 +1,25 @@
 """A decoder for one matrix: any algorithm, flooding or layered."""
 
-from collections.abc import Callable
+import math
 from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ldpcstat._support.arrays import Floats, Integers
-from ldpcstat._support.errors import InputError
+from ldpcstat._support.arrays import Bits, Floats, Integers
+from ldpcstat._support.notes import warned
 from ldpcstat.channels.base import error_probability
+from ldpcstat.codes import CodeLike
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.formats.arrays import MatrixLike, parity_check
-from ldpcstat.decoding.fixed_point import FixedPointDecoder, by_frame
+from ldpcstat.codes.message import message_columns
+from ldpcstat.codes.random_codes import finite_code
+from ldpcstat.decoding.fixed_point import FixedPointDecoder, by_frame, signs_by_frame
 from ldpcstat.decoding.floating_point import FloatingPointDecoder
 from ldpcstat.decoding.gallager_b import Margins, Reception
+from ldpcstat.decoding.received import checked_llrs, checked_syndromes
+from ldpcstat.decoding.result import Decoded, EngineOutput, decoded_from
 from ldpcstat.decoding.specification import (
     DEFAULT_SCALE,
     FLOODING,
@@ -28,53 +32,41 @@ from ldpcstat.decoding.specification import (
     chosen_rule,
 )
 
-
-class _Decisions(NamedTuple):
-    signs: NDArray[np.int8]
-    """For each frame and column: +1 for bit 0, −1 for bit 1, and 0 if undecided."""
-    iterations: Integers
+_SIGN_TRIALS = 16
+"""This many frames are tried with the opposite sign. They take the time of one."""
 
 
-class Decoded(_Decisions):
-    """It unpacks into `signs, iterations`."""
+class _LazyMessage:
+    """Finds the message's columns on first use. A result holds this, and not the whole decoder."""
 
-    _posteriors: Callable[[], np.ndarray]
+    def __init__(self, code: FiniteCode) -> None:
+        self._code = code
+        self._columns: Integers | None = None
 
-    @classmethod
-    def of(
-        cls,
-        beliefs: np.ndarray,
-        iterations: Integers,
-        are_odds: bool = False,
-        undecided: ArrayLike | None = None,
-    ) -> "Decoded":
-        """`undecided` is the lowest and the highest belief that decides nothing."""
-        if undecided is None:
-            undecided = (1, 1) if are_odds else (0, 0)
-        lowest, highest = np.asarray(undecided, beliefs.dtype)
-        signs = (beliefs > highest).view(np.int8) - (beliefs < lowest).view(np.int8)
-        decoded = cls(signs, iterations)
-        decoded._posteriors = partial(np.log if are_odds else np.asarray, beliefs)
-        return decoded
+    def __call__(self) -> Integers:
+        if self._columns is None:
+            self._columns = message_columns(self._code).columns
+        return self._columns
 
-    @property
-    def bits(self) -> NDArray[np.uint8]:
-        """The decisions, as 0 and 1. An undecided bit is 0."""
-        return (self.signs < 0).astype(np.uint8)
 
-    @cached_property
-    def posteriors(self) -> np.ndarray:
-        """Log-likelihood ratios; in fixed point, whole numbers of steps."""
-        return self._posteriors()
+def _particular(code: CodeLike) -> FiniteCode:
+    """An array is always H itself here, even where it could be a protograph."""
+    if isinstance(code, FiniteCode):
+        return code
+    if isinstance(code, MatrixLike | list | tuple):
+        matrix = parity_check(code)
+        return FiniteCode.sending(matrix, np.ones(matrix.shape[1], bool))
+    return finite_code(code)
 
 
 class Decoder:
-    """A message-passing decoder for one parity-check matrix, to run on your own frames.
+    """A message-passing decoder for one finite code, to run on your own frames.
 
     Parameters
     ----------
     matrix
-        The parity-check matrix, of shape (checks, bits): dense, sparse, or a code from `sample`.
+        The code: a file's path, a parsed code, a code from `sample`, or a dense or sparse
+        parity-check matrix of shape (checks, bits).
     algorithm, scale
         The older way to name a decoder. `algorithm="min-sum"` is `min-sum:scale=0.8`, or with the
         `scale` given.
@@ -82,6 +74,11 @@ class Decoder:
         A name such as `min-sum:bits=6,gain=2`. By default, `sum-product`.
     schedule
         `flooding`, or `layered`, which takes the checks one by one.
+
+    Attributes
+    ----------
+    code, matrix
+        The `FiniteCode`, and its matrix without any shortened columns.
 
     Examples
     --------
@@ -94,7 +91,7 @@ class Decoder:
 
     def __init__(
         self,
-        matrix: MatrixLike | FiniteCode,
+        matrix: CodeLike,
         algorithm: DecoderLike = SUM_PRODUCT,
         scale: float = DEFAULT_SCALE,
         *,
@@ -104,14 +101,13 @@ class Decoder:
         self.rule, notes = chosen_rule(decoder, algorithm, scale)
         self.notes = tuple(notes)
         self.schedule = check_schedule(schedule, self.rule)
-        self.matrix = matrix.matrix if isinstance(matrix, FiniteCode) else parity_check(matrix)
+        self.code = _particular(matrix)
+        self.matrix = self.code.matrix
+        self._message_columns = _LazyMessage(self.code)
         engine_type = FixedPointDecoder if self.rule.is_whole else FloatingPointDecoder
         self.engine = engine_type(self.matrix, self.rule, is_layered=self.schedule == LAYERED)
         if self.rule.kind == GALLAGER_B:
-            all_sent = FiniteCode.sending(self.matrix, np.ones(self.matrix.shape[1], bool))
-            code = matrix if isinstance(matrix, FiniteCode) else all_sent
-            self._is_sent = code.priors == Prior.CHANNEL
-            self._margins = lru_cache(maxsize=1024)(Margins(code).best)
+            self._margins = lru_cache(maxsize=1024)(Margins(self.code).best)
 
     def __repr__(self) -> str:
         checks, bits = self.matrix.shape
@@ -141,68 +137,126 @@ class Decoder:
         reception = Reception(flipped=flipped, erased=erased, revealed=revealed)
         return self._margins(reception, iterations)
 
-    def decode(self, ratios: ArrayLike, iterations: int = 200) -> Decoded:
+    def decode(
+        self, ratios: ArrayLike, iterations: int = 200, *, syndrome: ArrayLike | None = None
+    ) -> Decoded:
         """Decode each frame until every check holds.
 
-        Gallager's decoder B takes the shares of wrong and erased bits from each frame's ratios.
+        If no frame converges, and most would with the opposite sign, a warning says so. Gallager's
+        decoder B takes the shares of wrong and erased bits from each frame's ratios.
 
         Parameters
         ----------
         ratios
-            Log-likelihood ratios ln P(0)/P(1), of shape (frames, bits) or (bits,).
+            Log-likelihood ratios ln P(0)/P(1), of shape (..., sent bits) or (..., columns).
         iterations
             The most iterations for one frame.
+        syndrome
+            Bits of shape (..., checks), or (checks,) for all frames. The decoder then looks for a
+            word x with H x = syndrome, and not for a codeword.
 
         Returns
         -------
         Decoded
-            `bits`, `signs` and `posteriors`, each of shape (frames, bits), and the `iterations`
-            that each frame took.
+            The `message`, the `bits`, the `posteriors`, and whether each frame has `converged`.
         """
-        frames = self._frames(ratios)
         limit = check_iterations(iterations)
+        llrs = checked_llrs(ratios, self.code)
+        batch = llrs.shape[:-1]
+        frames = llrs.reshape(math.prod(batch), llrs.shape[-1])
+        syndromes = None
+        if syndrome is not None:
+            syndromes = checked_syndromes(syndrome, batch, checks=self.matrix.shape[0])
+        output = self._run(frames, limit, syndromes)
+        notes: tuple[str, ...] = ()
+        if len(frames) and not output.converged.any():
+            notes = self._about_the_sign(frames, limit, syndromes)
+        return decoded_from(output, batch, self._message_columns, notes)
+
+    def _about_the_sign(
+        self, frames: Floats, limit: int, syndromes: Bits | None
+    ) -> tuple[str, ...]:
+        if not self._sign_matters:
+            return ()
+        tried = slice(0, None, math.ceil(len(frames) / _SIGN_TRIALS))
+        opposite = self._run(-frames[tried], limit, None if syndromes is None else syndromes[tried])
+        if opposite.converged.mean() <= 0.5:
+            return ()
+        return (
+            warned(
+                "No frame converged, but most would with the opposite sign. An LLR here is "
+                "ln P(0)/P(1), so it is positive for a 0: negate yours."
+            ),
+        )
+
+    @cached_property
+    def _sign_matters(self) -> bool:
+        """If all ones is a codeword, the opposite sign only gives the opposite word."""
+        return bool((self.matrix.row_degrees % 2).any())
+
+    def _run(self, frames: Floats, limit: int, syndromes: Bits | None) -> EngineOutput:
+        """`frames` is left as it is."""
         engine = self.engine
         if isinstance(engine, FloatingPointDecoder):
-            beliefs, counts = engine.decode(frames, limit)
-            are_odds = not engine.is_min_sum
-            return Decoded.of(beliefs, counts, are_odds=are_odds, undecided=engine.undecided)
-        if self.rule.kind != GALLAGER_B:
-            unused = Reception(flipped=0.0, erased=0.0)
-            return Decoded.of(*self._in_lanes(engine, frames, limit, unused))
+            with np.errstate(over="ignore"):  # what is too large is as good as certain
+                frames = np.array(frames, np.float32, order="C")
+        if frames.shape[1] == self.code.length:
+            frames = self.code.onto_columns(frames)
+        if isinstance(engine, FloatingPointDecoder):
+            decoded = engine.decode(frames, limit, syndromes)
+            return EngineOutput(
+                signs=decoded.signs,
+                iterations=decoded.iterations,
+                converged=decoded.converged,
+                posteriors=partial(engine.posteriors, decoded.beliefs),
+            )
+        if self.rule.kind == GALLAGER_B:
+            return self._by_reception(engine, frames, limit, syndromes)
+        return _in_lanes(engine, frames, limit, syndromes, margins=np.ones(1, np.int64))
+
+    def _by_reception(
+        self, engine: FixedPointDecoder, frames: Floats, limit: int, syndromes: Bits | None
+    ) -> EngineOutput:
+        """Frames with the same shares of errors have the same margins, and are decoded together."""
         frames_with: dict[Reception, list[int]] = {}
         for number, frame in enumerate(frames):
             frames_with.setdefault(self._reception(frame), []).append(number)
         posteriors = np.empty(frames.shape, np.int32)
-        counts = np.empty(len(frames), np.int64)
+        iterations = np.empty(len(frames), np.int64)
+        converged = np.empty(len(frames), bool)
         for reception, alike in frames_with.items():
-            decoded = self._in_lanes(engine, frames[alike], limit, reception)
-            posteriors[alike], counts[alike] = decoded
-        return Decoded.of(posteriors, counts)
+            their_syndromes = None if syndromes is None else syndromes[alike]
+            margins = self._margins(reception, limit)
+            output = _in_lanes(engine, frames[alike], limit, their_syndromes, margins)
+            posteriors[alike] = output.posteriors()
+            iterations[alike] = output.iterations
+            converged[alike] = output.converged
+        signs = np.sign(posteriors).astype(np.int8)
+        return EngineOutput(signs, iterations, converged, partial(np.asarray, posteriors))
 
     def _reception(self, frame: Floats) -> Reception:
         """To three digits, so that frames can share their margins."""
-        sizes = abs(frame[self._is_sent].astype(float))
-        unsent = frame[~self._is_sent]
+        is_sent = self.code.priors == Prior.CHANNEL
+        sizes = abs(frame[is_sent].astype(float))
+        unsent = frame[~is_sent]
         return Reception(
             flipped=_three_digits(np.where(sizes > 0, error_probability(sizes), 0).mean()),
             erased=_three_digits((sizes == 0).mean()),
             revealed=_three_digits(np.isinf(unsent).mean()) if len(unsent) else 0.0,
         )
 
-    def _in_lanes(
-        self, engine: FixedPointDecoder, frames: Floats, limit: int, reception: Reception
-    ) -> tuple[Integers, Integers]:
-        margins = self.margins(iterations=limit, **reception._asdict())
-        posteriors, iterations = engine.decode(engine.quantised(frames), limit, margins)
-        return by_frame(posteriors, len(frames)), iterations.ravel()[: len(frames)]
 
-    def _frames(self, llrs: ArrayLike) -> Floats:
-        width = self.matrix.shape[1]
-        frames = np.atleast_2d(llrs)
-        is_real = frames.dtype.kind in "biuf"
-        if frames.shape[1:] != (width,) or not is_real or np.isnan(frames.min(initial=0)):
-            raise InputError(f"a frame must be {width} log-likelihood ratios")
-        return frames
+def _in_lanes(
+    engine: FixedPointDecoder, frames: Floats, limit: int, syndromes: Bits | None, margins: Integers
+) -> EngineOutput:
+    decoded = engine.decode(engine.quantised(frames, syndromes), limit, margins)
+    count = len(frames)
+    return EngineOutput(
+        signs=signs_by_frame(decoded.posteriors, count),
+        iterations=decoded.iterations.ravel()[:count],
+        converged=decoded.converged.ravel()[:count],
+        posteriors=partial(by_frame, decoded.posteriors, count),
+    )
 
 
 def _three_digits(share: float) -> float:

@@ -1,15 +1,16 @@
 """Min-sum in fixed point and Gallager's decoders, on groups of 32 frames, one to a lane.
 
 Lanes are as narrow as the decoder's values allow, and the results do not depend on that. Frames lie
-as [group, column, lane].
+as [group, column, lane]. Any syndromes follow the columns, as −1 for a bit of 1.
 """
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ldpcstat._support.arrays import Floats, Integers, aligned_zeros
+from ldpcstat._support.arrays import Bits, Flags, Floats, Integers, aligned_zeros
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.kernels.integers import (
     if_equal,
@@ -60,6 +61,13 @@ class _FixedPointGraph(NamedTuple):
     """What the checks of a flooding decoder read, while their replies add up in `posteriors`."""
 
 
+class FixedPointFrames(NamedTuple):
+    posteriors: Integers
+    """As [group, column, lane]; the others are [group, lane]."""
+    iterations: Integers
+    converged: Flags
+
+
 class FixedPointDecoder:
     def __init__(self, matrix: ParityCheck, spec: DecoderSpec, is_layered: bool) -> None:
         self._spec = spec
@@ -90,36 +98,46 @@ class FixedPointDecoder:
             before=aligned_zeros(1 if is_layered else self.width, LANES, dtype=self.dtype),
         )
 
-    def quantised(self, llrs: Floats) -> Integers:
+    def quantised(self, llrs: Floats, syndromes: Bits | None = None) -> Integers:
         """The channel's values of these frames, as [group, column, lane]."""
         if self._spec.is_gallagers:
             llrs = np.sign(llrs)
-        groups = self._groups_for(len(llrs))
+        groups = self._groups_for(len(llrs), self.width)
         gain, limit = float(self._spec.gain), float(self._spec.channel_limit)
-        _quantise(np.ascontiguousarray(llrs, float), gain, limit, groups)
-        return groups
+        precision = np.float32 if llrs.dtype == np.float32 else np.float64
+        _quantise(np.ascontiguousarray(llrs, precision), gain, limit, groups)
+        if syndromes is None:
+            return groups
+        signs = self._groups_for(len(llrs), syndromes.shape[1])
+        _quantise(syndromes.astype(precision), -1.0, 1.0, signs)
+        return np.concatenate([groups, signs], axis=1)
 
-    def decode(self, inputs: Integers, limit: int, margins: Integers) -> tuple[Integers, Integers]:
-        """Posteriors, and iterations as [group, lane]. `margins` are decoder B's, by iteration."""
-        outputs = np.empty_like(inputs)
-        iterations = np.empty((len(inputs), LANES), np.int64)
+    def decode(self, inputs: Integers, limit: int, margins: Integers) -> FixedPointFrames:
+        """`margins` are decoder B's, by iteration."""
+        frames = FixedPointFrames(
+            posteriors=np.empty((len(inputs), self.width, LANES), self.dtype),
+            iterations=np.empty((len(inputs), LANES), np.int64),
+            converged=np.zeros((len(inputs), LANES), bool),
+        )
         may_postpone = len(inputs) > 1
-        _decode(self._graph, inputs, limit, margins, may_postpone, outputs, iterations)
-        groups, lanes = np.divmod(np.flatnonzero(iterations == _POSTPONED), LANES)
+        _decode(self._graph, inputs, limit, margins, may_postpone, frames)
+        groups, lanes = np.divmod(np.flatnonzero(frames.iterations == _POSTPONED), LANES)
         if len(groups):
-            slow_inputs = self._groups_for(len(groups))
+            slow_inputs = self._groups_for(len(groups), inputs.shape[1])
             slow_groups, slow_lanes = np.divmod(np.arange(len(groups)), LANES)
             _move(inputs, groups, lanes, slow_inputs, slow_groups, slow_lanes)
-            slow_outputs, slow_iterations = self.decode(slow_inputs, limit, margins)
-            _move(slow_outputs, slow_groups, slow_lanes, outputs, groups, lanes)
-            iterations[groups, lanes] = slow_iterations[slow_groups, slow_lanes]
+            slow = self.decode(slow_inputs, limit, margins)
+            _move(slow.posteriors, slow_groups, slow_lanes, frames.posteriors, groups, lanes)
+            frames.iterations[groups, lanes] = slow.iterations[slow_groups, slow_lanes]
+            frames.converged[groups, lanes] = slow.converged[slow_groups, slow_lanes]
         if self._is_clipped:
-            outputs.clip(-self._spec.posterior_limit, self._spec.posterior_limit, out=outputs)
-        return outputs, iterations
+            highest = self._spec.posterior_limit
+            frames.posteriors.clip(-highest, highest, out=frames.posteriors)
+        return frames
 
-    def _groups_for(self, frames: int) -> Integers:
+    def _groups_for(self, frames: int, width: int) -> Integers:
         """Filled with ones, so that a spare lane holds a frame that is decoded at once."""
-        return np.ones((math.ceil(frames / LANES), self.width, LANES), self.dtype)
+        return np.ones((math.ceil(frames / LANES), width, LANES), self.dtype)
 
 
 def _largest_value(spec: DecoderSpec, highest_degree: int, is_layered: bool) -> int:
@@ -142,6 +160,13 @@ def by_frame(groups: Integers, count: int) -> Integers:
     """From [group, column, lane] to a row for each of the first `count` frames."""
     frames = np.empty((count, groups.shape[1]), np.promote_types(groups.dtype, np.int16))
     _unpack(groups, frames)
+    return frames
+
+
+def signs_by_frame(groups: Integers, count: int) -> NDArray[np.int8]:
+    """The same for the signs alone."""
+    frames = np.empty((count, groups.shape[1]), np.int8)
+    _unpack(np.sign(groups).astype(np.int8, copy=False), frames)
     return frames
 
 
@@ -200,7 +225,14 @@ def _reply_size(smallest: Any, limit: Any, scale: int, offset: Any) -> Any:
 
 
 @inlined
-def _update_checks(graph: _FixedPointGraph, sums: Integers, is_layered: bool) -> None:
+def _syndrome(inputs: Integers, width: int, row: int, zero: Any) -> Any:
+    return load(inputs, (width + row) * LANES) if len(inputs) > width else zero
+
+
+@inlined
+def _update_checks(
+    graph: _FixedPointGraph, inputs: Integers, sums: Integers, is_layered: bool
+) -> None:
     """Min-sum at each check in turn, with the replies added to the posteriors.
 
     An edge's message is q = (its column's sum) − (its last reply). Its new reply has the product
@@ -214,7 +246,8 @@ def _update_checks(graph: _FixedPointGraph, sums: Integers, is_layered: bool) ->
     stop = 0
     for row in range(len(starts) - 1):
         first, stop = stop, starts[row + 1]
-        smallest, second_smallest, parity = high, high, zero
+        smallest = second_smallest = high
+        parity = _syndrome(inputs, len(posteriors), row, zero)
         for edge in range(first, stop):
             value = minus(load(sums, places[np.uint64(edge)]), load(replies, edge * LANES))
             if is_layered:
@@ -241,9 +274,9 @@ def _update_checks(graph: _FixedPointGraph, sums: Integers, is_layered: bool) ->
 def _iterate(graph: _FixedPointGraph, inputs: Integers, margin: int) -> None:
     """One iteration: posterior = the channel's value + Σ replies."""
     if graph.update == _LAYERED:
-        _update_checks(graph, graph.posteriors, True)
+        _update_checks(graph, inputs, graph.posteriors, True)
         return
-    for column in range(len(inputs)):
+    for column in range(len(graph.posteriors)):
         received = load(inputs, column * LANES)
         sums = load(graph.posteriors, column * LANES)
         if graph.update == _VOTING:
@@ -253,7 +286,7 @@ def _iterate(graph: _FixedPointGraph, inputs: Integers, margin: int) -> None:
             sums = plus(minus(sums, received), in_votes)
         store(graph.before, column * LANES, sums)
         store(graph.posteriors, column * LANES, received)
-    _update_checks(graph, graph.before, False)
+    _update_checks(graph, inputs, graph.before, False)
 
 
 @inlined
@@ -263,12 +296,13 @@ def _weighted(bits: Any, margin: int) -> Any:
 
 
 @helper
-def _unfinished(graph: _FixedPointGraph, busy: int) -> int:
+def _unfinished(graph: _FixedPointGraph, inputs: Integers, busy: int) -> int:
     """The busy lanes in which a check fails or a posterior is zero."""
     posteriors, places, starts = graph.posteriors, graph.places, graph.row_starts
     zero, lanes, stop = spread(graph.constants, _ZERO), 0, 0
     for row in range(len(starts) - 1):
-        first, stop, parity = stop, starts[row + 1], zero
+        first, stop = stop, starts[row + 1]
+        parity = _syndrome(inputs, len(posteriors), row, zero)
         for edge in range(first, stop):
             parity = xor(parity, load(posteriors, places[np.uint64(edge)]))
         lanes |= lanes_below(parity, zero) & busy
@@ -288,11 +322,11 @@ def _decode(
     limit: int,
     margins: Integers,
     may_postpone: bool,
-    outputs: Integers,
-    iterations: Integers,
+    frames: FixedPointFrames,
 ) -> None:
     """Iterate each group, and keep a frame's posteriors from the moment that its checks hold."""
     posteriors, zero = graph.posteriors, spread(graph.constants, _ZERO)
+    outputs, iterations, converged = frames
     for group in range(len(inputs)):
         received, results = inputs[group], outputs[group]
         for edge in range(len(graph.replies)):
@@ -305,13 +339,15 @@ def _decode(
         busy, busy_count = _ALL_LANES, LANES
         last_ending = 0
         for done in range(limit + 1):
-            ending = busy ^ _unfinished(graph, busy) if done < limit else busy
+            finished = busy ^ _unfinished(graph, received, busy)
+            ending = finished if done < limit else busy
             if ending:
                 for at in range(0, posteriors.size, LANES):
                     store(results, at, in_lanes(ending, load(posteriors, at), load(results, at)))
                 for lane in range(LANES):
                     if ending >> lane & 1:
                         iterations[group, lane] = done
+                        converged[group, lane] = finished >> lane & 1
                         busy_count -= 1
                 busy ^= ending
                 last_ending = done

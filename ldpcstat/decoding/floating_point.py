@@ -1,8 +1,8 @@
 """Sum-product and min-sum on 16 frames at once, in single precision.
 
-Sum-product needs no transcendental function here. A variable multiplies likelihood ratios and sends
-tanh(L/2); a check multiplies those and sends a likelihood ratio. Single precision caps a check's
-message at |L| = 16.6. Min-sum works on L itself. A lane takes the next frame as soon as it is done.
+Sum-product needs no transcendental function here. A bit's belief is its odds e^L, and a check's
+reply is tanh(L/2). Single precision caps a reply at |L| = 16.6. Min-sum works on L itself. A lane
+takes the next frame as soon as it is done.
 """
 
 from typing import Any, NamedTuple
@@ -10,12 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpcstat._support.arrays import Floats, Integers, aligned_zeros
+from ldpcstat._support.arrays import Bits, Flags, Floats, Integers, aligned_zeros
 from ldpcstat._support.kernels.jit import helper, inlined, long_kernel
+from ldpcstat._support.kernels.references import by_reference
 from ldpcstat._support.kernels.simd import FLOAT_LANES as LANES
 from ldpcstat._support.kernels.simd import (
     below,
     choose,
+    flipped_by,
+    if_same,
     larger,
     load,
     load_wide,
@@ -26,7 +29,6 @@ from ldpcstat._support.kernels.simd import (
     spread,
     store,
     widen,
-    with_sign,
 )
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.decoding.specification import MIN_SUM, DecoderSpec
@@ -38,56 +40,81 @@ _LARGEST_ODDS = 1e30
 _LARGEST_LLR = 69
 """The logarithm of the largest odds."""
 _LARGEST_SUM = 1e9
-_SUM_PRODUCT_SCALE = 0.0
-"""The kernels take a scale of 0 to mean sum-product."""
+_REPLIES_AT_ONCE = 5
+"""The odds of this many saturated replies, 2^±120, still fit single precision."""
+_NO_SYNDROMES = np.zeros((0, 0), np.uint8)
 
 
+@by_reference
 class _FloatingPointGraph(NamedTuple):
-    """Edges are numbered row by row."""
+    """Edges are numbered row by row. A mask has a bit for each lane."""
 
+    is_min_sum: bool
+    is_layered: bool
+    scale: float
+    offset: float
     row_starts: Integers
     edge_columns: Integers
     column_starts: Integers
     column_edges: Integers
-    messages: Singles
+    replies: Singles
     priors: Singles
     beliefs: Singles
     sums: Floats
-    """The posteriors of a layered decoder, which must not lose what it will take out again."""
+    """The beliefs of a layered decoder, which must not lose what it will take out again."""
+    incoming: Singles
+    """The messages to one check."""
     prefixes: Singles
-    """At each edge of one check, the combination of the messages before it."""
+    """At each edge of that check, the product of the messages before it."""
     negative: NDArray[np.uint16]
-    """For each column, a bit for each lane that decides on a 1; `positive` has those for a 0."""
+    """For each column, the mask of those that decide on a 1; `positive` has those for a 0."""
     positive: NDArray[np.uint16]
+    odd: NDArray[np.uint16]
+    """For each row, the mask of those whose syndrome is 1."""
     undecided: Singles
     """The lowest and the highest belief that decides nothing."""
+    lane_frames: Integers
+    """The frame that each lane holds."""
+
+
+class FloatingPointFrames(NamedTuple):
+    """A row for each frame."""
+
+    beliefs: Singles
+    """L in min-sum and e^L in sum-product: the channel's, and then the posteriors if wanted."""
+    signs: NDArray[np.int8]
+    iterations: Integers
+    converged: Flags
 
 
 class FloatingPointDecoder:
     def __init__(self, matrix: ParityCheck, spec: DecoderSpec, is_layered: bool) -> None:
         self._spec = spec
-        self._is_layered = is_layered
         self.is_min_sum = spec.kind == MIN_SUM
         row_starts, columns = matrix.adjacency()
-        width = matrix.shape[1]
+        height, width = matrix.shape
+        widest_row = matrix.row_degrees.max()
         self._graph = _FloatingPointGraph(
-            row_starts=row_starts,
-            edge_columns=columns.astype(np.int32),
-            column_starts=np.append(0, matrix.column_degrees.cumsum()),
-            column_edges=columns.argsort(kind="stable").astype(np.int32),
-            messages=aligned_zeros(len(columns), LANES, dtype=np.float32),
-            priors=aligned_zeros(width, LANES, dtype=np.float32),
+            is_min_sum=self.is_min_sum,
+            is_layered=is_layered,
+            scale=float(spec.scale),
+            offset=float(spec.offset),
+            row_starts=row_starts.astype(np.uint32),
+            edge_columns=columns.astype(np.uint32),
+            column_starts=np.append(0, matrix.column_degrees.cumsum()).astype(np.uint32),
+            column_edges=columns.argsort(kind="stable").astype(np.uint32),
+            replies=aligned_zeros(len(columns), LANES, dtype=np.float32),
+            priors=aligned_zeros(1 if is_layered else width, LANES, dtype=np.float32),
             beliefs=aligned_zeros(width, LANES, dtype=np.float32),
             sums=aligned_zeros(width if is_layered else 1, LANES),
-            prefixes=aligned_zeros(matrix.row_degrees.max(), LANES, dtype=np.float32),
+            incoming=aligned_zeros(widest_row, LANES, dtype=np.float32),
+            prefixes=aligned_zeros(widest_row, LANES, dtype=np.float32),
             negative=np.zeros(width, np.uint16),
             positive=np.zeros(width, np.uint16),
+            odd=np.zeros(height, np.uint16),
             undecided=np.full(2, 0 if self.is_min_sum else 1, np.float32),
+            lane_frames=np.zeros(LANES, np.int64),
         )
-
-    @property
-    def undecided(self) -> Singles:
-        return self._graph.undecided
 
     def allow_for_rounding(self, size: float) -> None:
         """Let sum-product leave a bit undecided if its |L| is below this.
@@ -97,20 +124,34 @@ class FloatingPointDecoder:
         if not self.is_min_sum:
             self._graph.undecided[:] = np.exp([-size, size])
 
-    def decode(self, llrs: Floats, limit: int) -> tuple[Singles, Integers]:
-        """The posteriors, as L in min-sum and as e^L in sum-product; and the iterations."""
-        frames = np.array(llrs, np.float32, order="C")
+    def decode(
+        self,
+        llrs: Singles,
+        limit: int,
+        syndromes: Bits | None = None,
+        wants_posteriors: bool = True,
+    ) -> FloatingPointFrames:
+        """`llrs` is C-contiguous, and is overwritten: it becomes the result's `beliefs`."""
         if self.is_min_sum:
-            frames *= np.float32(self._spec.gain)
-            frames.clip(-_LARGEST_SUM, _LARGEST_SUM, out=frames)
+            if self._spec.gain != 1:
+                llrs *= np.float32(self._spec.gain)
+            llrs.clip(-_LARGEST_SUM, _LARGEST_SUM, out=llrs)
         else:
-            np.exp(frames.clip(-_LARGEST_LLR, _LARGEST_LLR, out=frames), out=frames)
-        scale = float(self._spec.scale) if self.is_min_sum else _SUM_PRODUCT_SCALE
-        offset = float(self._spec.offset)
-        iterations = np.zeros(len(frames), np.int64)
-        lanes = np.empty(LANES, np.int64)
-        _decode(self._graph, frames, scale, offset, self._is_layered, limit, lanes, iterations)
-        return frames, iterations
+            np.exp(llrs.clip(-_LARGEST_LLR, _LARGEST_LLR, out=llrs), out=llrs)
+        frames = FloatingPointFrames(
+            beliefs=llrs,
+            signs=np.empty(llrs.shape, np.int8),
+            iterations=np.zeros(len(llrs), np.int64),
+            converged=np.zeros(len(llrs), bool),
+        )
+        self._graph.odd[:] = 0
+        syndromes = _NO_SYNDROMES if syndromes is None else syndromes
+        _decode(self._graph, frames, syndromes, limit, wants_posteriors)
+        return frames
+
+    def posteriors(self, beliefs: Singles) -> Singles:
+        """As log-likelihood ratios."""
+        return beliefs if self.is_min_sum else np.log(beliefs)
 
 
 @inlined
@@ -124,190 +165,271 @@ def _clipped(vector: Any, low: Any, high: Any) -> Any:
 
 
 @inlined
-def _decide(
-    graph: _FloatingPointGraph, column: int, belief: Any, lowest: Any, highest: Any
-) -> None:
-    store(graph.beliefs, column * LANES, belief)
-    graph.negative[column], graph.positive[column] = below(belief, lowest), below(highest, belief)
-
-
-@inlined
 def _wide_range() -> tuple[Any, Any]:
-    """1e±240: room for many saturated messages that disagree."""
+    """1e±240: room for many saturated replies that disagree."""
     low, high = widen(_constant(1 / _LARGEST_ODDS)), widen(_constant(_LARGEST_ODDS))
     for _ in range(3):
         low, high = low * low, high * high
     return low, high
 
 
-@helper
-def _update_variables(graph: _FloatingPointGraph, fresh: int, is_min_sum: bool) -> None:
-    """L = prior + Σ replies, and each edge sends L − its own reply.
+@inlined
+def _within_range(odds: Any) -> Any:
+    return _clipped(odds, _constant(1 / _LARGEST_ODDS), _constant(_LARGEST_ODDS))
 
-    In sum-product, with the belief b = e^L and the reply r as odds, that is (b − r)/(b + r) as a
-    tanh. The lanes in the mask `fresh` hold new frames, which have had no replies.
+
+@inlined
+def _last_reply(replies: Singles, edge: int, fresh: int) -> Any:
+    """The lanes in the mask `fresh` hold new frames, which have had no replies."""
+    return choose(fresh, _constant(0.0), load(replies, edge * LANES))
+
+
+@inlined
+def _signed_by_syndrome(odd: int, size: float) -> Any:
+    if odd:
+        return choose(odd, _constant(-size), _constant(size))
+    return _constant(size)
+
+
+@inlined
+def _sum_product_checks(graph: _FloatingPointGraph, fresh: int, is_layered: bool) -> None:
+    """Each edge's reply t is the product of the other edges' q, by a pass forwards and one back.
+
+    q is tanh(L/2) of the bit's odds b without its last reply, whose odds are (1 + t)/(1 − t). A
+    layered decoder at once puts the new reply into b, in place of the last.
     """
-    messages, edges = graph.messages, graph.column_edges
-    neutral = _constant(0.0 if is_min_sum else 1.0)
-    low, high = _constant(1 / _LARGEST_ODDS), _constant(_LARGEST_ODDS)
-    wide_low, wide_high = _wide_range()
+    replies, beliefs, sums, columns = graph.replies, graph.beliefs, graph.sums, graph.edge_columns
+    incoming, prefixes, starts, odd = graph.incoming, graph.prefixes, graph.row_starts, graph.odd
+    one = _constant(1.0)
+    low, high = _wide_range()
+    stop = 0
+    for row in range(len(odd)):
+        first, stop = stop, starts[row + 1]
+        product = _signed_by_syndrome(odd[row], _ALMOST_ONE)
+        for edge in range(first, stop):
+            place = columns[np.uint64(edge)] * LANES
+            if is_layered:
+                odds = _within_range(narrow(load_wide(sums, place)))
+            else:
+                odds = load(beliefs, place)
+            last = _last_reply(replies, edge, fresh)
+            for_zero, for_one = odds * (one - last), one + last
+            message = (for_zero - for_one) / (for_zero + for_one)
+            store(incoming, (edge - first) * LANES, message)
+            store(prefixes, (edge - first) * LANES, product)
+            product = product * message
+        product = one
+        for edge in range(stop - 1, first - 1, -1):
+            reply = load(prefixes, (edge - first) * LANES) * product
+            product = product * load(incoming, (edge - first) * LANES)
+            if is_layered:
+                last, place = _last_reply(replies, edge, fresh), columns[np.uint64(edge)] * LANES
+                change = ((one + reply) * (one - last)) / ((one - reply) * (one + last))
+                store(sums, place, _clipped(load_wide(sums, place) * widen(change), low, high))
+            store(replies, edge * LANES, reply)
+
+
+@inlined
+def _min_sum_checks(graph: _FloatingPointGraph, fresh: int, is_layered: bool) -> None:
+    """Each edge's reply has the other edges' signs, and scale × their smallest size − offset.
+
+    An edge's message is its bit's belief less its last reply. A layered decoder at once adds the
+    new reply in place of that.
+    """
+    replies, beliefs, sums, columns = graph.replies, graph.beliefs, graph.sums, graph.edge_columns
+    incoming, starts, odd = graph.incoming, graph.row_starts, graph.odd
+    zero, scale, offset = _constant(0.0), _constant(graph.scale), _constant(graph.offset)
+    stop = 0
+    for row in range(len(odd)):
+        first, stop = stop, starts[row + 1]
+        smallest = second_smallest = _constant(_LARGEST_SUM)
+        sign = _signed_by_syndrome(odd[row], 1.0)
+        for edge in range(first, stop):
+            last, place = _last_reply(replies, edge, fresh), columns[np.uint64(edge)] * LANES
+            if is_layered:
+                rest = load_wide(sums, place) - widen(last)
+                store(sums, place, rest)
+                message = narrow(rest)
+            else:
+                message = load(beliefs, place) - last
+            store(incoming, (edge - first) * LANES, message)
+            size = magnitude(message)
+            sign = flipped_by(sign, message)
+            second_smallest = smaller(second_smallest, larger(smallest, size))
+            smallest = smaller(smallest, size)
+        to_others = sign * larger(smallest * scale - offset, zero)
+        to_smallest = sign * larger(second_smallest * scale - offset, zero)
+        for edge in range(first, stop):
+            message = load(incoming, (edge - first) * LANES)
+            reply = if_same(magnitude(message), smallest, to_smallest, to_others)
+            reply = flipped_by(reply, message)
+            store(replies, edge * LANES, reply)
+            if is_layered:
+                place = columns[np.uint64(edge)] * LANES
+                store(sums, place, load_wide(sums, place) + widen(reply))
+
+
+@inlined
+def _odds_of_replies(replies: Singles, edges: Integers, first: int, stop: int) -> Any:
+    """Π (1 + t)/(1 − t)"""
+    one = for_zero = for_one = _constant(1.0)
+    for i in range(first, stop):
+        reply = load(replies, edges[np.uint64(i)] * LANES)
+        for_zero, for_one = for_zero * (one + reply), for_one * (one - reply)
+    return for_zero / for_one
+
+
+@inlined
+def _update_variables(graph: _FloatingPointGraph, is_min_sum: bool) -> None:
+    """L = prior + Σ replies, which in sum-product is a product of odds. Then decide each bit."""
+    replies, edges, starts = graph.replies, graph.column_edges, graph.column_starts
+    priors, beliefs, negative, positive = (
+        graph.priors,
+        graph.beliefs,
+        graph.negative,
+        graph.positive,
+    )
     lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
-    for column in range(len(graph.negative)):
-        first, stop = graph.column_starts[column], graph.column_starts[column + 1]
-        belief = load(graph.priors, column * LANES)
+    low, high = _wide_range()
+    stop = 0
+    for column in range(len(negative)):
+        first, stop = stop, starts[column + 1]
+        belief = load(priors, column * LANES)
         if is_min_sum:
             for i in range(first, stop):
-                belief = belief + choose(fresh, neutral, load(messages, edges[i] * LANES))
+                belief = belief + load(replies, edges[np.uint64(i)] * LANES)
+        elif stop - first <= _REPLIES_AT_ONCE:
+            belief = _within_range(belief * _odds_of_replies(replies, edges, first, stop))
         else:
             product = widen(belief)
-            for i in range(first, stop):
-                incoming = choose(fresh, neutral, load(messages, edges[i] * LANES))
-                product = _clipped(product * widen(incoming), wide_low, wide_high)
-            belief = _clipped(narrow(product), low, high)
-        _decide(graph, column, belief, lowest, highest)
-        for i in range(first, stop):
-            incoming = choose(fresh, neutral, load(messages, edges[i] * LANES))
-            outgoing = belief - incoming
-            if not is_min_sum:
-                outgoing = outgoing / (belief + incoming)
-            store(messages, edges[i] * LANES, outgoing)
-
-
-@inlined
-def _at_check(first: Any, second: Any, is_min_sum: bool) -> Any:
-    """sign(a b) min(|a|, |b|) in min-sum; the product of the two tanh in sum-product."""
-    product = first * second
-    if is_min_sum:
-        return with_sign(smaller(magnitude(first), magnitude(second)), product)
-    return product
-
-
-@inlined
-def _update_check(
-    graph: _FloatingPointGraph, row: int, scale: float, offset: float, is_min_sum: bool
-) -> None:
-    """Each edge gets the combination t of the other edges, by a pass forwards and one back.
-
-    Sum-product replies with the odds (1 + t)/(1 − t), and min-sum with scale × t, less the offset.
-    """
-    messages, one, factor = graph.messages, _constant(1.0), _constant(scale)
-    first, stop = graph.row_starts[row], graph.row_starts[row + 1]
-    running = certain = _constant(_LARGEST_SUM if is_min_sum else _ALMOST_ONE)
-    for edge in range(first, stop):
-        store(graph.prefixes, (edge - first) * LANES, running)
-        running = _at_check(running, load(messages, edge * LANES), is_min_sum)
-    running = certain if is_min_sum else one
-    for edge in range(stop - 1, first - 1, -1):
-        reply = _at_check(load(graph.prefixes, (edge - first) * LANES), running, is_min_sum)
-        running = _at_check(running, load(messages, edge * LANES), is_min_sum)
-        reply = reply * factor if is_min_sum else (one + reply) / (one - reply)
-        if offset:
-            reply = reply - _clipped(reply, _constant(-offset), _constant(offset))
-        store(messages, edge * LANES, reply)
+            for start in range(first, stop, _REPLIES_AT_ONCE):
+                odds = _odds_of_replies(replies, edges, start, min(start + _REPLIES_AT_ONCE, stop))
+                product = _clipped(product * widen(odds), low, high)
+            belief = _within_range(narrow(product))
+        store(beliefs, column * LANES, belief)
+        negative[column], positive[column] = below(belief, lowest), below(highest, belief)
 
 
 @helper
-def _update_checks(graph: _FloatingPointGraph, scale: float, offset: float) -> None:
-    for row in range(len(graph.row_starts) - 1):
-        if not scale:
-            _update_check(graph, row, 0.0, 0.0, False)
-        elif offset:
-            _update_check(graph, row, scale, offset, True)
-        else:
-            _update_check(graph, row, scale, 0.0, True)
-
-
-@helper
-def _read_sums(graph: _FloatingPointGraph, fresh: int, is_min_sum: bool) -> None:
-    """Decide each bit from its posterior in a layered decoder; a fresh lane's is its prior."""
+def _read_sums(graph: _FloatingPointGraph) -> None:
+    """Decide each bit of a layered decoder."""
+    sums, beliefs, negative, positive = graph.sums, graph.beliefs, graph.negative, graph.positive
     lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
     high = _constant(_LARGEST_ODDS)
-    low = _constant(-_LARGEST_ODDS if is_min_sum else 1 / _LARGEST_ODDS)
-    for column in range(len(graph.negative)):
-        prior = widen(load(graph.priors, column * LANES))
-        belief = choose(fresh, prior, load_wide(graph.sums, column * LANES))
-        store(graph.sums, column * LANES, belief)
-        _decide(graph, column, _clipped(narrow(belief), low, high), lowest, highest)
+    low = _constant(-_LARGEST_ODDS if graph.is_min_sum else 1 / _LARGEST_ODDS)
+    for column in range(len(negative)):
+        belief = _clipped(narrow(load_wide(sums, column * LANES)), low, high)
+        store(beliefs, column * LANES, belief)
+        negative[column], positive[column] = below(belief, lowest), below(highest, belief)
 
 
 @helper
-def _update_layers(graph: _FloatingPointGraph, fresh: int, scale: float, offset: float) -> None:
-    """Check by check: take its old replies out of the posteriors, and put its new ones in."""
-    messages, sums = graph.messages, graph.sums
-    is_min_sum = scale > 0
-    one, neutral = _constant(1.0), _constant(0.0 if is_min_sum else 1.0)
-    low, high = _wide_range()
-    for row in range(len(graph.row_starts) - 1):
-        for edge in range(graph.row_starts[row], graph.row_starts[row + 1]):
-            place = graph.edge_columns[edge] * LANES
-            belief = load_wide(sums, place)
-            reply = widen(choose(fresh, neutral, load(messages, edge * LANES)))
-            rest = belief - reply if is_min_sum else belief / reply
-            store(sums, place, rest)
-            value = smaller(narrow(rest), _constant(_LARGEST_ODDS))
-            store(messages, edge * LANES, value if is_min_sum else (value - one) / (value + one))
-        _update_check(graph, row, scale, offset, is_min_sum)
-        for edge in range(graph.row_starts[row], graph.row_starts[row + 1]):
-            place = graph.edge_columns[edge] * LANES
-            rest, wide = load_wide(sums, place), widen(load(messages, edge * LANES))
-            store(sums, place, rest + wide if is_min_sum else _clipped(rest * wide, low, high))
+def _iterate(graph: _FloatingPointGraph, fresh: int) -> None:
+    """Each call is compiled with its own constants, so that its loops need not ask."""
+    if graph.is_layered:
+        if graph.is_min_sum:
+            _min_sum_checks(graph, fresh, True)
+        else:
+            _sum_product_checks(graph, fresh, True)
+        _read_sums(graph)
+    elif graph.is_min_sum:
+        _min_sum_checks(graph, fresh, False)
+        _update_variables(graph, True)
+    else:
+        _sum_product_checks(graph, fresh, False)
+        _update_variables(graph, False)
 
 
 @helper
-def _unfinished(graph: _FloatingPointGraph, busy: int) -> int:
-    """The busy lanes in which a check fails or a bit is undecided."""
-    lanes = 0
-    for row in range(len(graph.row_starts) - 1):
-        parity = 0
-        for edge in range(graph.row_starts[row], graph.row_starts[row + 1]):
-            parity ^= int(graph.negative[graph.edge_columns[edge]])
-        lanes |= parity & busy
-        if lanes == busy:
-            return lanes
-    for column in range(len(graph.negative)):
-        lanes |= busy & ~int(graph.negative[column] | graph.positive[column])
-    return lanes
+def _unfinished(graph: _FloatingPointGraph, lanes: int) -> int:
+    """Those of these lanes in which a check fails or a bit is undecided."""
+    starts, columns, odd = graph.row_starts, graph.edge_columns, graph.odd
+    negative, positive = graph.negative, graph.positive
+    unfinished = stop = 0
+    for row in range(len(odd)):
+        first, stop, parity = stop, starts[row + 1], np.int64(odd[row])
+        edge = first
+        while edge < stop:  # a counted loop would be vectorised, and rows are too short for that
+            parity ^= negative[columns[np.uint64(edge)]]
+            edge += 1
+        unfinished |= parity & lanes
+        if unfinished == lanes:
+            return int(unfinished)
+    decided = np.uint16(lanes)
+    for column in range(len(negative)):
+        decided = np.uint16(decided & (negative[column] | positive[column]))
+    return int(unfinished | lanes & ~np.int64(decided))
+
+
+@helper
+def _take(graph: _FloatingPointGraph, lane: int, frame: Singles) -> None:
+    """Put a frame's channel values into a lane, and decide each bit from them."""
+    beliefs, negative, positive = graph.beliefs, graph.negative, graph.positive
+    priors, sums = graph.priors, graph.sums
+    if graph.is_layered:
+        for column in range(len(frame)):
+            beliefs[column, lane] = sums[column, lane] = frame[column]
+    else:
+        for column in range(len(frame)):
+            beliefs[column, lane] = priors[column, lane] = frame[column]
+    own = np.uint16(1 << lane)
+    lowest, highest = graph.undecided[0], graph.undecided[1]
+    for column in range(len(frame)):
+        negative[column] = negative[column] & ~own | own * (frame[column] < lowest)
+        positive[column] = positive[column] & ~own | own * (frame[column] > highest)
+
+
+@helper
+def _take_syndrome(odd: NDArray[np.uint16], lane: int, syndrome: Bits) -> None:
+    own = np.uint16(1 << lane)
+    for row in range(len(odd)):
+        odd[row] = odd[row] & ~own | own * syndrome[row]
+
+
+@helper
+def _read_signs(graph: _FloatingPointGraph, lane: int, signs: NDArray[np.int8]) -> None:
+    negative, positive, own = graph.negative, graph.positive, np.uint16(1 << lane)
+    for column in range(len(signs)):
+        signs[column] = np.int8(positive[column] & own != 0) - np.int8(negative[column] & own != 0)
+
+
+@helper
+def _read_beliefs(beliefs: Singles, lane: int, frame: Singles) -> None:
+    for column in range(len(frame)):
+        frame[column] = beliefs[column, lane]
 
 
 @long_kernel
 def _decode(
     graph: _FloatingPointGraph,
-    frames: Singles,
-    scale: float,
-    offset: float,
-    is_layered: bool,
+    frames: FloatingPointFrames,
+    syndromes: Bits,
     limit: int,
-    lane_frames: Integers,
-    iterations: Integers,
+    wants_posteriors: bool,
 ) -> None:
-    """Iterate until each frame's checks hold. Its posteriors then take its place in `frames`."""
-    busy, waiting = 0, 0
-    while busy or waiting < len(frames):
-        fresh = 0
+    """Iterate each frame until its checks hold, or up to the limit."""
+    busy = fresh = unchecked = waiting = 0
+    while busy or waiting < len(frames.beliefs):
         for lane in range(LANES):
-            if not busy >> lane & 1 and waiting < len(frames):
-                for column in range(frames.shape[1]):
-                    graph.priors[column, lane] = frames[waiting, column]
-                lane_frames[lane] = waiting
+            if not busy >> lane & 1 and waiting < len(frames.beliefs):
+                _take(graph, lane, frames.beliefs[waiting])
+                if len(syndromes):
+                    _take_syndrome(graph.odd, lane, syndromes[waiting])
+                graph.lane_frames[lane] = waiting
                 waiting += 1
-                fresh |= 1 << lane
-        idle = ~busy
-        if is_layered:
-            _read_sums(graph, idle, scale > 0)
-        else:
-            _update_variables(graph, idle, scale > 0)
-        busy |= fresh
-        unfinished = _unfinished(graph, busy)
+                busy, fresh, unchecked = busy | 1 << lane, fresh | 1 << lane, unchecked | 1 << lane
+        if not unchecked:
+            _iterate(graph, fresh)
+            for lane in range(LANES):
+                frames.iterations[graph.lane_frames[lane]] += busy >> lane & 1
+            fresh, unchecked = 0, busy
+        unfinished = _unfinished(graph, unchecked)
         for lane in range(LANES):
-            if busy >> lane & 1:
-                frame = lane_frames[lane]
-                if unfinished >> lane & 1 and iterations[frame] < limit:
-                    iterations[frame] += 1
-                    continue
-                for column in range(frames.shape[1]):
-                    frames[frame, column] = graph.beliefs[column, lane]
+            frame, has_converged = graph.lane_frames[lane], not unfinished >> lane & 1
+            if unchecked >> lane & 1 and (has_converged or frames.iterations[frame] == limit):
+                frames.converged[frame] = has_converged
+                _read_signs(graph, lane, frames.signs[frame])
+                if wants_posteriors:
+                    _read_beliefs(graph.beliefs, lane, frames.beliefs[frame])
                 busy ^= 1 << lane
-        if busy and is_layered:
-            _update_layers(graph, idle, scale, offset)
-        elif busy:
-            _update_checks(graph, scale, offset)
+        unchecked = 0

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpcstat._support import progress
-from ldpcstat._support.arrays import Floats, Integers
-from ldpcstat._support.random import NOISE, stream
+from ldpcstat._support.arrays import Integers
+from ldpcstat._support.random import NOISE, WORDS, stream
 from ldpcstat._support.threads import in_order
 from ldpcstat.channels import Channel
 from ldpcstat.channels.base import Atoms
@@ -27,6 +27,7 @@ from ldpcstat.decoding.floating_point import FloatingPointDecoder
 from ldpcstat.decoding.gallager_b import Reception
 from ldpcstat.decoding.specification import MIN_SUM, DecoderSpec, level_chances
 from ldpcstat.simulation.counts import GROUP, Counts
+from ldpcstat.simulation.noise import FrameNoise, Singles
 from ldpcstat.simulation.quantised_noise import LevelSampler, half_errors
 
 _BATCH_VALUES = 4_000_000
@@ -86,6 +87,14 @@ def _size_of_a_tie(code: FiniteCode, channel: Atoms) -> float:
     return min(_SINGLE_ROUNDING * math.exp(min(sizes[is_atom].max(), 20)), _LARGEST_TIE)
 
 
+def _half_errors_of_signs(signs: Integers, columns: Integers) -> Integers:
+    """Most frames have no error at all, and those are quickly seen."""
+    errors = np.zeros(len(signs), np.int64)
+    failed = np.flatnonzero(signs.min(axis=1) < 1)
+    errors[failed] = len(columns) - signs[failed][:, columns].sum(axis=1, dtype=np.int64)
+    return errors
+
+
 class FrameLoop:
     """One matrix, decoder and channel. Frame i is the same whichever frames are run with it."""
 
@@ -108,7 +117,9 @@ class FrameLoop:
         self.code = code
         self._spec, self._schedule = spec, schedule
         self._tie = _size_of_a_tie(code, Atoms(sizes, weights))
-        self._channel, self.noise, self._seed = channel, noise, seed
+        self.noise = noise
+        self._frame_noise = FrameNoise(channel, noise, seed)
+        self._sent = code.sent_columns
         hidden = np.flatnonzero(code.priors != Prior.CHANNEL)
         count = min(math.ceil(reveal * len(hidden)), max(len(hidden) - 1, 0))
         self._revealed = stream(seed, NOISE).choice(hidden, count, replace=False)
@@ -128,8 +139,6 @@ class FrameLoop:
             if not (channel.tail_error or code.bias):
                 chances = level_chances(channel.tails(noise, spec.boundaries))
                 self._sampler = LevelSampler(chances, engine.dtype)
-                self._key = int(self._stream().integers(2**63))
-                self._sent = np.flatnonzero(code.priors == Prior.CHANNEL)
 
     @property
     def _decoder(self) -> Decoder:
@@ -204,17 +213,14 @@ class FrameLoop:
         if isinstance(engine, FixedPointDecoder):
             return self._decode_in_lanes(engine, frames, limit, wants_vectors)
         llrs = self._llrs(frames)
-        decoded = self._decoder.decode(llrs, limit)
-        signs = decoded.signs
-        if self.counted_bits < signs.shape[1]:
-            signs = signs[:, self._judged]
+        inputs = llrs.copy() if wants_vectors else None
+        decoded = engine.decode(llrs, limit, wants_posteriors=wants_vectors)
         return DecodedFrames(
-            half_errors=self.counted_bits - signs.sum(axis=1, dtype=np.int64),
+            half_errors=_half_errors_of_signs(decoded.signs, self._judged),
             iterations=decoded.iterations,
-            message_half_errors=self.message_bits
-            - decoded.signs[:, self._message].sum(axis=1, dtype=np.int64),
-            inputs=llrs if wants_vectors else None,
-            posteriors=decoded.posteriors if wants_vectors else None,
+            message_half_errors=_half_errors_of_signs(decoded.signs, self._message),
+            inputs=inputs,
+            posteriors=engine.posteriors(decoded.beliefs) if wants_vectors else None,
         )
 
     def _decode_in_lanes(
@@ -224,7 +230,7 @@ class FrameLoop:
         groups = range(frames.start // LANES, math.ceil(frames.stop / LANES))
         inputs = self._levels(engine, groups)
         margins = self._decoder.margins(iterations=limit, **self._reception._asdict())
-        posteriors, iterations = engine.decode(inputs, limit, margins)
+        posteriors, iterations, _ = engine.decode(inputs, limit, margins)
         first = frames.start % LANES
         wanted = slice(first, first + len(frames))
         return DecodedFrames(
@@ -239,29 +245,21 @@ class FrameLoop:
         if not self._sampler:
             return engine.quantised(self._llrs(range(groups.start * LANES, groups.stop * LANES)))
         inputs: Integers = np.zeros((len(groups), engine.width, LANES), engine.dtype)
-        self._sampler.fill(inputs, self._sent, self._key, groups.start)
+        self._sampler.fill(inputs, self._sent, self._frame_noise.key, groups.start)
         inputs[:, self._revealed] = self._spec.channel_limit
         return inputs
 
-    def _stream(self, *group: int) -> np.random.Generator:
-        return stream(self._seed, NOISE, int(np.float64(self.noise).view(np.uint64)), *group)
-
-    def _llrs(self, frames: range) -> Floats:
-        groups = range(frames.start // GROUP, math.ceil(frames.stop / GROUP))
-        llrs = np.concatenate([self._received(self._stream(group)) for group in groups])
-        return llrs[frames.start % GROUP :][: len(frames)]
-
-    def _received(self, generator: np.random.Generator) -> Floats:
-        code = self.code
-        received = self._channel.sample(self.noise, GROUP * code.length, generator).reshape(
-            GROUP, -1
-        )
-        if received.shape[1] == len(code.priors):
-            return received.astype(np.float32)
-        llrs = np.zeros((GROUP, len(code.priors)), np.float32)
-        llrs[:, code.priors == Prior.CHANNEL] = received
-        biased = code.priors == Prior.BIAS
-        unlikely = generator.random((GROUP, biased.sum())) < (1 - math.tanh(code.bias)) / 2
-        llrs[:, biased] = np.where(unlikely, -2 * code.bias, 2 * code.bias)
+    def _llrs(self, frames: range) -> Singles:
+        llrs = self.code.onto_columns(self._frame_noise.llrs(frames, self.code.length))
+        if self.code.bias:
+            llrs[:, self.code.priors == Prior.BIAS] *= self._signs_of_biased_bits(frames)
         llrs[:, self._revealed] = math.inf
         return llrs
+
+    def _signs_of_biased_bits(self, frames: range) -> Integers:
+        """A bias points away from the all-zero word wherever the message has its rarer value."""
+        groups = range(frames.start // GROUP, math.ceil(frames.stop / GROUP))
+        shape = GROUP, int((self.code.priors == Prior.BIAS).sum())
+        draws = [self._frame_noise.stream(group, WORDS).random(shape) for group in groups]
+        is_rare = np.concatenate(draws) < (1 - math.tanh(self.code.bias)) / 2
+        return np.where(is_rare, -1, 1)[frames.start % GROUP :][: len(frames)]

@@ -130,8 +130,24 @@ def magnitude(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def with_sign(_: Any, vector: Any, sign: Any) -> Any:
-    return llvm_call("copysign", vector, 2)
+def flipped_by(_: Any, floats: Any, sign: Any) -> Any:
+    """Negated where `sign` has its sign bit set."""
+    whole = ir.VectorType(_INDEX, FLOAT_LANES)
+
+    def build(builder: Any, x: Any, s: Any) -> Any:
+        sign_bits = builder.and_(
+            builder.bitcast(s, whole), ir.Constant(whole, [-(2**31)] * FLOAT_LANES)
+        )
+        return builder.bitcast(builder.xor(builder.bitcast(x, whole), sign_bits), x.type)
+
+    return emit(floats, [floats] * 2, build)
+
+
+@intrinsic
+def if_same(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
+    return emit(
+        first, [first] * 4, lambda b, p, q, x, y: b.select(b.fcmp_ordered("==", p, q), x, y)
+    )
 
 
 @intrinsic
