@@ -28,6 +28,7 @@ from ldpcstat._support.kernels.jit import helper, inlined, long_kernel
 from ldpcstat._support.kernels.references import by_reference
 from ldpcstat._support.kernels.simd import INTEGER_LANES as LANES
 from ldpcstat._support.kernels.simd import load, spread, store
+from ldpcstat._support.kernels.transpose import transposed
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.decoding.specification import DECISION_MARGIN, GALLAGER_A, SCALE_STEPS, DecoderSpec
 
@@ -36,8 +37,8 @@ _ALMOST_HALF = math.nextafter(0.5, 0)
 """Added before truncating, it rounds halves away from zero and nothing smaller."""
 _POSTPONED = -1
 """In place of the iterations of a frame that is to be decoded again, among its like."""
-_STRETCH = 256
-"""Columns at a time, so that they stay in the cache for all lanes."""
+_SPARE = 1
+"""It fills a spare lane, which then holds a frame that is decoded at once."""
 _SCALE_BITS = SCALE_STEPS.bit_length() - 1
 _ZERO, _ONE, _MESSAGE, _OFFSET, _HIGH, _LOW = range(6)
 _FLOODING, _LAYERED, _VOTING = range(3)
@@ -102,15 +103,16 @@ class FixedPointDecoder:
         """The channel's values of these frames, as [group, column, lane]."""
         if self._spec.is_gallagers:
             llrs = np.sign(llrs)
-        groups = self._groups_for(len(llrs), self.width)
+        checks = 0 if syndromes is None else syndromes.shape[1]
+        groups = math.ceil(len(llrs) / LANES)
+        levels: Integers = np.empty((groups * LANES, self.width + checks), self.dtype)
         gain, limit = float(self._spec.gain), float(self._spec.channel_limit)
         precision = np.float32 if llrs.dtype == np.float32 else np.float64
-        _quantise(np.ascontiguousarray(llrs, precision), gain, limit, groups)
-        if syndromes is None:
-            return groups
-        signs = self._groups_for(len(llrs), syndromes.shape[1])
-        _quantise(syndromes.astype(precision), -1.0, 1.0, signs)
-        return np.concatenate([groups, signs], axis=1)
+        _quantise(np.ascontiguousarray(llrs, precision), gain, limit, levels)
+        if syndromes is not None:
+            levels[: len(llrs), self.width :] = -syndromes.view(np.int8)
+        levels[len(llrs) :] = _SPARE
+        return transposed(levels.reshape(groups, LANES, self.width + checks))
 
     def decode(self, inputs: Integers, limit: int, margins: Integers) -> FixedPointFrames:
         """`margins` are decoder B's, by iteration."""
@@ -123,7 +125,7 @@ class FixedPointDecoder:
         _decode(self._graph, inputs, limit, margins, may_postpone, frames)
         groups, lanes = np.divmod(np.flatnonzero(frames.iterations == _POSTPONED), LANES)
         if len(groups):
-            slow_inputs = self._groups_for(len(groups), inputs.shape[1])
+            slow_inputs = np.full_like(inputs[: math.ceil(len(groups) / LANES)], _SPARE)
             slow_groups, slow_lanes = np.divmod(np.arange(len(groups)), LANES)
             _move(inputs, groups, lanes, slow_inputs, slow_groups, slow_lanes)
             slow = self.decode(slow_inputs, limit, margins)
@@ -134,10 +136,6 @@ class FixedPointDecoder:
             highest = self._spec.posterior_limit
             frames.posteriors.clip(-highest, highest, out=frames.posteriors)
         return frames
-
-    def _groups_for(self, frames: int, width: int) -> Integers:
-        """Filled with ones, so that a spare lane holds a frame that is decoded at once."""
-        return np.ones((math.ceil(frames / LANES), width, LANES), self.dtype)
 
 
 def _largest_value(spec: DecoderSpec, highest_degree: int, is_layered: bool) -> int:
@@ -158,39 +156,24 @@ def _narrowest_type(largest: int) -> type:
 
 def by_frame(groups: Integers, count: int) -> Integers:
     """From [group, column, lane] to a row for each of the first `count` frames."""
-    frames = np.empty((count, groups.shape[1]), np.promote_types(groups.dtype, np.int16))
-    _unpack(groups, frames)
-    return frames
+    frames = transposed(groups).reshape(-1, groups.shape[1])[:count]
+    return frames.astype(np.promote_types(groups.dtype, np.int16), copy=False)
 
 
 def signs_by_frame(groups: Integers, count: int) -> NDArray[np.int8]:
     """The same for the signs alone."""
-    frames = np.empty((count, groups.shape[1]), np.int8)
-    _unpack(np.sign(groups).astype(np.int8, copy=False), frames)
-    return frames
+    signs = (groups > 0).view(np.int8) - (groups < 0).view(np.int8)
+    return transposed(signs).reshape(-1, groups.shape[1])[:count].view(np.int8)
 
 
 @long_kernel
-def _quantise(llrs: Floats, gain: float, limit: float, groups: Integers) -> None:
-    """value = round(gain × L), held within ±limit."""
-    for first in range(0, len(llrs), LANES):
-        for start in range(0, llrs.shape[1], _STRETCH):
-            for lane in range(min(LANES, len(llrs) - first)):
-                received = llrs[first + lane, start : start + _STRETCH]
-                group = groups[first // LANES]
-                for column in range(len(received)):
-                    value = max(-limit, min(limit, gain * received[column]))
-                    rounded = value + math.copysign(_ALMOST_HALF, value)
-                    group[np.uint64(start + column), lane] = rounded
-
-
-@long_kernel
-def _unpack(groups: Integers, frames: Integers) -> None:
-    for start in range(0, frames.shape[1], _STRETCH):
-        for frame in range(len(frames)):
-            part, group = frames[frame, start : start + _STRETCH], groups[frame // LANES, start:]
-            for column in range(len(part)):
-                part[column] = group[column, frame & LANES - 1]
+def _quantise(llrs: Floats, gain: float, limit: float, levels: Integers) -> None:
+    """level = round(gain × L), held within ±limit."""
+    for frame in range(len(llrs)):
+        received, row = llrs[frame], levels[frame]
+        for column in range(len(received)):
+            value = max(-limit, min(limit, gain * received[column]))
+            row[column] = np.int32(value + math.copysign(_ALMOST_HALF, value))
 
 
 @long_kernel

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcstat._support.arrays import Bits, Flags, Floats, Integers, aligned_zeros
+from ldpcstat._support.kernels.exponential import exponentiate
 from ldpcstat._support.kernels.jit import helper, inlined, long_kernel
 from ldpcstat._support.kernels.references import by_reference
 from ldpcstat._support.kernels.simd import FLOAT_LANES as LANES
@@ -137,7 +138,7 @@ class FloatingPointDecoder:
                 llrs *= np.float32(self._spec.gain)
             llrs.clip(-_LARGEST_SUM, _LARGEST_SUM, out=llrs)
         else:
-            np.exp(llrs.clip(-_LARGEST_LLR, _LARGEST_LLR, out=llrs), out=llrs)
+            exponentiate(llrs, largest=_LARGEST_LLR)
         frames = FloatingPointFrames(
             beliefs=llrs,
             signs=np.empty(llrs.shape, np.int8),
@@ -352,7 +353,7 @@ def _unfinished(graph: _FloatingPointGraph, lanes: int) -> int:
         while edge < stop:  # a counted loop would be vectorised, and rows are too short for that
             parity ^= negative[columns[np.uint64(edge)]]
             edge += 1
-        unfinished |= parity & lanes
+        unfinished |= int(parity & lanes)
         if unfinished == lanes:
             return int(unfinished)
     decided = np.uint16(lanes)
@@ -362,21 +363,28 @@ def _unfinished(graph: _FloatingPointGraph, lanes: int) -> int:
 
 
 @helper
-def _take(graph: _FloatingPointGraph, lane: int, frame: Singles) -> None:
-    """Put a frame's channel values into a lane, and decide each bit from them."""
-    beliefs, negative, positive = graph.beliefs, graph.negative, graph.positive
-    priors, sums = graph.priors, graph.sums
-    if graph.is_layered:
-        for column in range(len(frame)):
-            beliefs[column, lane] = sums[column, lane] = frame[column]
-    else:
-        for column in range(len(frame)):
-            beliefs[column, lane] = priors[column, lane] = frame[column]
-    own = np.uint16(1 << lane)
-    lowest, highest = graph.undecided[0], graph.undecided[1]
+def _take(beliefs: Singles, lane: int, frame: Singles) -> None:
     for column in range(len(frame)):
-        negative[column] = negative[column] & ~own | own * (frame[column] < lowest)
-        positive[column] = positive[column] & ~own | own * (frame[column] > highest)
+        beliefs[column, lane] = frame[column]
+
+
+@helper
+def _start(graph: _FloatingPointGraph, lanes: int) -> None:
+    """The beliefs in these lanes are new channel values. Keep them, and decide each bit."""
+    beliefs, negative, positive = graph.beliefs, graph.negative, graph.positive
+    priors, sums, is_layered = graph.priors, graph.sums, graph.is_layered
+    lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
+    # Weights of 0 and 1 choose, since `choose` would become a masked store, which is very slow.
+    new = choose(lanes, _constant(1.0), _constant(0.0))
+    old = _constant(1.0) - new
+    for column in range(len(negative)):
+        place = column * LANES
+        belief = load(beliefs, place)
+        if is_layered:
+            store(sums, place, widen(new * belief) + widen(old) * load_wide(sums, place))
+        else:
+            store(priors, place, new * belief + old * load(priors, place))
+        negative[column], positive[column] = below(belief, lowest), below(highest, belief)
 
 
 @helper
@@ -387,10 +395,12 @@ def _take_syndrome(odd: NDArray[np.uint16], lane: int, syndrome: Bits) -> None:
 
 
 @helper
-def _read_signs(graph: _FloatingPointGraph, lane: int, signs: NDArray[np.int8]) -> None:
-    negative, positive, own = graph.negative, graph.positive, np.uint16(1 << lane)
+def _read_signs(graph: _FloatingPointGraph, own: np.uint16, signs: NDArray[np.int8]) -> None:
+    """`own` is the mask of one lane."""
+    negative, positive = graph.negative, graph.positive
     for column in range(len(signs)):
-        signs[column] = np.int8(positive[column] & own != 0) - np.int8(negative[column] & own != 0)
+        is_zero, is_one = positive[column] & own == own, negative[column] & own == own
+        signs[column] = np.int8(is_zero) - np.int8(is_one)
 
 
 @helper
@@ -408,17 +418,21 @@ def _decode(
     wants_posteriors: bool,
 ) -> None:
     """Iterate each frame until its checks hold, or up to the limit."""
-    busy = fresh = unchecked = waiting = 0
+    busy = fresh = waiting = 0
     while busy or waiting < len(frames.beliefs):
+        taken = 0
         for lane in range(LANES):
             if not busy >> lane & 1 and waiting < len(frames.beliefs):
-                _take(graph, lane, frames.beliefs[waiting])
+                _take(graph.beliefs, lane, frames.beliefs[waiting])
                 if len(syndromes):
                     _take_syndrome(graph.odd, lane, syndromes[waiting])
                 graph.lane_frames[lane] = waiting
                 waiting += 1
-                busy, fresh, unchecked = busy | 1 << lane, fresh | 1 << lane, unchecked | 1 << lane
-        if not unchecked:
+                taken |= 1 << lane
+        if taken:
+            _start(graph, taken)
+            busy, fresh, unchecked = busy | taken, fresh | taken, taken
+        else:
             _iterate(graph, fresh)
             for lane in range(LANES):
                 frames.iterations[graph.lane_frames[lane]] += busy >> lane & 1
@@ -428,8 +442,7 @@ def _decode(
             frame, has_converged = graph.lane_frames[lane], not unfinished >> lane & 1
             if unchecked >> lane & 1 and (has_converged or frames.iterations[frame] == limit):
                 frames.converged[frame] = has_converged
-                _read_signs(graph, lane, frames.signs[frame])
+                _read_signs(graph, np.uint16(1 << lane), frames.signs[frame])
                 if wants_posteriors:
                     _read_beliefs(graph.beliefs, lane, frames.beliefs[frame])
                 busy ^= 1 << lane
-        unchecked = 0

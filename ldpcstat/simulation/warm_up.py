@@ -11,9 +11,9 @@ _BITS_OF_EACH_WIDTH = (4, 8, 16)
 
 
 def compile_every_width() -> None:
-    columns = np.arange(2)
-    one_check = ParityCheck((1, 2), np.zeros(2, np.int64), columns)
-    llrs = np.ones((2 * LANES, 2), np.float32)
+    columns = np.arange(LANES)
+    one_check = ParityCheck((1, LANES), np.zeros(LANES, np.int64), columns)
+    llrs = np.ones((2 * LANES, LANES), np.float32)
     llrs[0, 0] = -1  # this frame never converges, so it is moved to a group of its own
     for bits in _BITS_OF_EACH_WIDTH:
         engine = FixedPointDecoder(one_check, DecoderSpec(MIN_SUM, bits=bits), is_layered=False)

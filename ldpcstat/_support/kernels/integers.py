@@ -85,3 +85,20 @@ def scaled(_: Any, sizes: Any, factor: Any, shift: Any) -> Any:
         return builder.trunc(builder.lshr(builder.mul(builder.zext(x, wide), times), down), x.type)
 
     return emit(sizes, [sizes, types.int64, types.int64], build)
+
+
+def _interleaving(vector: Any, start: int) -> Any:
+    order = [start + lane // 2 + lane % 2 * INTEGER_LANES for lane in range(INTEGER_LANES)]
+    indices = ir.Constant(ir.VectorType(ir.IntType(32), INTEGER_LANES), order)
+    return emit(vector, [vector] * 2, lambda b, x, y: b.shuffle_vector(x, y, indices))
+
+
+@intrinsic
+def interleaved_low(_: Any, first: Any, second: Any) -> Any:
+    """The lower halves of both, taken in turns."""
+    return _interleaving(first, start=0)
+
+
+@intrinsic
+def interleaved_high(_: Any, first: Any, second: Any) -> Any:
+    return _interleaving(first, start=INTEGER_LANES // 2)

@@ -144,6 +144,18 @@ def flipped_by(_: Any, floats: Any, sign: Any) -> Any:
 
 
 @intrinsic
+def with_exponent(_: Any, floats: Any) -> Any:
+    """The floats whose exponent fields are the lowest 8 bits of these."""
+    whole = ir.VectorType(_INDEX, FLOAT_LANES)
+
+    def build(builder: Any, x: Any) -> Any:
+        shifted = builder.shl(builder.bitcast(x, whole), ir.Constant(whole, [23] * FLOAT_LANES))
+        return builder.bitcast(shifted, x.type)
+
+    return emit(floats, [floats], build)
+
+
+@intrinsic
 def if_same(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
     return emit(
         first, [first] * 4, lambda b, p, q, x, y: b.select(b.fcmp_ordered("==", p, q), x, y)
