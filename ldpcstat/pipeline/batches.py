@@ -2,6 +2,9 @@
 
 So an edit of the config plans only the tasks that are new, and a cluster node that reads the
 config again finds the same batches.
+
+Long tasks that can be split all go into one batch, which several jobs share. So the number of jobs
+does not grow with the number of such tasks, most of which may end early.
 """
 
 import json
@@ -17,6 +20,8 @@ from ldpcstat.pipeline.sweeps.stage import Cost, Planned, Stage, Task
 _WANTED_BATCHES = 16
 _SHORTEST, _LONGEST = 2.0, 60.0
 """Seconds of work in a batch. Starting a job takes about one."""
+SHARE_SECONDS = 30.0
+"""The least work for which a shared batch gets one more job."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,13 @@ class Batch:
     def checkpoints(self) -> Path:
         return self.manifest.parent / "checkpoints"
 
+    def share(self, number: int | str) -> Path:
+        """What one of the jobs that share it writes when it ends."""
+        return self.manifest.with_suffix(f".share{number}")
+
+    def shares(self, cost: Cost) -> list[Path]:
+        return [self.share(number) for number in range(cost.sharing_jobs)]
+
     def cost(self) -> Cost:
         with open(self.manifest) as lines:
             return Cost(*json.loads(next(lines)))
@@ -56,8 +68,15 @@ def _list_of(stage: Stage) -> type[list[Task]]:
 
 
 def total_cost(tasks: Mapping[str, Planned]) -> Cost:
-    seconds, megabytes = zip(*(cost for _, cost in tasks.values()), strict=True)
-    return Cost(seconds=sum(seconds), megabytes=max(megabytes))
+    costs = [cost for _, cost in tasks.values()]
+    seconds = sum(cost.seconds for cost in costs)
+    most_jobs = max(cost.sharing_jobs for cost in costs)
+    return Cost(
+        seconds=seconds,
+        megabytes=max(cost.megabytes for cost in costs),
+        sharing_jobs=min(most_jobs, math.ceil(seconds / SHARE_SECONDS)),
+        merging_seconds=sum(cost.merging_seconds for cost in costs),
+    )
 
 
 def manifest_text(stage: Stage, tasks: Mapping[str, Planned]) -> str:
@@ -77,14 +96,24 @@ def plan_batches(folder: Path, tasks: Mapping[str, Planned]) -> dict[Batch, dict
             lacking = set(batch.skipped.read_text().split())
             held = [key for key in held if key not in lacking]
         useful = [key for key in held if key in waiting]
-        if useful and (batch in finished or len(useful) == len(held)):
+        if useful and (batch in finished or _is_as_wanted(batch, held, waiting)):
             batches[batch] = {key: waiting.pop(key) for key in useful}
-    for members in _pack(waiting):
+    shared = {key: planned for key, planned in waiting.items() if planned[1].sharing_jobs}
+    alone = {key: planned for key, planned in waiting.items() if key not in shared}
+    for members in filter(None, [*_pack(alone), shared]):
         name = text_digest(" ".join(members))
-        while (batch := Batch(folder / f"{name}.json")) in written:  # a damaged one had this name
+        while (batch := Batch(folder / f"{name}.json")) in written:  # an unfit one has this name
             name = text_digest(name)
         batches[batch] = members
     return dict(sorted(batches.items(), key=lambda item: item[0].manifest))
+
+
+def _is_as_wanted(batch: Batch, held: list[str], waiting: Mapping[str, Planned]) -> bool:
+    """Whether an unfinished batch has only wanted tasks, and the wanted number of jobs."""
+    if not all(key in waiting for key in held):
+        return False
+    wanted = total_cost({key: waiting[key] for key in held})
+    return wanted.sharing_jobs == batch.cost().sharing_jobs
 
 
 def _pack(tasks: Mapping[str, Planned]) -> list[dict[str, Planned]]:

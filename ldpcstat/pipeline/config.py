@@ -8,11 +8,13 @@ from pydantic import create_model
 
 from ldpcstat._support.errors import located
 from ldpcstat.pipeline.sweeps.blocks import with_its_options
+from ldpcstat.pipeline.sweeps.grid import DEFAULT_SIMULATION_JOBS
 from ldpcstat.pipeline.sweeps.registry import stages
 from ldpcstat.pipeline.sweeps.settings import Read, Section, Sweep, Switch, Tolerance
 from ldpcstat.pipeline.sweeps.values import choice, number, refuse, several, text, whole
 
 MAX_SWEEPS = 500
+MAX_SIMULATION_JOBS = 10_000
 
 
 def _with_stages() -> type[Sweep]:
@@ -62,5 +64,6 @@ class Config(Section):
     results: Annotated[str, Read(_folder)] = "results"
     tolerance: Tolerance = None
     strict: Switch = False
+    simulation_jobs: Annotated[int, Read(whole(1, MAX_SIMULATION_JOBS))] = DEFAULT_SIMULATION_JOBS
     figures: Style = Style()
     sweeps: Annotated[list[Sweep], Read(_sweeps)]

@@ -34,7 +34,7 @@ def build_grids(config: Config, fallback: Path) -> list[Grid]:
     grids = []
     for sweep, entries in zip(config.sweeps, expanded, strict=True):
         with located(f"sweeps: {sweep.name!r}"):
-            grids.append(_grid(sweep, sweep.tolerance or config.tolerance, entries, fallback))
+            grids.append(_grid(sweep, config, entries, fallback))
     return grids
 
 
@@ -96,7 +96,7 @@ def _find(path: str, fallback: Path) -> str:
     return path
 
 
-def _grid(sweep: Sweep, tolerance: float | None, entries: list[CodeEntry], fallback: Path) -> Grid:
+def _grid(sweep: Sweep, config: Config, entries: list[CodeEntry], fallback: Path) -> Grid:
     channels: dict[str, tuple[Channel, ChannelRef]] = {}
     with located("channel"):
         for text in sweep.channel:
@@ -119,7 +119,14 @@ def _grid(sweep: Sweep, tolerance: float | None, entries: list[CodeEntry], fallb
     }
     if skipped and not codes:
         raise InputError(f"every combination is impossible, such as this: {skipped[0]}")
-    return Grid(sweep=sweep, tolerance=tolerance, codes=codes, channels=channels, skipped=skipped)
+    return Grid(
+        sweep=sweep,
+        tolerance=sweep.tolerance or config.tolerance,
+        codes=codes,
+        channels=channels,
+        skipped=skipped,
+        simulation_jobs=config.simulation_jobs,
+    )
 
 
 def _check_levels(levels: AtLevels, sweep: Sweep, channels: list[Channel]) -> None:

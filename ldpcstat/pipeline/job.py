@@ -39,6 +39,12 @@ def _work(manifest: str) -> None:
     run_batch(Path(manifest))
 
 
+def _share(manifest: str, number: str, minutes: str) -> None:
+    from ldpcstat.pipeline.work import run_share
+
+    run_share(Path(manifest), int(number), float(minutes))
+
+
 def _gather(output: str, *specs: str) -> None:
     from ldpcstat.pipeline.gather import gather
     from ldpcstat.pipeline.records import Gathering, loads
@@ -62,7 +68,8 @@ def _check(failures: str) -> None:
 
 
 ACTIONS: dict[str, Callable[..., None]] = {
-    action.__name__[1:]: action for action in (_plan, _compile, _work, _gather, _publish, _check)
+    action.__name__[1:]: action
+    for action in (_plan, _compile, _work, _share, _gather, _publish, _check)
 }
 
 

@@ -15,9 +15,10 @@ from ldpcstat.pipeline.records import dumps, loads
 WORK = ".work"
 _HASH = "[0-9a-f]{16}"
 _OWN = re.compile(
-    rf"\.work/(\w+-{_HASH}/({_HASH}\.\w+|(checkpoints|frames)/{_HASH}/(\d+\.json|{_HASH}))"
+    rf"\.work/(\w+-{_HASH}/({_HASH}\.\w+|(checkpoints|frames)/{_HASH}/"
+    rf"((\d+-)?\d+\.json|{_HASH}|claims-{_HASH}/\d+))"
     rf"|(jobs|captions|compiled)/(\w+-)?{_HASH}(\.json|\.rst)?|stamps/\w+)"
-    rf"|logs/\w+/(\w+-)?{_HASH}\.log"
+    rf"|logs/\w+/(\w+-)?{_HASH}(\.share\d+)?\.log"
 )
 """The names of work files and of their logs, in any release."""
 _PARTIAL = re.compile(r"\.[0-9a-f]{8}\.partial\.\w+")
@@ -69,7 +70,7 @@ def _stale_work(results: Path, wanted: Collection[Path]) -> Iterator[Path]:
         elif relative.parts[0] == WORK:
             is_stale = kept.isdisjoint([relative.with_suffix(""), relative.parent])
         else:
-            is_stale = path.stem not in names
+            is_stale = path.name.partition(".")[0] not in names
         is_ours = _OWN.fullmatch(relative.as_posix()) or _PARTIAL.fullmatch(path.name)
         if is_stale and is_ours and path.is_file():
             yield path

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ldpcstat._support.files.parquet import FORMAT_KEY, read_parquet
 from ldpcstat._support.notes import KERNEL_FAULT
+from ldpcstat.codes import FAMILIES
 
 _FAULTY_FORMAT = b"2"
 _FIXED_POINT = "bits=", "limit=", "gallager-"
@@ -15,6 +16,10 @@ _OF_DECODERS = (
     "the last iteration is not the best."
 )
 _OF_PREDICTIONS = "They may be wrong for a structured matrix, and they leave out any error floor."
+_AT_DESIGN_RATE = (
+    "Where the code is a given matrix with dependent rows, their Eb/N0 is at its design rate and "
+    "not at its true rate."
+)
 TABLES = ("simulations", "constructions", "decoders", "evolution", "predictions")
 
 
@@ -22,6 +27,22 @@ def doubts(name: str, table: pa.Table) -> str | None:
     """Why some rows of this stored table cannot be trusted."""
     if name not in TABLES or (table.schema.metadata or {}).get(FORMAT_KEY) != _FAULTY_FORMAT:
         return None
+    found = [_faults(name, table)]
+    if name in ("simulations", "predictions"):
+        found.append(_at_design_rate(table))
+    return " It also has ".join(filter(None, found)) or None
+
+
+def _at_design_rate(table: pa.Table) -> str | None:
+    """A row does not say whether its code was a given matrix, but a named family never is."""
+    rows = zip(table["code"].to_pylist(), table["ebn0"].to_pylist(), strict=True)
+    count = sum(ebn0 is not None and code.partition(":")[0] not in FAMILIES for code, ebn0 in rows)
+    if not count:
+        return None
+    return f"{count:,} row(s) in dB from version 0.1.0. {_AT_DESIGN_RATE}"
+
+
+def _faults(name: str, table: pa.Table) -> str | None:
     if name == "predictions":
         what, count, cause = "predictions", len(table), _OF_PREDICTIONS
     elif name in ("simulations", "constructions"):

@@ -3,7 +3,6 @@
 import atexit
 import math
 import shlex
-import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,7 +27,9 @@ from ldpcstat.pipeline.summary import (
     stale_lines,
 )
 from ldpcstat.pipeline.sweeps import registry
-from ldpcstat.pipeline.sweeps.stage import BASE_MEGABYTES, Cost
+from ldpcstat.pipeline.sweeps.sharing import LONGEST_BLOCK_SECONDS
+from ldpcstat.pipeline.sweeps.stage import BASE_MEGABYTES, Cost, Task
+from ldpcstat.pipeline.work import drop_checkpoints, tasks_of
 
 if TYPE_CHECKING:
     from snakemake.io import Wildcards
@@ -37,8 +38,10 @@ if TYPE_CHECKING:
 _SPARE_MINUTES = 10
 """For a node that has to compile first."""
 _SLOWEST_NODE = 5
+_MAX_SHARE_MINUTES = 24 * 60
+"""A job that shares a batch stops by itself before its time is up."""
 _MAX_MINUTES = 48 * 60
-"""Schedulers refuse much more. A simulation that needs it goes on from its checkpoints."""
+"""Schedulers refuse much more, so only a job that needs more asks for it."""
 _OTHER_JOBS_SECONDS = 300
 _FIGURES_A_PROCESS = 4
 _MAX_PROCESSES = 8
@@ -50,6 +53,10 @@ def _without_traceback() -> Iterator[None]:
         yield
     except LdpcstatError as error:
         sys.exit(f"Error: {error}")
+
+
+def _minutes_for(seconds: float) -> int:
+    return _SPARE_MINUTES + math.ceil(_SLOWEST_NODE * seconds / 60)
 
 
 def readable(workflow: "Workflow", name: str) -> str:
@@ -96,6 +103,14 @@ class Run:
 
     def batch(self, stage: str) -> str:
         return str(Batch(Path(self.manifest(stage))).output)
+
+    def share(self, stage: str) -> str:
+        return str(Batch(Path(self.manifest(stage))).share(r"{number,\d+}"))
+
+    def shares(self, stage: str, wildcards: "Wildcards") -> list[str]:
+        """The outputs of the jobs that share a batch. Most batches have none."""
+        batch = Batch(self.plan.folder(registry.stage(stage)) / f"{wildcards['batch']}.json")
+        return [str(path) for path in batch.shares(self._batch_cost(batch))]
 
     def compiled(self, stage: str) -> list[str]:
         return self._compiled_for(registry.stage(stage).module)
@@ -149,24 +164,51 @@ class Run:
         return attempt * (threads * BASE_MEGABYTES + int(self._cost(input).megabytes))
 
     def minutes(self, wildcards: "Wildcards", input: "Wildcards", attempt: int) -> int:
-        work = math.ceil(_SLOWEST_NODE * self._cost(input).seconds / 60)
-        return min(attempt * (_SPARE_MINUTES + work), _MAX_MINUTES)
+        cost = self._cost(input)
+        if cost.sharing_jobs:
+            # Merging redoes a small part of what was run, so the limit on that bounds it too.
+            return min(attempt * _minutes_for(cost.merging_seconds), _MAX_MINUTES)
+        needed = _minutes_for(cost.seconds)
+        return max(needed, min(attempt * needed, _MAX_MINUTES))
+
+    def share_minutes(self, wildcards: "Wildcards", input: "Wildcards", attempt: int) -> int:
+        cost = self._cost(input)
+        longest_block = min(cost.merging_seconds, LONGEST_BLOCK_SECONDS)
+        needed = _minutes_for(cost.seconds / max(cost.sharing_jobs, 1) + longest_block)
+        return min(attempt * needed, _MAX_SHARE_MINUTES)
 
     def _cost(self, files: "Wildcards") -> Cost:
         if not (manifest := files.get("manifest")):
             return Cost(_OTHER_JOBS_SECONDS)
-        if (batch := Batch(Path(manifest))).manifest.exists():
+        return self._batch_cost(Batch(Path(manifest)))
+
+    def _batch_cost(self, batch: Batch) -> Cost:
+        if batch.manifest.exists():
             return batch.cost()
         planned = (work.batches[batch] for work in self.plan.stages if batch in work.batches)
         return next(map(total_cost, planned), Cost(0))
 
+    def _drop_old_checkpoints(self) -> None:
+        """Those of forced work, and of finished work that is to run again; before any job."""
+        dag = self._workflow.dag
+        is_forced: dict[Batch, bool] = {}
+        for job in dag.needrun_jobs():
+            if manifest := job.input.get("manifest"):
+                batch = Batch(Path(manifest))
+                is_forced[batch] = is_forced.get(batch) or bool(dag.reason(job).forced)
+        for batch, forced in is_forced.items():
+            if batch.checkpoints.exists():
+                drop_checkpoints(batch, self._tasks(batch), only_finished=not forced)
+
+    def _tasks(self, batch: Batch) -> dict[str, Task]:
+        if batch.manifest.exists():
+            return tasks_of(batch)
+        planned = (work.batches.get(batch, {}) for work in self.plan.stages)
+        return {key: task for tasks in planned for key, (task, _) in tasks.items()}
+
     def start(self) -> list[str]:
         """Drop the checkpoints of forced work, and return what there is to say."""
-        dag = self._workflow.dag
-        for job in dag.needrun_jobs():
-            if dag.reason(job).forced and (manifest := job.input.get("manifest")):
-                for folder in self.plan.checkpoints(Batch(Path(manifest))):
-                    shutil.rmtree(folder, ignore_errors=True)
+        self._drop_old_checkpoints()
         skipped = [f"Skipped in {reason}" for reason in self.plan.skipped]
         lines = first_few(skipped, len(skipped), f"in {self.logs / 'skipped.log'}")
         if self.results.is_dir():

@@ -168,7 +168,8 @@ def test_the_format_keeps_its_columns():
         "notes",
         "simulations": f"{point} length algorithm seeds frames frame_errors fer fer_low fer_high "
         "ber ber_low ber_high overlap overlap_low overlap_high mean_iterations "
-        "ebn0 notes decoder schedule max_iterations",
+        "ebn0 notes decoder schedule max_iterations rate message_frame_errors message_fer "
+        "message_fer_low message_fer_high message_ber message_ber_low message_ber_high",
         "population": f"{point} seeds overlap overlap_error entropy entropy_error ebn0 notes",
         "densities": f"{point} density x value ebn0",
         "designs": "sweep channel rate max_degree spinodal shannon error gap gap_bits gap_db text "

@@ -4,6 +4,7 @@ import shutil
 import warnings
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 import ldpcstat
@@ -23,6 +24,19 @@ def test_fixed_point_results_open_with_their_cause():
     about = {Path(str(it.message).split()[0]).stem: str(it.message) for it in caught}
     assert set(about) == {"simulations", "decoders", "evolution", "predictions"}
     assert CAUSE in about["simulations"]
+
+
+def test_decibels_of_a_given_matrix_open_with_a_warning(tmp_path):
+    shutil.copytree(FORMAT_2 / "results", tmp_path / "results")
+    path = tmp_path / "results" / "simulations.parquet"
+    table = pq.read_table(path)
+    for code, is_doubted in ("gallager:3,6", False), ("ethernet.alist", True):
+        pq.write_table(table.set_column(table.column_names.index("code"), "code", [[code]]), path)
+        with pytest.warns(LdpcstatWarning) as caught:
+            old = load_results(tmp_path / "results").simulations
+        (said,) = [str(it.message) for it in caught if "simulations.parquet" in str(it.message)]
+        assert ("design rate" in said) == is_doubted and CAUSE in said
+        assert old.rate.isna().all() and old.message_fer.isna().all()
 
 
 @pytest.mark.filterwarnings("error")

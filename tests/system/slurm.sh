@@ -78,6 +78,12 @@ await sh -c 'sinfo --noheader --format %t | grep -x idle'
 ldpcstat init "$work/my study" >/dev/null
 cd "$work/my study"
 cp "$project/tests/system/small.yaml" config/config.yaml
+# Jobs share this point, and must stop at the very frame that brings its errors.
+cat >>config/config.yaml <<'SWEEP'
+  - {name: shared, codes: "gallager:3,8", channel: biawgn, noise: [], figures: [],
+     simulate: {noise: 0.5, length: 400, max_frames: 1e12, max_errors: 200}}
+simulation_jobs: 2
+SWEEP
 python -m snakemake --cores 2 --config results=local >"$work/local.log" 2>&1
 timeout 400 python -m snakemake --profile workflow/profiles/slurm --config results=slurm \
     --slurm-status-command squeue --slurm-init-seconds-before-status-checks 2 \
@@ -89,9 +95,19 @@ expected=$(find local/logs -name '*.log' ! -name skipped.log ! -name plan_jobs.l
 echo "Slurm completed $completed of $submitted jobs; the local run had $expected."
 [ "$completed" = "$expected" ] && [ "$submitted" = "$expected" ]
 python "$project/tests/system/same_results.py" local slurm
+[ "$(ls slurm/logs/share_frames | wc -l)" = 2 ]
+python - <<'CHECK'
+import ldpcstat
 
-# The generic profile, through stand-ins for PBS's qsub and qstat that hand each job to Slurm. A
-# longer simulation is killed once it has a checkpoint, and its retry must go on from there.
+(row,) = ldpcstat.load_results("slurm").simulations.query("sweep == 'shared'").itertuples()
+one = ldpcstat.simulate("gallager:3,8", "biawgn", 0.5, 400, max_frames=10**12, max_errors=200)
+assert (row.frames, row.ber, row.mean_iterations) == (one.frames, one.ber, one.mean_iterations)
+print(f"The shared point ended at frame {one.frames}, as one run does.")
+CHECK
+
+# The generic profile, through stand-ins for PBS's qsub and qstat that hand each job to Slurm. The
+# jobs that share longer simulations are killed once they have checkpoints. Their retries must go on
+# from there, and leave no frame to the job that merges.
 mkdir "$work/bin"
 printf '#!/bin/bash\nexec sbatch --parsable --output /dev/null "${@: -1}"\n' >"$work/bin/qsub"
 cat >"$work/bin/qstat" <<'QSTAT'
@@ -104,14 +120,18 @@ esac
 QSTAT
 chmod +x "$work"/bin/*
 cp -r local generic
-sed -i 's/max_frames: 50/max_frames: 200000, max_errors: 200000/' config/config.yaml
+sed -i 's/max_frames: 50/max_frames: 70000, max_errors: 70000/' config/config.yaml
 (
-    await sh -c "find generic/.work -path '*/checkpoints/*' -name '[0-9][0-9][0-9][0-9]*.json' | grep ."
+    await sh -c "find generic/.work -path '*/checkpoints/*' -name '[0-9][0-9][0-9][0-9][0-9]-*' | grep ."
+    find generic/.work -path '*/checkpoints/*' -name '[0-9][0-9][0-9][0-9][0-9]-*' -print -quit >"$work/kept"
     scancel --signal KILL --full --user root --state RUNNING
+    touch "$work/killed"
 ) &
 PATH="$work/bin:$PATH" timeout 300 python -m snakemake --profile workflow/profiles/generic \
     --seconds-between-status-checks 2 --config results=generic >"$work/generic.log" 2>&1
 grep -q "Trying to restart job" "$work/generic.log"
-grep -Eq ": [0-9]{4,} frames are kept" generic/logs/simulate_frames/*.log
-python -m snakemake --cores 2 --config results=local >"$work/local.log" 2>&1
+[ "$(cat generic/logs/simulate_frames/*.log | grep -c ": 70000 frames are kept")" = 4 ]
+[ "$(cat "$work/kept")" -ot "$work/killed" ] # that checkpoint was not written again
+[ -f "$(cat "$work/kept")" ]
+python -m snakemake --cores 2 --config results=local simulation_jobs=1 >"$work/local.log" 2>&1
 python "$project/tests/system/same_results.py" local generic

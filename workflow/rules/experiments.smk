@@ -22,11 +22,33 @@ rule evolve_densities:
         "{params.job} work {input.manifest:q} > {log:q} 2>&1"
 
 
-rule simulate_frames:
-    """Decode frames of finite codes, from the last checkpoint."""
+rule share_frames:
+    """Decode blocks of the long simulations' frames, beside other jobs, and keep their counts."""
     input:
         manifest=ancient(PLAN.manifest("simulate")),
         compiled=ancient(PLAN.compiled("simulate")),
+    output:
+        temp(PLAN.share("simulate")),
+    log:
+        PLAN.logs / "share_frames" / "{batch}.share{number}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.share_minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} share {input.manifest:q} {wildcards.number} {resources.runtime} > {log:q} 2>&1"
+
+
+rule simulate_frames:
+    """Decode frames of finite codes from the last checkpoint, or merge those of share_frames."""
+    input:
+        manifest=ancient(PLAN.manifest("simulate")),
+        compiled=ancient(PLAN.compiled("simulate")),
+        shares=lambda wildcards: PLAN.shares("simulate", wildcards),
     output:
         PLAN.batch("simulate"),
     log:

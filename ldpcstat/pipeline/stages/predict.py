@@ -20,7 +20,7 @@ from ldpcstat.pipeline.stages import simulate
 from ldpcstat.pipeline.sweeps.grid import Grid, Pair
 from ldpcstat.pipeline.sweeps.outputs import Output, Product
 from ldpcstat.pipeline.sweeps.rows import row_of, row_type
-from ldpcstat.pipeline.sweeps.settings import BlockAtLevels, Limits, Sweep
+from ldpcstat.pipeline.sweeps.settings import AtLevels, BlockAtLevels, Limits, Sweep
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
     Failure,
@@ -81,7 +81,8 @@ class Predict(PairTask):
 
     lengths: tuple[int, ...]
     iterations: int | None
-    noises: tuple[float, ...]
+    noises: tuple[tuple[float, ...], ...]
+    """For each length, since a level in dB depends on the true rate there."""
     rates: tuple[float, ...]
     warnings: tuple[str, ...] = ()
 
@@ -101,9 +102,11 @@ class Predict(PairTask):
         yield from map(self.failure, sorted(reasons))
         if not lengths:
             return
-        for length, noise in product(lengths, self.noises):
-            failure = partial(Failure, *self.names, noise)
-            yield from guarded(self._row(predictor, "noise", length, noise), failure)
+        noises = dict(zip(self.lengths, self.noises, strict=True))
+        for length in lengths:
+            for noise in noises[length]:
+                failure = partial(Failure, *self.names, noise)
+                yield from guarded(self._row(predictor, "noise", length, noise), failure)
         for length, fer in product(lengths, self.rates):
             yield from guarded(self._row(predictor, "fer", length, fer), self.failure)
         for length, fer in product(lengths, CURVE_RATES):
@@ -167,6 +170,13 @@ def _lengths(
     return [own_length]
 
 
+def _noises(pair: Pair, levels: AtLevels, length: int) -> tuple[float, ...]:
+    try:
+        return tuple(pair.noises(levels, length))
+    except InputError:  # no matrix has this length, and the law is then that of the ensemble
+        return tuple(levels.noises(pair.channel, max(pair.code.rate, 0.0)) or ())
+
+
 def _iteration_limits(
     sweep: Sweep, block: PredictBlock, simulated: simulate.SimulateBlock | None
 ) -> list[int | None]:
@@ -186,7 +196,7 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
     rates = tuple(fer or DEFAULT_FER for fer in block.value("fer"))
     for pair, limit in product(grid.pairs, _iteration_limits(sweep, block, simulated)):
         lengths = _lengths(pair, block, simulated)
-        noises = pair.noises(block.levels(sweep))
+        noises = [_noises(pair, block.levels(sweep), length) for length in lengths]
         code, channel = pair.references
         task = Predict(
             code=code,
@@ -197,7 +207,7 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
             rates=rates,
             warnings=_other_decoders(sweep, simulated),
         )
-        points = len(lengths) * (len(noises) + len(rates) + len(CURVE_RATES))
+        points = len(lengths) * (len(noises[0]) + len(rates) + len(CURVE_RATES))
         yield [(task, Cost(seconds=0.2 + 0.03 * pair.code.ports + 3e-3 * points))]
 
 

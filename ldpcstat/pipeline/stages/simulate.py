@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
+from fractions import Fraction
+from functools import cache, partial, reduce
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ldpcstat.codes import Code
 from ldpcstat.codes.node_counts import check_can_start, lay_out
 from ldpcstat.codes.summary import summarise
 from ldpcstat.decoding.specification import chosen_rule, parse_decoder
+from ldpcstat.pipeline.batches import SHARE_SECONDS
 from ldpcstat.pipeline.sweeps.grid import Grid, Pair
 from ldpcstat.pipeline.sweeps.outputs import Output, Product
 from ldpcstat.pipeline.sweeps.rows import row_from, row_of, row_type
 from ldpcstat.pipeline.sweeps.settings import BlockAtLevels, Choice, DecoderLists, Sweep
+from ldpcstat.pipeline.sweeps.sharing import Claims, block_size, blocks
 from ldpcstat.pipeline.sweeps.stage import (
     Cost,
     OperationTask,
@@ -26,15 +29,21 @@ from ldpcstat.pipeline.sweeps.stage import (
     settings_of,
 )
 from ldpcstat.simulation.checkpoints import Checkpoints
-from ldpcstat.simulation.counts import GROUP, Counts, rates
+from ldpcstat.simulation.counts import GROUP, Counts, MessageRates, message_rates, rates
 from ldpcstat.simulation.options import SimulateOptions
 from ldpcstat.simulation.result import Simulation
+
+if TYPE_CHECKING:
+    from ldpcstat.simulation.frame_loop import FrameLoop
+    from ldpcstat.simulation.simulator import Simulator
 
 _EDGE_UPDATES_A_SECOND = 5e8
 _FRAME_OVERHEAD = 10
 """Drawing a frame's noise costs as much as this many iterations."""
 _DRAWN_EDGES_A_SECOND = 1e6
 _EDGES_A_MEGABYTE = 4000
+_FIXED_POINT_GROUP = 32
+"""A fixed-point decoder runs this many frames at once."""
 _LIMITS = ("max_frames", "max_errors")
 """Runs that differ only in these share their checkpoints."""
 
@@ -52,7 +61,16 @@ SimulationRow = row_type(
     Simulation,
     first="code channel noise length algorithm seeds",
     extra={"algorithm": str, "seeds": int},
-    without=["seed", "counted_bits", "half_errors", "half_error_squares", "total_iterations"],
+    without=[
+        "seed",
+        "counted_bits",
+        "half_errors",
+        "half_error_squares",
+        "total_iterations",
+        "message_bits",
+        "message_half_errors",
+        "message_half_error_squares",
+    ],
 )
 
 
@@ -84,13 +102,50 @@ class Simulate(OperationTask):
         return folder / replace(self, settings=settings).id
 
     def run(self, folder: Path) -> Iterator[Row]:
-        from ldpcstat.simulation.simulate import run_simulation
-
+        """It runs whichever frames the checkpoints lack, so it needs no other job."""
         options = SimulateOptions(**self.arguments())
-        checkpoints = Checkpoints(self.checkpoints(folder), options.max_frames, options.max_errors)
-        kept = f"{checkpoints.resume().frames} frames are kept"
-        print(*self.names, f"at {options.noise:g}, seed {options.seed}: {kept}", flush=True)
-        yield row_of(SeedRow, run_simulation(options, checkpoints))
+        checkpoints = Checkpoints(self.checkpoints(folder), options.max_errors)
+        checkpoints.refresh()
+        counts = checkpoints.resume(Counts(), options.max_frames)
+        self._say(f"{counts.frames} frames are kept")
+        simulator, loop = self._simulator_and_loop()
+        run = partial(loop.run, iterations=options.iterations)
+        counts = checkpoints.go_on(run, counts, options.max_frames)
+        yield row_of(SeedRow, simulator.result(loop, counts))
+
+    def share(self, folder: Path, claims: Claims) -> None:
+        options = SimulateOptions(**self.arguments())
+        edges = (options.length or 0) * _edges_a_bit(self.code.read())
+        checkpoints = Checkpoints(self.checkpoints(folder), options.max_errors)
+        checkpoints.refresh()
+        gap = checkpoints.first_gap(0)
+        prepared = cache(self._simulator_and_loop)  # a job that finds no work draws no matrix
+        for block in blocks(options.max_frames, _frame_seconds(options, edges), _group(options)):
+            if checkpoints.has_its_errors(gap):
+                return
+            if gap.frames >= block.stop or not claims.take(block.start):
+                continue
+            checkpoints.refresh()
+            gap = checkpoints.first_gap(block.start)
+            if gap.frames < block.stop and not checkpoints.has_its_errors(gap):
+                kept = gap.frames - block.start
+                self._say(f"frames {block.start} to {block.stop - 1}: {kept} frames are kept")
+                _, loop = prepared()
+                run = partial(loop.run, iterations=options.iterations)
+                gap = checkpoints.go_on(run, gap, block.stop)
+
+    def _simulator_and_loop(self) -> tuple["Simulator", "FrameLoop"]:
+        from ldpcstat.simulation.simulator import Simulator
+
+        arguments = self.arguments()
+        simulator = Simulator(SimulateOptions(**arguments))
+        noise = simulator.channel.level(arguments["noise"], None, simulator.rate.value)
+        return simulator, simulator.frame_loop(noise)
+
+    def _say(self, what: str) -> None:
+        settings = dict(self.settings)
+        point = f"at {settings['noise']:g}, seed {settings.get('seed', SimulateOptions.seed)}"
+        print(*self.names, f"{point}: {what}", flush=True)
 
 
 def _edges_a_bit(code: Code) -> float:
@@ -100,11 +155,27 @@ def _edges_a_bit(code: Code) -> float:
     return mean_degree / (1 - summary.unsent_share)
 
 
-def _cost(options: SimulateOptions, edges: float) -> Cost:
-    """As if every frame took every iteration. The decoder runs a group of frames at once."""
-    updates = edges * max(options.max_frames, GROUP) * (options.iterations + _FRAME_OVERHEAD)
-    seconds = updates / _EDGE_UPDATES_A_SECOND + edges / _DRAWN_EDGES_A_SECOND
-    return Cost(seconds, edges / _EDGES_A_MEGABYTE)
+def _frame_seconds(options: SimulateOptions, edges: float) -> float:
+    """As if every frame took every iteration."""
+    return edges * (options.iterations + _FRAME_OVERHEAD) / _EDGE_UPDATES_A_SECOND
+
+
+def _group(options: SimulateOptions) -> int:
+    """The decoder runs this many frames at once."""
+    decoder, _ = chosen_rule(options.decoder, options.algorithm, options.scale)
+    return _FIXED_POINT_GROUP if decoder.is_whole else GROUP
+
+
+def _cost(options: SimulateOptions, edges: float, most_jobs: int) -> Cost:
+    a_frame, group = _frame_seconds(options, edges), _group(options)
+    drawing = edges / _DRAWN_EDGES_A_SECOND
+    decoding = a_frame * max(options.max_frames, GROUP)
+    cost = Cost(seconds=decoding + drawing, megabytes=edges / _EDGES_A_MEGABYTE)
+    if decoding <= SHARE_SECONDS or options.max_frames <= group:
+        return cost
+    # Merging runs again the block in which a limit falls.
+    last_block = a_frame * block_size(options.max_frames, a_frame, group)
+    return cost._replace(sharing_jobs=most_jobs, merging_seconds=last_block + drawing)
 
 
 def _runs(block: SimulateBlock, pair: Pair) -> Iterator[tuple[SimulateOptions, float]]:
@@ -121,9 +192,14 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
     if not (block := grid.sweep.block(SimulateBlock)):
         return
     choices, is_named = block.choices(grid.sweep), bool(block.decoder or grid.sweep.decoder)
+    levels = block.levels(grid.sweep)
     for pair in grid.pairs:
-        noises = pair.noises(block.levels(grid.sweep))
-        for choice, (run, edges), noise in product(choices, _runs(block, pair), noises):
+        points = [
+            (run, edges, noise)
+            for run, edges in _runs(block, pair)
+            for noise in pair.noises(levels, run.length, run.lifting, run.lifting_rule)
+        ]
+        for choice, (run, edges, noise) in product(choices, points):
             options = replace(
                 run,
                 noise=noise,
@@ -132,7 +208,7 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
                 iterations=choice.iterations or 0,
             )
             each_seed = (replace(options, seed=seed) for seed in sorted(block.value("seed")))
-            cost = _cost(options, edges)
+            cost = _cost(options, edges, grid.simulation_jobs)
             yield [(Simulate(*pair.references, settings_of(it)), cost) for it in each_seed]
 
 
@@ -150,8 +226,27 @@ def _over_all_seeds(seeds: list[Any]) -> Iterator[Row]:
     )
     first = seeds[0]
     pooled = rates(reduce(Counts.plus, each), first.counted_bits)._asdict()
+    pooled |= _pooled_message_rates(seeds)._asdict()
     about = {"algorithm": parse_decoder(first.decoder).kind, "seeds": len(seeds)}
     yield row_from(SimulationRow, first._asdict() | pooled | about)
+
+
+def _pooled_message_rates(seeds: list[Any]) -> MessageRates:
+    """The matrices of two seeds can differ in rank, and so in the length of their message.
+
+    The errors are taken over the mean length of all frames. That is a fraction, whose denominator
+    scales the errors, so that the counts stay whole numbers.
+    """
+    frames = sum(row.frames for row in seeds)
+    mean_bits = Fraction(sum(row.frames * row.message_bits for row in seeds), frames)
+    scale = mean_bits.denominator
+    counts = Counts(
+        frames=frames,
+        message_frame_errors=sum(row.message_frame_errors for row in seeds),
+        message_half_errors=scale * sum(row.message_half_errors for row in seeds),
+        message_half_error_squares=scale**2 * sum(row.message_half_error_squares for row in seeds),
+    )
+    return message_rates(counts, mean_bits.numerator)
 
 
 def _outputs(grid: Grid) -> Iterator[Output]:

@@ -13,6 +13,7 @@ from ldpcstat.pipeline.sweeps.references import ChannelRef, CodeRef
 from ldpcstat.pipeline.sweeps.settings import AtLevels, BlockAtLevels, Sweep
 
 MAX_AUTOMATIC_DIAGRAMS = 12
+DEFAULT_SIMULATION_JOBS = 64
 
 
 class Pair(NamedTuple):
@@ -21,8 +22,17 @@ class Pair(NamedTuple):
     channel: Channel
     references: tuple[CodeRef, ChannelRef]
 
-    def noises(self, levels: AtLevels) -> list[float]:
-        rate = rate_for_ebn0(self.code).value if levels.ebn0 else 0.0
+    def noises(
+        self,
+        levels: AtLevels,
+        length: int | None = None,
+        lifting: int | None = None,
+        lifting_rule: str | None = None,
+    ) -> list[float]:
+        """Levels in dB are at the true rate where the code is a given matrix or lift."""
+        rate = 0.0
+        if levels.ebn0:  # a matrix's rank takes time
+            rate = rate_for_ebn0(self.code, length, lifting, lifting_rule).value
         return levels.noises(self.channel, rate) or []
 
 
@@ -34,6 +44,7 @@ class Grid:
     channels: dict[str, tuple[Channel, ChannelRef]]
     """Both by name."""
     skipped: list[str]
+    simulation_jobs: int = DEFAULT_SIMULATION_JOBS
 
     @cached_property
     def pairs(self) -> list[Pair]:

@@ -27,6 +27,7 @@ from ldpcstat.pipeline.sweeps.values import (
     choice,
     levels,
     mapping,
+    misread_range,
     number,
     refuse,
     several,
@@ -113,11 +114,17 @@ class Block(Section):
         return math.prod(len(self.value(option.name)) for option in lists)
 
 
+def _decibels(given: object) -> list[float]:
+    if isinstance(given, float) and 60 <= given < math.inf:  # YAML reads 0:1:3.5 as 63.5
+        raise misread_range(given)
+    return levels(given)
+
+
 class AtLevels(Section):
     """Noise levels, as such or in dB."""
 
     noise: Levels = None
-    ebn0: Levels = None
+    ebn0: Annotated[list[float] | None, Read(_decibels)] = None
 
     @property
     def given_levels(self) -> list[float] | None:

@@ -15,6 +15,7 @@ from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import Output
 from ldpcstat.pipeline.sweeps.references import ChannelRef, CodeRef
 from ldpcstat.pipeline.sweeps.settings import Block
+from ldpcstat.pipeline.sweeps.sharing import Claims
 
 BASE_MEGABYTES = 1000
 Row = tuple[Any, ...]
@@ -34,6 +35,10 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float = 0.0
     """Beyond what every job needs."""
+    sharing_jobs: int = 0
+    """How many jobs may share the work, before its own job merges theirs."""
+    merging_seconds: float = 0.0
+    """What is then left to its own job."""
 
 
 class Failure(NamedTuple):
@@ -62,6 +67,10 @@ class Task(ABC):
     def checkpoints(self, folder: Path) -> Path | None:
         """Where it keeps them."""
         return None
+
+    def share(self, folder: Path, claims: Claims) -> None:
+        """Do the blocks that this job can claim, and leave them as checkpoints for `run`."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)

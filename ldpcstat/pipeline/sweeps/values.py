@@ -4,6 +4,7 @@ import math
 import reprlib
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from typing import TypeVar
 
 from ldpcstat._support.errors import InputError, located, unknown
@@ -11,6 +12,8 @@ from ldpcstat.pipeline.sweeps.noise import AUTOMATIC_POINTS, evenly_spaced
 
 MAX_VALUES = 100_000
 """In one list or range."""
+_LEAST_IN_BASE_60 = 3600
+"""YAML reads 1:1:3 as 3663. `loading` forestalls that, but Snakemake's own reader does not."""
 Item = TypeVar("Item")
 Number = TypeVar("Number", int, float)
 
@@ -135,10 +138,40 @@ def wholes(low: int, high: int) -> Callable[[object], list[int]]:
 
 
 def levels(given: object) -> list[float]:
-    """A value, a list, or {start, stop, points} with both ends; in rising order."""
+    """A value, start:step:stop, a list of those, or {start, stop, points}; in rising order."""
     if not isinstance(given, dict):
-        return sorted(several(number(), may_be_empty=True)(given))
+        items = several(_level_or_range, may_be_empty=True)(given)
+        _check_count(sum(map(len, items)))
+        return sorted({level for item in items for level in item})
     return evenly_spaced(*_span(given, "points", number(), whole(1, MAX_VALUES), AUTOMATIC_POINTS))
+
+
+def _level_or_range(given: object) -> tuple[float, ...]:
+    if isinstance(given, str) and ":" in given:
+        return _stepped(given)
+    if isinstance(given, int | float) and _LEAST_IN_BASE_60 <= abs(given) < math.inf:
+        raise misread_range(given)
+    return (number()(given),)
+
+
+def misread_range(given: object) -> InputError:
+    return InputError(
+        f"{given} may be what YAML makes of a range such as 1:1:3. Put the range in quotes, or "
+        "the level if you mean it"
+    )
+
+
+def _stepped(given: str) -> tuple[float, ...]:
+    """With the stop. In decimals, so that 0.1:0.1:0.3 ends on the 0.3 that a user would type."""
+    try:
+        start, step, stop = (Decimal(repr(number()(part))) for part in given.split(":"))
+    except (InputError, ValueError):
+        raise refuse(given, "a number, or start:step:stop as in 1:0.5:3") from None
+    if not step or (stop - start) / step < 0:
+        raise refuse(given, "start:step:stop, with a step that leads from the start to the stop")
+    count = int((stop - start) / step) + 1
+    _check_count(count)
+    return tuple(float(start + index * step) for index in range(count))
 
 
 def _span(
