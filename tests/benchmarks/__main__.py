@@ -8,13 +8,15 @@ from benchmarks.finite_codes import decoder
 from benchmarks.lengths import construct, floors, lifts, predict, protographs
 from benchmarks.matrices import matrices
 from benchmarks.previous import previous
+from benchmarks.simulations import real_data, simulation
 from benchmarks.workflows import paper, scale
 
 PARTS = {
     part.__name__: part
     for part in (
         *(solver, ensembles, released, previous, hard, rates, matrices),
-        *(decoder, fixed_point, decoder_thresholds, predict, design, protographs, lifts),
+        *(decoder, fixed_point, simulation, real_data),
+        *(decoder_thresholds, predict, design, protographs, lifts),
         *(construct, floors, paper, scale),
     )
 }

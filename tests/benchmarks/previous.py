@@ -91,7 +91,7 @@ _SLOW = "sweep("
 """The rows before these have compiled their kernels, so they need no run to warm up."""
 
 
-def _worker(source):
+def worker_of(source):
     return subprocess.Popen(
         [sys.executable, "-P", "-c", _WORKER],
         env=os.environ | {"PYTHONPATH": str(source)},
@@ -101,7 +101,7 @@ def _worker(source):
     )
 
 
-def _seconds(worker, call):
+def seconds_in(worker, call):
     print(call, file=worker.stdin, flush=True)
     return float(worker.stdout.readline())
 
@@ -111,12 +111,12 @@ def previous():
         sources = PROJECT, stack.enter_context(released_source(RELEASE))
         now, then = (first_command(source) for source in sources)
         show("the first command after an install", now / then, "times", 1.5)
-        workers = [stack.enter_context(_worker(source)) for source in sources]
+        workers = [stack.enter_context(worker_of(source)) for source in sources]
         names = "'solver', 'particles', 'lengths', 'montecarlo'"
-        _seconds(workers[0], "command('ldpcstat.pipeline.job', 'compile')")
-        _seconds(workers[1], f"command('ldpcstat.pipeline.job', 'compile', {names})")
+        seconds_in(workers[0], "command('ldpcstat.pipeline.job', 'compile')")
+        seconds_in(workers[1], f"command('ldpcstat.pipeline.job', 'compile', {names})")
         for name, (call, repeats) in (ROWS | (STANDARDS if "CODES" in os.environ else {})).items():
             turns = repeats if call.startswith(_SLOW) else repeats + 1
-            times = np.array([[_seconds(it, call) for it in workers] for _ in range(turns)])
+            times = np.array([[seconds_in(it, call) for it in workers] for _ in range(turns)])
             now, then = times[-repeats:].min(axis=0)
             show(f"{name}: {now:.3g} s", now / then, "times", 1.1)
