@@ -1,0 +1,1 @@
+"""Files of many frames, which are read and written a batch at a time."""
