@@ -35,6 +35,7 @@ nav:
   - Build:
       - Designing an ensemble: design.md
       - Building a code: construction.md
+      - Real data: real-data.md
   - Inputs:
       - Codes: codes.md
       - Channels: channels.md

@@ -42,7 +42,12 @@ from ldpcstat.codes.parity_check import ParityCheck as ParityCheck
 from ldpcstat.decoding.decoder import Decoder as Decoder
 from ldpcstat.decoding.encoders import GallagerEncoder as GallagerEncoder
 from ldpcstat.decoding.encoders import MacKayNealEncoder as MacKayNealEncoder
+from ldpcstat.decoding.files import DecodedFile as DecodedFile
+from ldpcstat.decoding.files import EncodedFile as EncodedFile
+from ldpcstat.decoding.files import decode_file as decode_file
+from ldpcstat.decoding.files import encode_file as encode_file
 from ldpcstat.decoding.result import Decoded as Decoded
+from ldpcstat.decoding.systematic_encoder import Encoder as Encoder
 from ldpcstat.density_evolution.evolve import evolve as evolve
 from ldpcstat.density_evolution.thresholds import thresholds as thresholds
 from ldpcstat.density_evolution.tune import tune as tune

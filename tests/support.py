@@ -5,6 +5,7 @@ import csv
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -70,3 +71,22 @@ def suboptimal(solutions, locally_stable=True):
         if s.kind == "suboptimal" and s.overlap > 0 and (s.state != "unstable") == locally_stable
     ]
     return found
+
+
+def staircase_code(lifting, top, middle):
+    """6 × 24 circulants with a parity part as in Wi-Fi: three shifts in a column, and stairs."""
+    generator = np.random.default_rng(0)
+    cells = [
+        (row, column, generator.integers(lifting))
+        for column in range(18)
+        for row in generator.choice(6, 3, replace=False)
+    ]
+    cells += [(0, 18, top), (2, 18, middle), (5, 18, top)]
+    cells += [(step + down, 19 + step, 0) for step in range(5) for down in (0, 1)]
+    rows, columns, shifts = np.array(cells).T[:, :, None]
+    within = np.arange(lifting)
+    return ldpcstat.ParityCheck(
+        (6 * lifting, 24 * lifting),
+        rows=(rows * lifting + within).ravel(),
+        columns=(columns * lifting + (within + shifts) % lifting).ravel(),
+    )

@@ -53,6 +53,7 @@ def test_a_repr_is_one_short_line():
         finite,
         finite.matrix,
         ldpcstat.Decoder(finite),
+        ldpcstat.Encoder(finite),
         ldpcstat.GallagerEncoder(finite),
         ldpcstat.MacKayNealEncoder(ldpcstat.sample("mn:1,3,3", 60)),
     ]

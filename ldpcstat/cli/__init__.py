@@ -8,7 +8,7 @@ import typer
 import ldpcstat
 from ldpcstat._support.errors import ConvergenceError, LdpcstatError
 from ldpcstat._support.notes import only_as_notes
-from ldpcstat.cli import analysis, construct, design, matrices, predict, simulate, studies
+from ldpcstat.cli import analysis, construct, design, frames, matrices, predict, simulate, studies
 from ldpcstat.cli.help import GroupedCommands, GroupedOptions
 from ldpcstat.cli.output import showing_progress
 
@@ -28,6 +28,8 @@ COMMANDS = (
     simulate.population,
     simulate.simulate,
     predict.predict,
+    frames.encode,
+    frames.decode,
     matrices.describe,
     matrices.convert,
     simulate.sample,

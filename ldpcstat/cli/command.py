@@ -101,6 +101,9 @@ def _flag_of(option: Option) -> inspect.Parameter:
     if option.name == "code":
         help = option.help.partition(" In Python")[0]
         return _parameter("code", Annotated[str, typer.Argument(metavar="CODE", help=help)])
+    if option.name == "input":
+        argument = typer.Argument(metavar="INPUT", help=option.help)
+        return _parameter("input", Annotated[Path, argument])
     default = inspect.Parameter.empty if option.default is MISSING else option.default
     return _flag(option.name, option.kind.typed_as, option.help, option.group, default)
 

@@ -89,7 +89,7 @@ def convert(options: ConvertOptions, json: Json = False) -> None:
     """Write a code in another file format."""
     writing_notes = ldpcstat.convert(**vars(options))
     code = parse_code(options.code)
-    is_ensemble = form_of(options.output) in ENSEMBLE_FORMS
+    is_ensemble = not options.generator and form_of(options.output) in ENSEMBLE_FORMS
     reading_notes = code.notes if is_ensemble else code.reading_notes
     if json:
         notes = (*reading_notes, *writing_notes)

@@ -6,10 +6,11 @@ from ldpcstat._support.errors import InputError, unknown
 from ldpcstat._support.files.writing import write_bytes, write_text
 from ldpcstat._support.notes import warned
 from ldpcstat._support.options import operation
-from ldpcstat.codes import Code, Protograph, parse_finite
+from ldpcstat.codes import Code, CodeLike, Protograph, parse_finite
 from ldpcstat.codes.columns import are_whole_blocks, spelled
 from ldpcstat.codes.finite import FiniteCode, own_length, own_matrix, shifts_in
 from ldpcstat.codes.formats.writers import (
+    GENERATOR_WRITERS,
     MATRIX_WRITERS,
     ensemble_text,
     has_ensemble_text,
@@ -57,6 +58,8 @@ def convert(options: ConvertOptions) -> tuple[str, ...]:
     rho: {6: 1.0}
     """
     output = options.output
+    if options.generator:
+        return _write_generator(options.code, output)
     if isinstance(options.code, FiniteCode):
         return write_matrix(options.code, output, form_of(output, MATRIX_FORMS))
     code = parse_finite(options.code)
@@ -79,6 +82,28 @@ def convert(options: ConvertOptions) -> tuple[str, ...]:
     if share:
         notes += (f"The file cannot hold the punctured share: add --punctured-share {share:g}.",)
     return notes
+
+
+def _write_generator(code: CodeLike, output: str | Path) -> tuple[str, ...]:
+    # These import numba, which a command's start and a sweep's plan do without.
+    from ldpcstat.codes.given import given_code
+    from ldpcstat.codes.message import message_columns
+    from ldpcstat.codes.systematic import generator_matrix
+
+    form = form_of(output, tuple(GENERATOR_WRITERS))
+    finite = given_code(code)
+    message = message_columns(finite)
+    generator = generator_matrix(finite, message)
+    write_bytes(output, GENERATOR_WRITERS[form](generator))
+    height, width = generator.shape
+    notes = [
+        f"The file holds the generator matrix G of {height:,} × {width:,}: a message m has the "
+        "codeword m G modulo 2.",
+        *message.notes,
+    ]
+    if unsent := finite.punctured:
+        notes.append(f"Its columns {spelled(unsent, _MAX_RUNS)} (from 0) are not sent.")
+    return tuple(notes)
 
 
 def _lost_in_yaml(code: Code) -> tuple[str, ...]:

@@ -84,7 +84,8 @@ def first_independent(vectors: Words, bits: int, order: Integers, max_work: int)
 
     It is None if that takes more than `max_work` operations on words.
     """
-    order = order[vectors.any(axis=1)[order]]
+    is_nonzero = np.bitwise_or.reduce(vectors, axis=1) != 0
+    order = order[is_nonzero[order]]
     chosen = np.empty(bits, np.int64)
     count = _choose(vectors, order, identity(bits), max_work, chosen)
     return None if count < 0 else chosen[:count]

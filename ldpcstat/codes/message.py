@@ -21,7 +21,7 @@ from ldpcstat.codes.elimination import (
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.parity_check import ParityCheck
-from ldpcstat.codes.parity_solver import ParitySolver
+from ldpcstat.codes.parity_solver import ParitySolver, spelling_rows
 from ldpcstat.codes.rank import rank
 
 MAX_GAP = 6144
@@ -80,6 +80,8 @@ def _last_independent(matrix: ParityCheck) -> Flags | None:
     height, width = matrix.shape
     is_in_square = np.arange(width) >= width - height
     triangle = triangulated(matrix, may_pivot=is_in_square)
+    if spelling_rows(matrix, is_in_square, triangle) is not None:
+        return is_in_square
     is_parity = np.zeros(width, bool)
     is_parity[triangle.pivots[:, 1]] = True
     if gap := triangle.gap:
@@ -116,11 +118,7 @@ def _first_in_codewords(
     solver = ParitySolver(matrix, is_parity, triangle)
     codewords = np.empty((width, words_for(count)), np.uint64)
     for word, start in enumerate(range(0, count, WORD_BITS)):
-        columns = free_columns[start : start + WORD_BITS]
-        values = np.zeros(width, np.uint64)
-        values[columns] = np.uint64(1) << np.arange(len(columns), dtype=np.uint64)
-        solver.complete(values)
-        codewords[:, word] = values
+        codewords[:, word] = solver.unit_codewords(free_columns[start : start + WORD_BITS])
     return first_independent(codewords, count, np.arange(width), _MAX_WORK)
 
 

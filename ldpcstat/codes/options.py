@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ldpcstat._support.options import FILE, InSweeps, option
+from ldpcstat._support.options import FILE, SWITCH, InSweeps, option
 from ldpcstat.codes.shared_options import OUTPUT_GROUP, OnCode
 
 
@@ -14,6 +14,14 @@ class ConvertOptions(OnCode):
     output: str | Path = option(
         FILE,
         "The file to write. Its ending gives the format: .alist, .mtx, .npz, .mat, .qc or .yaml.",
+        group=OUTPUT_GROUP,
+        in_sweeps=InSweeps.ABSENT,
+    )
+    generator: bool = option(
+        SWITCH,
+        "Write the systematic generator matrix, with a row for each message bit, as .alist, .mtx, "
+        ".npz, .mat, .npy, .txt or .csv.",
+        default=False,
         group=OUTPUT_GROUP,
         in_sweeps=InSweeps.ABSENT,
     )

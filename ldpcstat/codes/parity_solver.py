@@ -7,7 +7,7 @@ its bits one by one. The few other parity bits come first, from the rows that we
 import numpy as np
 
 from ldpcstat._support.arrays import Flags, Integers
-from ldpcstat._support.kernels.jit import kernel
+from ldpcstat._support.kernels.jit import helper, kernel
 from ldpcstat.codes.elimination import (
     Triangle,
     Words,
@@ -27,35 +27,85 @@ class ParitySolver:
     """
 
     def __init__(self, matrix: ParityCheck, is_parity: Flags, triangle: Triangle) -> None:
+        self._width = matrix.shape[1]
         self._starts, self._columns = matrix.adjacency()
         self._pivots = triangle.pivots[::-1].copy()
-        is_dense = is_parity.copy()
-        is_dense[triangle.pivots[:, 1]] = False
-        self._dense_columns = np.flatnonzero(is_dense)
+        self._dense_columns = _outside(triangle, is_parity)
+        self._inverse: Words | None = None
         self.are_independent = True
-        if count := len(self._dense_columns):
-            aside = rows_aside(only_columns(matrix, is_parity), triangle)[self._dense_columns]
-            augmented = np.hstack([aside, identity(count)])
-            leading_bits = np.zeros(count, np.int64)
-            self.are_independent = _reduce(augmented, triangle.gap, leading_bits)
-            if self.are_independent:
-                self._inverse = augmented[:, words_for(triangle.gap) :].copy()
-                self._dense_rows = np.flatnonzero(triangle.is_aside)[leading_bits]
+        if (rows := spelling_rows(matrix, is_parity, triangle)) is not None:
+            self._dense_rows = rows
+            return
+        count = len(self._dense_columns)
+        aside = rows_aside(only_columns(matrix, is_parity), triangle)[self._dense_columns]
+        augmented = np.hstack([aside, identity(count)])
+        leading_bits = np.zeros(count, np.int64)
+        self.are_independent = _reduce(augmented, triangle.gap, leading_bits)
+        if self.are_independent:
+            self._inverse = augmented[:, words_for(triangle.gap) :].copy()
+            self._dense_rows = np.flatnonzero(triangle.is_aside)[leading_bits]
 
     def complete(self, values: Words) -> None:
         """Fill in the parity columns of `values`, of shape (columns,), which must start as 0."""
         _substitute(self._starts, self._columns, self._pivots, values)
-        if len(self._dense_columns):
+        if not len(self._dense_columns):
+            return
+        sums = row_sums(self._starts, self._columns, values, self._dense_rows)
+        if self._inverse is None:
+            values[self._dense_columns] = sums
+        else:
             dense = np.zeros(len(self._dense_columns), np.uint64)
-            _add_product(self._inverse, self.row_sums(values, self._dense_rows), dense)
+            _add_product(self._inverse, sums, dense)
             values[self._dense_columns] = dense
-            _substitute(self._starts, self._columns, self._pivots, values)
+        _substitute(self._starts, self._columns, self._pivots, values)
 
-    def row_sums(self, values: Words, rows: Integers) -> Words:
-        """The syndrome's bits in these rows."""
-        sums = np.zeros(len(rows), np.uint64)
-        _sum_rows(self._starts, self._columns, values, rows, sums)
-        return sums
+    def unit_codewords(self, columns: Integers) -> Words:
+        """Codeword i has a one in `columns[i]`, and none in any other column that is no parity."""
+        values = np.zeros(self._width, np.uint64)
+        values[columns] = np.uint64(1) << np.arange(len(columns), dtype=np.uint64)
+        self.complete(values)
+        return values
+
+
+def spelling_rows(matrix: ParityCheck, is_parity: Flags, triangle: Triangle) -> Integers | None:
+    """For each parity column outside the triangle, a row aside that gives its bit directly.
+
+    The staircases of Wi-Fi, WiMAX and 5G have such rows, so they need no dense elimination however
+    long they are. It is None if a column has no such row.
+    """
+    outside = _outside(triangle, is_parity)
+    if not len(outside):
+        return outside
+    # With a random label in each column, a row's sum shows which of them it depends on.
+    labels = np.random.default_rng(0).integers(1, 2**64, len(outside), np.uint64)
+    values = np.zeros(matrix.shape[1], np.uint64)
+    values[outside] = labels
+    starts, columns = matrix.adjacency()
+    _substitute(starts, columns, triangle.pivots[::-1].copy(), values)
+    aside = np.flatnonzero(triangle.is_aside)
+    sums = row_sums(starts, columns, values, aside)
+    _, in_labels, in_sums = np.intersect1d(labels, sums, return_indices=True)
+    if len(in_labels) < len(labels):
+        return None
+    return aside[in_sums[in_labels.argsort()]]
+
+
+def row_sums(starts: Integers, columns: Integers, values: Words, rows: Integers) -> Words:
+    """The syndrome's bits in these rows, of a matrix that is given by its `adjacency`."""
+    sums = np.zeros(len(rows), np.uint64)
+    _sum_rows(starts, columns, values, rows, sums)
+    return sums
+
+
+def _outside(triangle: Triangle, is_parity: Flags) -> Integers:
+    is_outside = is_parity.copy()
+    is_outside[triangle.pivots[:, 1]] = False
+    return np.flatnonzero(is_outside)
+
+
+@helper
+def _has_bit(vector: Words, bit: int) -> bool:
+    return bool((vector[bit >> 6] >> np.uint64(bit & 63)) & np.uint64(1))
 
 
 @kernel
@@ -63,9 +113,7 @@ def _reduce(vectors: Words, bits: int, leading_bits: Integers) -> bool:
     """Gauss-Jordan elimination on the vectors' first `bits` bits; false if they are dependent."""
     for source in range(len(vectors)):
         lead = 0
-        while lead < bits and not (vectors[source, lead >> 6] >> np.uint64(lead & 63)) & np.uint64(
-            1
-        ):
+        while lead < bits and not _has_bit(vectors[source], lead):
             lead += 1
         if lead == bits:
             return False

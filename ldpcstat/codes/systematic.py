@@ -3,11 +3,11 @@
 import numpy as np
 
 from ldpcstat._support.errors import InputError
-from ldpcstat.codes.elimination import WORD_BITS, triangulated
+from ldpcstat.codes.elimination import WORD_BITS, Words, triangulated
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.message import MAX_GAP, MessageColumns
 from ldpcstat.codes.parity_check import MAX_EDGES, ParityCheck
-from ldpcstat.codes.parity_solver import ParitySolver
+from ldpcstat.codes.parity_solver import ParitySolver, spelling_rows
 
 _MAX_SOLVED_GAP = 2 * MAX_GAP
 """The parity columns can have a wider gap than the last square, in which they were sought."""
@@ -27,7 +27,7 @@ def parity_solver(code: FiniteCode, message: MessageColumns) -> ParitySolver:
     is_parity = np.ones(code.matrix.shape[1], bool)
     is_parity[message.columns] = False
     triangle = triangulated(code.matrix, may_pivot=is_parity)
-    if triangle.gap > _MAX_SOLVED_GAP:
+    if triangle.gap > _MAX_SOLVED_GAP and spelling_rows(code.matrix, is_parity, triangle) is None:
         raise InputError(_TOO_LARGE)
     solver = ParitySolver(code.matrix, is_parity, triangle)
     if not solver.are_independent:  # only an MN code's message is not chosen for that
@@ -44,7 +44,7 @@ def generator_matrix(code: FiniteCode, message: MessageColumns) -> ParityCheck:
     dimension, width = len(message.columns), code.matrix.shape[1]
     starts = range(0, dimension, WORD_BITS)
 
-    def codewords(start: int) -> np.ndarray:
+    def codewords(start: int) -> Words:
         return solver.unit_codewords(message.columns[start : start + WORD_BITS])
 
     # Counting first costs little, and spares the memory of a matrix that is refused.

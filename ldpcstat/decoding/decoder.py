@@ -12,9 +12,8 @@ from ldpcstat.channels.base import error_probability
 from ldpcstat.codes import CodeLike
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
-from ldpcstat.codes.formats.arrays import MatrixLike, parity_check
-from ldpcstat.codes.message import message_columns
-from ldpcstat.codes.random_codes import finite_code
+from ldpcstat.codes.given import given_code
+from ldpcstat.codes.message import MessageColumns, message_columns
 from ldpcstat.decoding.fixed_point import FixedPointDecoder, by_frame, signs_by_frame
 from ldpcstat.decoding.floating_point import FloatingPointDecoder
 from ldpcstat.decoding.gallager_b import Margins, Reception
@@ -41,22 +40,13 @@ class _LazyMessage:
 
     def __init__(self, code: FiniteCode) -> None:
         self._code = code
-        self._columns: Integers | None = None
+
+    @cached_property
+    def found(self) -> MessageColumns:
+        return message_columns(self._code)
 
     def __call__(self) -> Integers:
-        if self._columns is None:
-            self._columns = message_columns(self._code).columns
-        return self._columns
-
-
-def _particular(code: CodeLike) -> FiniteCode:
-    """An array is always H itself here, even where it could be a protograph."""
-    if isinstance(code, FiniteCode):
-        return code
-    if isinstance(code, MatrixLike | list | tuple):
-        matrix = parity_check(code)
-        return FiniteCode.sending(matrix, np.ones(matrix.shape[1], bool))
-    return finite_code(code)
+        return self.found.columns
 
 
 class Decoder:
@@ -101,7 +91,7 @@ class Decoder:
         self.rule, notes = chosen_rule(decoder, algorithm, scale)
         self.notes = tuple(notes)
         self.schedule = check_schedule(schedule, self.rule)
-        self.code = _particular(matrix)
+        self.code = given_code(matrix)
         self.matrix = self.code.matrix
         self._message_columns = _LazyMessage(self.code)
         engine_type = FixedPointDecoder if self.rule.is_whole else FloatingPointDecoder
@@ -112,6 +102,11 @@ class Decoder:
     def __repr__(self) -> str:
         checks, bits = self.matrix.shape
         return f"<Decoder {self.rule.name}, {self.schedule}, for a {checks} × {bits} matrix>"
+
+    @property
+    def message_columns(self) -> MessageColumns:
+        """The `columns` that hold the message, and `notes` if they are not the first ones."""
+        return self._message_columns.found
 
     def margins(
         self, flipped: float, iterations: int, erased: float = 0.0, revealed: float = 0.0

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ldpcstat._support.options import FILE, TEXT, choice, option
+from ldpcstat._support.options import FILE, SWITCH, TEXT, choice, option
 from ldpcstat.codes.shared_options import OUTPUT_GROUP, OnCode
 from ldpcstat.decoding.frame_files.forms import RAW_TYPES
 from ldpcstat.decoding.frame_files.stored import COLUMNS, ROWS
@@ -67,11 +67,16 @@ def _variable_option() -> Any:
 class EncodeOptions(OnCode):
     input: str | Path = option(FILE, f"The messages, as bits in {_FORMS}.")
     output: str | Path = _output_option()
-    write: str = option(
-        choice(("sent", "all", "syndrome")),
-        "What to write for each frame: the sent bits, all columns, or the syndrome. For that, the "
-        "input holds words of all columns in place of messages.",
-        default="sent",
+    all_columns: bool = option(
+        SWITCH,
+        "Write every column of the matrix, with those that are not sent.",
+        default=False,
+        group=OUTPUT_GROUP,
+    )
+    syndrome: bool = option(
+        SWITCH,
+        "Write syndromes. The input then holds words with a bit for each column, not messages.",
+        default=False,
         group=OUTPUT_GROUP,
     )
     input_type: str | None = _input_type_option()

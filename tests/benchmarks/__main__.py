@@ -5,6 +5,7 @@ import sys
 from benchmarks.analysis import design, ensembles, hard, rates, released, solver
 from benchmarks.decoders import decoder_thresholds, fixed_point
 from benchmarks.finite_codes import decoder
+from benchmarks.frame_files import files
 from benchmarks.lengths import construct, floors, lifts, predict, protographs
 from benchmarks.matrices import matrices
 from benchmarks.previous import previous
@@ -15,7 +16,7 @@ PARTS = {
     for part in (
         *(solver, ensembles, released, previous, hard, rates, matrices),
         *(decoder, fixed_point, decoder_thresholds, predict, design, protographs, lifts),
-        *(construct, floors, paper, scale),
+        *(construct, floors, files, paper, scale),
     )
 }
 

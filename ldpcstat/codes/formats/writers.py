@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import yaml
 
+from ldpcstat._support.arrays import Bits
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.ensemble import Code, Ensemble, Node, Prior
@@ -14,6 +15,8 @@ from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.protograph import Protograph
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.shifts import Shifts
+
+_MAX_DENSE_ENTRIES = 250_000_000
 
 
 def _market(matrix: ParityCheck) -> bytes:
@@ -32,12 +35,12 @@ def _npz(matrix: ParityCheck) -> bytes:
     return stream.getvalue()
 
 
-def _mat(matrix: ParityCheck) -> bytes:
+def _mat(matrix: ParityCheck, name: str = "H") -> bytes:
     from scipy.io import savemat
 
     stream = io.BytesIO()
     # MATLAB's ldpcEncoderConfig and ldpcDecoderConfig take a sparse logical matrix.
-    savemat(stream, {"H": matrix.to_scipy().astype(bool)}, do_compression=True)
+    savemat(stream, {name: matrix.to_scipy().astype(bool)}, do_compression=True)
     return stream.getvalue()
 
 
@@ -47,6 +50,42 @@ MATRIX_WRITERS: dict[str, Callable[[ParityCheck], bytes]] = {
     ".npz": _npz,
     ".mat": _mat,
 }
+
+
+def _dense(matrix: ParityCheck) -> Bits:
+    height, width = matrix.shape
+    if height * width > _MAX_DENSE_ENTRIES:
+        raise InputError(
+            f"a full table of {height:,} × {width:,} is past the limit of {_MAX_DENSE_ENTRIES:,} "
+            "entries. Write .npz or .mat, which are sparse"
+        )
+    bits = np.zeros(matrix.shape, np.uint8)
+    bits[matrix.rows, matrix.columns] = 1
+    return bits
+
+
+def _npy(matrix: ParityCheck) -> bytes:
+    stream = io.BytesIO()
+    np.save(stream, _dense(matrix))
+    return stream.getvalue()
+
+
+def bits_text(bits: Bits, separator: str) -> bytes:
+    """A line for each row."""
+    characters = np.full((len(bits), 2 * bits.shape[1]), ord(separator), np.uint8)
+    characters[:, ::2] = bits + ord("0")
+    characters[:, -1] = ord("\n")
+    return characters.tobytes()
+
+
+GENERATOR_WRITERS: dict[str, Callable[[ParityCheck], bytes]] = {
+    **MATRIX_WRITERS,
+    ".mat": lambda matrix: _mat(matrix, name="G"),
+    ".npy": _npy,
+    ".txt": lambda matrix: bits_text(_dense(matrix), " "),
+    ".csv": lambda matrix: bits_text(_dense(matrix), ","),
+}
+"""A generator matrix is mostly dense, so it also has the forms of a full table."""
 
 
 def shifts_text(shifts: Shifts, punctured: list[int]) -> str:

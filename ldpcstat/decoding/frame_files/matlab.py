@@ -25,8 +25,16 @@ _CHUNK_BYTES = 2**18
 # The kinds of element.
 _INT8, _UINT8, _INT32, _UINT32, _SINGLE, _MATRIX, _COMPRESSED = 1, 2, 5, 6, 7, 14, 15
 _STORED_TYPES = {
-    **{1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4"},
-    **{7: "f4", 9: "f8", 12: "i8", 13: "u8"},
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
 }
 # An array's class, which is its type in MATLAB, and the flags beside it.
 _DOUBLE_CLASS, _SINGLE_CLASS = 6, 7
@@ -54,6 +62,8 @@ def variables(file: IO[bytes]) -> list[MatlabVariable]:
     """Those that are full arrays of real numbers."""
     order = "<" if os.pread(file.fileno(), 2, _HEADER_BYTES - 2) == b"IM" else ">"
     end = os.fstat(file.fileno()).st_size
+    if end < _HEADER_BYTES:
+        raise _damaged()
     found = []
     start = _HEADER_BYTES
     try:

@@ -152,7 +152,7 @@ def _raw(file: IO[bytes], raw_type: str) -> StoredArray:
     size = os.fstat(file.fileno()).st_size
     if size % dtype.itemsize:
         raise InputError(f"its {size:,} bytes are no whole number of {raw_type} values")
-    return StoredArray(file, offset=0, dtype=dtype, shape=(size // dtype.itemsize,))
+    return StoredArray(file, offset=0, dtype=dtype, shape=(size // dtype.itemsize,), is_raw=True)
 
 
 def _check_values(frames: StoredFrames, are_bits: bool) -> None:

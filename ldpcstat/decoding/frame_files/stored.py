@@ -39,6 +39,8 @@ class StoredArray(NamedTuple):
     is_column_major: bool = False
     read_as: np.dtype | None = None
     """MATLAB stores an array in the smallest type that holds its values."""
+    is_raw: bool = False
+    """Then its length is only that of the file, and says nothing about one frame."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,8 @@ def frames_of(array: StoredArray, size: FrameSize, frames_in: str | None) -> Sto
             f"the array of {_sizes(shape)} is in MATLAB's and Fortran's order, which is read only "
             "in two dimensions. Reshape it to a frame in each row or in each column"
         )
-    if shape and shape[-1] in size.lengths and (frames_in != COLUMNS or len(shape) == 1):
+    rows_fit = bool(shape) and shape[-1] in size.lengths and not array.is_raw
+    if rows_fit and (frames_in != COLUMNS or len(shape) == 1):
         return StoredFrames(array, batch_shape=shape[:-1], length=shape[-1])
     if len(shape) == 2 and shape[0] in size.lengths and frames_in != ROWS:
         return StoredFrames(array, batch_shape=shape[1:], length=shape[0], are_columns=True)

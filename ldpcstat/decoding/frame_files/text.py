@@ -181,6 +181,10 @@ def _numbers(words: list[str], line: int, before: int, are_bits: bool) -> Floats
         index = int(is_wrong.argmax())
         word = words[index][:20]
         wanted = "a bit, 0 or 1" if are_bits else "a number"
-        remedy = "" if word.isascii() and word.isprintable() else ". If it is raw, give --input-type"
-        raise InputError(f"line {line}, value {before + index + 1}: {word!r} is not {wanted}{remedy}")
+        remedy = (
+            "" if word.isascii() and word.isprintable() else ". If it is raw, give --input-type"
+        )
+        raise InputError(
+            f"line {line}, value {before + index + 1}: {word!r} is not {wanted}{remedy}"
+        )
     return values

@@ -9,6 +9,7 @@ import numpy as np
 
 from ldpcstat._support.errors import InputError, unknown
 from ldpcstat._support.files.writing import atomic
+from ldpcstat.codes.formats.writers import bits_text
 from ldpcstat.decoding.frame_files import matlab
 from ldpcstat.decoding.frame_files.forms import (
     RAW_ENDINGS,
@@ -106,7 +107,4 @@ def _write_text(file: IO[bytes], batches: Iterable[np.ndarray], separator: str) 
         if batch.dtype.kind == "f":
             np.savetxt(file, batch, "%.9g", separator)  # nine digits give a float32 back exactly
         else:
-            characters = np.full((len(batch), 2 * batch.shape[1]), ord(separator), np.uint8)
-            characters[:, ::2] = batch + ord("0")
-            characters[:, -1] = ord("\n")
-            file.write(characters.tobytes())
+            file.write(bits_text(batch, separator))
