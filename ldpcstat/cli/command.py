@@ -28,7 +28,11 @@ _READING_FLAGS = {
     "rows": (int, "Keep only this many first rows of a base graph."),
     "lifting": (int, "The lifting size of a matrix of shifts."),
     "lifting_rule": (str, "How shifts fit another lifting size: mod or floor."),
-    "entries": (str, "What a bare matrix holds: shifts, counts, bits or addresses."),
+    "entries": (
+        str,
+        "What a matrix holds: shifts, counts, bits, generator, indices, pairs or addresses.",
+    ),
+    "no_edge": (str, "The number that stands for no edge, such as 255, or none."),
     "labels": (str, "What surrounds a table: none, header, index or both."),
     "matrix": (str, "Which of a file's matrices to read, by name or number."),
     "checks": (str, "Where a matrix has its checks: rows or columns."),

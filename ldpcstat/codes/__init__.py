@@ -80,6 +80,7 @@ def parse_code(
     labels: str | None = None,
     matrix: str | int | None = None,
     checks: str | None = None,
+    no_edge: int | str | None = None,
 ) -> Code:
     """Read a code from its name, a file or a matrix.
 
@@ -101,8 +102,10 @@ def parse_code(
         that are left without an edge are dropped.
     entries
         What a bare matrix holds: `"shifts"` of circulants (−1 for no edge), the edge `"counts"` of
-        a protograph, the `"bits"` of the parity-check matrix itself, or DVB-S2's `"addresses"`. It
-        is needed only where the numbers leave a doubt.
+        a protograph, the `"bits"` of the parity-check matrix itself, or those of a `"generator"`
+        matrix. Or where H has its ones: as lists of `"indices"` for each column or row, as
+        `"pairs"` of row and column, or as DVB-S2's `"addresses"`. It is needed for a generator,
+        and otherwise only where the numbers leave a doubt.
     shortened
         The columns that are known to the decoder and not sent, written like `punctured`.
     punctured_share
@@ -123,6 +126,9 @@ def parse_code(
     checks
         Whether the checks are the matrix's `"rows"` or its `"columns"`. It is needed where there
         are more rows than columns.
+    no_edge
+        The number that stands for no edge among shifts, or that pads lists of indices, such as
+        255. `"none"` says that there is no such number. The usual ones are found without it.
 
     Returns
     -------
@@ -154,6 +160,7 @@ def parse_code(
         labels=labels,
         matrix=None if matrix is None else str(matrix),
         checks=checks,
+        no_edge=None if no_edge is None else str(no_edge),
         punctured_share=punctured_share,
     )
     return with_options(code, options)
@@ -216,7 +223,8 @@ def _read(source: Source, array: MatrixLike | None = None) -> Code:
             code = from_array(source, array, form="a matrix", is_list=True)
         code.notes += tuple(dict.fromkeys(source.notes))
         for key in source.unused_options():
-            note = warned(f"--{key} has no effect: it is for {LAYOUT_OPTIONS[key]}.")
+            flag = key.replace("_", "-")
+            note = warned(f"--{flag} has no effect: it is for {LAYOUT_OPTIONS[key]}.")
             code.notes += (note,)
         if source.options.punctured_share:
             return PartlySent(code, source.options.punctured_share, name=code.name)

@@ -32,6 +32,8 @@ class Matrix(Irregular):
         The columns that are known to the decoder, counted from 0. They are dropped.
     name
         What results and tables call the code.
+    information_columns
+        The columns that carry the message, counted from 0, if they are known.
 
     Attributes
     ----------
@@ -41,6 +43,9 @@ class Matrix(Irregular):
         For each of its columns, the number that it had before shortening.
     punctured
         The columns of `matrix` that are not sent.
+    information_columns
+        The columns of `matrix` that carry the message, in the message's order, or None. They come
+        from AFF3CT's list at the end of an alist, or from a systematic generator matrix.
     variable_nodes, check_nodes
         The number of nodes of each degree.
 
@@ -61,6 +66,7 @@ class Matrix(Irregular):
         punctured: Sequence[int] = (),
         shortened: Sequence[int] = (),
         name: str = "matrix",
+        information_columns: Sequence[int] | None = None,
     ) -> None:
         check_columns(punctured, shortened, matrix.shape[1])
         is_kept = ~np.isin(np.arange(matrix.shape[1]), shortened)
@@ -71,6 +77,11 @@ class Matrix(Irregular):
         self.columns = np.flatnonzero(is_kept)
         is_punctured = np.isin(self.columns, punctured)
         self.punctured = tuple(np.flatnonzero(is_punctured).tolist())
+        self.information_columns: tuple[int, ...] | None = None
+        if information_columns is not None:
+            check_columns(information_columns, (), matrix.shape[1])
+            kept = [column for column in information_columns if is_kept[column]]
+            self.information_columns = tuple(self.columns.searchsorted(kept).tolist())
 
         # Each counter has the number of nodes of each degree.
         column_degrees = self.matrix.column_degrees

@@ -3,13 +3,13 @@
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import (
-    addresses,
     alist,
     binary,
     compressed,
     edge_list,
     ens,
     market,
+    octave,
     polynomials,
     sent_columns,
     structured,
@@ -20,6 +20,7 @@ from ldpcstat.codes.formats.source import Source
 _FORMATS = (
     binary,
     market,
+    octave,
     compressed,
     structured,
     polynomials,
@@ -27,7 +28,6 @@ _FORMATS = (
     sent_columns,
     ens,
     alist,
-    addresses,
     table,
 )
 """The surer a format is to recognise, the earlier it stands."""

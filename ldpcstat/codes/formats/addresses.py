@@ -1,17 +1,25 @@
 """DVB-S2's address tables: a line for each 360 message bits, and an accumulator for the rest."""
 
+from collections import Counter
+from itertools import chain
+
 import numpy as np
 
 from ldpcstat._support.arrays import Integers
 from ldpcstat._support.errors import InputError
+from ldpcstat._support.notes import WARNING
 from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.formats.lists import Lists, without_counts, without_trailing
 from ldpcstat.codes.formats.meaning import from_parity_check
-from ldpcstat.codes.formats.source import Source, all_integers
+from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.parity_check import ParityCheck, check_size, positions
 
 _GROUP = 360
 """The number of message bits that one line stands for."""
-_LENGTHS = (16_200, 64_800)
+_LENGTHS = (16_200, 32_400, 64_800)
+"""The short frame, DVB-S2X's medium frame, and the normal frame."""
+_MIN_LINES = 9
+"""Those of the short frame at its lowest rate."""
 _MAX_ADDRESSES_A_LINE = 60
 _MAX_DISPERSION = 0.3
 """The check degrees' variance over their mean. Missing lines bring it near 1."""
@@ -19,28 +27,49 @@ _MAX_GAPS = 12
 """How far the highest address may lie below the last check, in mean gaps between addresses."""
 
 
-def recognises(source: Source) -> bool:
-    if source.options.entries:
-        return source.options.entries == "addresses"
-    rows = source.rows
-    if not 2 <= len(rows) < _LENGTHS[-1] // _GROUP:
+def fits(lists: Lists) -> bool:
+    """Whether the lists look like an address table, and not like a table of shifts."""
+    if not 2 <= len(lists) < _LENGTHS[-1] // _GROUP:
         return False
-    if max(len(row.words) for row in rows) > _MAX_ADDRESSES_A_LINE:
+    lines = _bare(lists)
+    addresses = list(chain.from_iterable(lines))
+    if not addresses or max(map(len, lines)) > _MAX_ADDRESSES_A_LINE:
         return False
-    words = [word for row in rows for word in row.words]
-    if not all(word.isdecimal() and len(word) < 6 for word in words):
+    if min(addresses) < 0 or max(addresses) >= 10**5 or np.median(addresses) <= _GROUP:
         return False
-    widths = {len(row.words) for row in rows[1:]}  # a size line may stand above a matrix
-    is_ragged_or_tall = len(widths) > 1 or len(rows) > 2 * max(widths)
-    return is_ragged_or_tall and bool(np.median([int(word) for word in words]) > _GROUP)
+    widths = set(map(len, lists[1:]))  # a size line may stand above a matrix
+    was_padded = lines != lists and len(lists) >= _MIN_LINES
+    return len(widths) > 1 or len(lists) > 2 * max(widths) or was_padded
 
 
-def read(source: Source) -> Code:
-    addresses = all_integers(source.rows)
+def _bare(lists: Lists) -> Lists:
+    """The addresses of each line, without the count before them or the padding after them."""
+    if counted := without_counts(lists):
+        return counted
+    lists = [without_trailing(numbers, -1) for numbers in lists]
+    stripped = [without_trailing(numbers, 0) for numbers in lists]
+    zeros = [len(full) - len(bare) for full, bare in zip(lists, stripped, strict=True)]
+    if sum(zeros) <= 2 and max(zeros, default=0) < 2:
+        return lists
+    # Lines come in runs of one length, so one that is alone a number short ends with address 0.
+    lengths = Counter(map(len, stripped))
+    return [
+        full[: len(bare) + 1] if lengths[len(bare)] == 1 and lengths[len(bare) + 1] else bare
+        for full, bare in zip(lists, stripped, strict=True)
+    ]
+
+
+def read(source: Source, lists: Lists) -> Code:
+    lines = _bare(lists)
+    if without_counts(lists):
+        source.notes.append("The first number of each line counts its addresses.")
+    elif lines != lists:
+        source.notes.append("The padding at the ends of the lines is left out.")
+    addresses = np.fromiter(chain.from_iterable(lines), np.int64)
     if not addresses.size or addresses.min() < 0:
         raise InputError("an address table holds lines of whole numbers from 0")
     check_size(height=1, width=1, entries=_GROUP * len(addresses))
-    message_bits = _GROUP * len(source.rows)
+    message_bits = _GROUP * len(lines)
     highest = addresses.max()
     lengths = [length for length in _LENGTHS if length - message_bits > highest]
     if not lengths:
@@ -55,7 +84,12 @@ def read(source: Source) -> Code:
             "say --entries addresses"
         )
     source.notes.append(f"The table gives no length; {length} is the shortest of DVB-S2 that fits.")
-    groups = np.repeat(np.arange(len(source.rows)), [len(row.words) for row in source.rows])
+    if _ends_early(addresses, checks):
+        source.notes.append(
+            f"{WARNING}its addresses end at {highest}, far below the {checks} checks. It may be "
+            "truncated, or for another length."
+        )
+    groups = np.repeat(np.arange(len(lines)), list(map(len, lines)))
     matrix = _matrix(addresses, groups, message_bits, checks)
     return from_parity_check(source, matrix, "a DVB-S2 address table")
 
@@ -64,8 +98,11 @@ def _covers_evenly(addresses: Integers, checks: int) -> bool:
     step = checks // _GROUP
     degrees = np.bincount(addresses % step, minlength=step)
     is_uneven = degrees.var() > _MAX_DISPERSION * degrees.mean()
-    ends_early = checks - addresses.max() > _MAX_GAPS * checks / len(addresses)
-    return not (is_uneven or ends_early)
+    return not (is_uneven or _ends_early(addresses, checks))
+
+
+def _ends_early(addresses: Integers, checks: int) -> bool:
+    return bool(checks - addresses.max() > _MAX_GAPS * checks / len(addresses))
 
 
 def _matrix(addresses: Integers, groups: Integers, message_bits: int, checks: int) -> ParityCheck:

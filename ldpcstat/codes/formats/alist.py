@@ -1,21 +1,44 @@
 """MacKay's alist: sizes, largest degrees, all degrees, then the ones of each column and row."""
 
+import re
+from contextlib import suppress
+
 import numpy as np
 
 from ldpcstat._support.arrays import Flags, Integers
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.formats import listed
 from ldpcstat.codes.formats.meaning import from_parity_check
 from ldpcstat.codes.formats.source import Row, Source, all_integers
-from ldpcstat.codes.parity_check import ParityCheck
+from ldpcstat.codes.parity_check import ParityCheck, positions
 
 _HEADER_NUMBERS = 4
 """The two sizes and the two largest degrees."""
+_INFORMATION_HEADING = re.compile(r"(?i)positions of the information bits")
+_COLUMNS_ALONE = "The file has the lists of the columns, and not those of the rows."
 _ENTRIES_AT_ONCE = 2**20
 
 
 def recognises(source: Source) -> bool:
     """The first line has two sizes, and perhaps a field's order. The second has two degrees."""
+    if source.options.entries in listed.READERS:
+        return False
+    if _has_only_column_degrees(source.rows):
+        return True
+    return _starts_like_alist(source) and not _is_bare_list(source)
+
+
+def _is_bare_list(source: Source) -> bool:
+    """Pairs and lists of indices may start with two short lines too, but no degrees follow."""
+    rows = _without_remark(source.rows)
+    if len(rows) > 2 and len(set(rows[2].words)) < len(rows[2].words) > 2:
+        return False
+    has_only_pairs = len(rows) > listed.SAMPLE_ROWS and all(len(row.words) == 2 for row in rows)
+    return has_only_pairs or listed.kind_of(source, rows) is not None
+
+
+def _starts_like_alist(source: Source) -> bool:
     widths = [len(row.words) for row in source.rows[:3]]
     if len(widths) < 2 or widths[0] not in (2, 3) or widths[1] != 2:
         return False
@@ -28,16 +51,94 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Code:
-    matrix = _parse(source.rows)
+    rows = _without_remark(source.rows)
+    if len(rows) < len(source.rows):
+        remark = source.rows[len(rows)]
+        source.note_remark(remark.line, " ".join(remark.words))
+    matrix, information_rows = _matrix_and_rest(source, rows)
     checks = source.use("checks")
     is_tall = matrix.shape[0] > matrix.shape[1]
     if checks == "columns" or (not checks and is_tall):
         matrix = matrix.transposed()
         source.notes.append("The file lists the checks first; if not, say --checks rows.")
-    return from_parity_check(source, matrix, "an alist")
+    information = None
+    if information_rows:
+        information = _information_columns(information_rows, width=matrix.shape[1])
+        source.notes.append(
+            f"The file ends with a list of its {len(information)} information bits."
+        )
+    return from_parity_check(source, matrix, "an alist", information)
 
 
-def _parse(rows: list[Row]) -> ParityCheck:
+def _without_remark(rows: list[Row]) -> list[Row]:
+    stop = len(rows)
+    while stop and rows[stop - 1].words[0][0].isalpha():
+        stop -= 1
+    return rows[:stop]
+
+
+def _matrix_and_rest(source: Source, rows: list[Row]) -> tuple[ParityCheck, list[Row]]:
+    """The matrix, and the rows of AFF3CT's list of information bits: a count, then the columns."""
+    if heading := _INFORMATION_HEADING.search(source.text):
+        line = source.text.count("\n", 0, heading.start()) + 1
+        above = [row for row in rows if row.line < line]
+        if len(above) > 2:
+            return _parse(source, above), [row for row in rows if row.line > line]
+    try:
+        return _parse(source, rows), []
+    except InputError:
+        if len(rows) > 4 and rows[-2].words == [str(len(rows[-1].words))]:
+            with suppress(InputError):  # the list has lost its heading
+                return _parse(source, rows[:-2]), rows[-2:]
+        raise
+
+
+def _information_columns(rows: list[Row], width: int) -> list[int]:
+    count, *columns = all_integers(rows).tolist()
+    if count != len(columns):
+        raise InputError(
+            f"line {rows[0].line} announces {count} information bits, but there are {len(columns)}"
+        )
+    if len(set(columns)) < count or not all(0 <= column < width for column in columns):
+        raise InputError(
+            f"line {rows[-1].line}: the information bits must be different columns, from 0 to "
+            f"{width - 1}"
+        )
+    return columns
+
+
+def _has_only_column_degrees(rows: list[Row]) -> bool:
+    """Whether the sizes, and perhaps the largest degrees, are followed by the columns alone."""
+    if len(rows) < 5 or len(rows[0].words) != 2:
+        return False
+    start = 2 if len(rows[1].words) <= 2 else 1
+    degrees = rows[start].words
+    lists = _without_remark(rows[start + 1 :])
+    if rows[0].words[0] != str(len(degrees)) or len(lists) != len(degrees):
+        return False
+    return all(
+        degree.isdecimal()
+        and 0 < int(degree) <= len(row.words)
+        and set(row.words[int(degree) :]) <= {"0"}
+        and len(set(row.words[: int(degree)])) == int(degree)
+        for degree, row in zip(degrees, lists, strict=True)
+    )
+
+
+def _parse_columns_alone(rows: list[Row]) -> ParityCheck:
+    """AFF3CT counts the rows of this short form from 0, and others count them from 1."""
+    width, height = rows[0].integers()
+    degrees = rows[-width - 1].integers()
+    lists = zip(rows[-width:], degrees, strict=True)
+    indices = all_integers([Row(row.line, row.words[:degree]) for row, degree in lists])
+    first = min(1, int(indices.min()))
+    return positions((height, width), indices - max(first, 0), np.repeat(np.arange(width), degrees))
+
+
+def _parse(source: Source, rows: list[Row]) -> ParityCheck:
+    if _has_only_column_degrees(rows):
+        source.notes.append(_COLUMNS_ALONE)
+        return _parse_columns_alone(rows)
     rows = [_without_field_order(rows[0]), *rows[1:]]
     numbers = all_integers(rows)
     lines = np.repeat([row.line for row in rows], [len(row.words) for row in rows])
@@ -47,21 +148,33 @@ def _parse(rows: list[Row]) -> ParityCheck:
 
     start = _HEADER_NUMBERS + width + height
     filled = start + np.flatnonzero(numbers[start:])  # zeros only pad
-    _check_list_lengths(lines[filled], degrees[degrees > 0], last_line=int(lines[-1]))
+    has_row_lists = len(filled) != edges
+    listed_degrees = degrees if has_row_lists else degrees[:width]
+    _check_list_lengths(lines[filled], listed_degrees[listed_degrees > 0], int(lines[-1]))
     indices = numbers[filled] - 1
     lines = lines[filled]
-    bounds = np.repeat([height, width], edges)
+    bounds = np.repeat([height, width], edges)[: len(indices)]
     at = _first((indices < 0) | (indices >= bounds))
     if at is not None:
         raise InputError(
             f"line {lines[at]}: index {indices[at] + 1} is not within 1 to {bounds[at]}"
         )
 
-    # The file lists every one twice: under its column, and then under its row.
+    # A whole file lists every one twice: under its column, and then under its row.
     owners = np.repeat(np.append(np.arange(width), np.arange(height)), degrees)
     by_column = indices[:edges] * width + owners[:edges]
-    by_row = owners[edges:] * width + indices[edges:]
-    _check_agreement(by_column, by_row, lines, width)
+    if has_row_lists:
+        by_row = owners[edges:] * width + indices[edges:]
+        _check_agreement(by_column, by_row, lines, width)
+    else:
+        _sorted_without_repeats(by_column, lines)
+        row = _first(np.bincount(indices, minlength=height) != degrees[width:])
+        if row is not None:
+            raise InputError(
+                f"the columns do not list row {row + 1} as often as its degree, "
+                f"{degrees[width + row]}"
+            )
+        source.notes.append(_COLUMNS_ALONE)
     return ParityCheck(shape=(height, width), rows=indices[:edges], columns=owners[:edges])
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ldpcstat._support.arrays import Integers
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code
+from ldpcstat.codes.formats.cells import MAX_TERMS
 from ldpcstat.codes.formats.meaning import BLANK, DASH, from_numbers, from_sparse
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.parity_check import ParityCheck, Sparse, check_size, positions
@@ -18,6 +19,9 @@ def from_array(
     """The code of a matrix in memory. `form` says in a note what it was read from."""
     if isinstance(array, np.ndarray) and array.dtype != bool:
         values = _whole_numbers(np.asarray(array))
+        if has_terms(values):
+            check_size(height=values.shape[0], width=values.shape[1], entries=0)
+            return from_numbers(source, values, lifting=lifting)
         if values.ndim != 2:
             raise InputError(f"a matrix has two dimensions, and this array has {values.ndim}")
         check_size(height=values.shape[0], width=values.shape[1], entries=0)
@@ -25,6 +29,14 @@ def from_array(
         return from_numbers(source, values[..., None], is_list=is_list, lifting=lifting)
     stored, values = _stored(array)
     return from_sparse(source, stored, values, form)
+
+
+def has_terms(array: np.ndarray) -> bool:
+    """Whether an array is [row, column, term], with a few shifts in each block."""
+    if array.ndim != 3 or array.dtype.kind not in "iuf" or not array.size:
+        return False
+    height, width, terms = array.shape
+    return 1 < terms <= MAX_TERMS and max(height, terms) < width and bool((array > 1).any())
 
 
 def parity_check(matrix: MatrixLike) -> ParityCheck:

@@ -11,7 +11,7 @@ from ldpcstat._support.errors import InputError
 from ldpcstat._support.files.text import check_unpacked_size
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.formats import matlab
-from ldpcstat.codes.formats.arrays import from_array
+from ldpcstat.codes.formats.arrays import from_array, has_terms
 from ldpcstat.codes.formats.meaning import from_sparse
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.parity_check import Sparse, positions
@@ -24,25 +24,37 @@ _PCHK = b"\x80P\0\0"
 _NPY = b"\x93NUMPY"
 _ZIP = b"PK\3\4"
 _MAT = b"MATLAB 5.0"
+_MAT_HDF5 = b"MATLAB 7.3"
 _PICKLE = "it holds a pickle of Python objects, which could run any code and is never loaded"
 _REFUSED = {
     **dict.fromkeys((b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5"), _PICKLE),
-    **dict.fromkeys((b"MATLAB 7.3", b"\x89HDF"), "HDF5 is not read. In MATLAB, save with '-v7'"),
+    **dict.fromkeys((_MAT_HDF5, b"\x89HDF"), "HDF5 is not read. In MATLAB, save with '-v7'"),
     b"\xd0\xcf\x11\xe0": "this is a workbook. Save its sheet as CSV",
 }
 
 
 def recognises(source: Source) -> bool:
-    return source.data.startswith((_PCHK, _NPY, _ZIP, _MAT, *_REFUSED))
+    return _start(source.data) is not None
+
+
+def _start(data: bytes) -> bytes | None:
+    """The bytes that this kind of file starts with as a rule. MATLAB's may start otherwise."""
+    for start in (_PCHK, _NPY, _ZIP, _MAT, *_REFUSED):
+        if data.startswith(start):
+            return start
+    if matlab.version(data) == 2:
+        return _MAT_HDF5
+    return _MAT if matlab.version(data) or matlab.is_version_4(data) else None
 
 
 def read(source: Source) -> Code:
-    if source.data.startswith(_PCHK):
+    start = _start(source.data)
+    assert start
+    if start == _PCHK:
         return _pchk(source)
-    for start, reason in _REFUSED.items():
-        if source.data.startswith(start):
-            raise InputError(reason)
-    form, load = next(loader for start, loader in _LOADERS.items() if source.data.startswith(start))
+    if start in _REFUSED:
+        raise InputError(_REFUSED[start])
+    form, load = _LOADERS[start]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -53,13 +65,23 @@ def read(source: Source) -> Code:
         if "pickle" in str(error):
             raise InputError(_PICKLE) from None
         raise InputError(f"this is {form}, but damaged or truncated: {str(error)[:80]}") from None
+    return from_variables(source, variables, form, skips_vectors=start == _MAT)
+
+
+def from_variables(source: Source, variables: Variables, form: str, skips_vectors: bool) -> Code:
+    """The code of the matrix that is asked for, is named H, or is the only one."""
     names = [name for name, value in variables.items() if _is_matrix(value)]
+    if skips_vectors:
+        names = [name for name in names if not _is_vector(variables[name])] or names
+    if not names:
+        arrays = {name: it for name, it in variables.items() if isinstance(it, np.ndarray)}
+        names = [name for name, array in arrays.items() if has_terms(array)]
     if not names:
         raise InputError(f"this is {form} without a matrix of numbers in two dimensions")
     name = names[source.choose(names)]
-    if name.rpartition(".")[2].upper() == "G":
-        source.notes.append("The matrix is named G. A generator is not a parity-check matrix.")
-    return from_array(source, variables[name], form, lifting=_lifting(variables))
+    code = from_array(source, variables[name], form, lifting=_lifting(variables))
+    source.note_name(name)
+    return code
 
 
 def _is_matrix(value: np.ndarray | Sparse) -> bool:
@@ -106,13 +128,13 @@ def _npz(data: bytes) -> Variables:
 def _mat(data: bytes) -> Variables:
     from scipy.io import loadmat
 
-    matlab.check_structure(data)
+    if not matlab.is_version_4(data):
+        data = _MAT + data[len(_MAT) :]  # SciPy takes a text with a zero byte for version 4
+        matlab.check_structure(data)
     variables: Variables = {}
     for name, value in loadmat(io.BytesIO(data)).items():
         variables.update(_arrays_within(name, value))
-    without_vectors = {name: value for name, value in variables.items() if not _is_vector(value)}
-    has_matrix = any(_is_matrix(value) for value in without_vectors.values())
-    return without_vectors if has_matrix else variables
+    return variables
 
 
 def _is_vector(value: np.ndarray | Sparse) -> bool:

@@ -4,6 +4,7 @@ import re
 from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.files.text import Line, without_comments
@@ -19,6 +20,8 @@ _DECLARATION = re.compile(
 """What stands before a matrix, as in `H[4][10] = ` or `"H": np.array(`."""
 _OPERATION = re.compile(r"[ \t)]*(?:'|\.(?:'|T\b|transpose|reshape)|\.?[-+*/^][ \t]*[\w(\[])")
 """What changes a matrix after its closing bracket: a transpose, a reshape or arithmetic."""
+_BLOCK = re.compile(r"[\[{]([^][{}]*)[]}]")
+_CODEC2_ARRAY = re.compile(r"H_(?:rows|cols)\s*\[\w*\]\s*=\s*\{")
 _MATLAB_BLOCK_COMMENT = re.compile(r"(?ms)^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z)")
 
 
@@ -87,6 +90,11 @@ class Brackets:
     def matrices(self) -> list[WrittenMatrix]:
         """The matrices in the text. There are none if brackets only decorate a table's lines."""
         matrices = list(self._within(self._root))
+        if _CODEC2_ARRAY.search(self._text) and all("H_" in it.name for it in matrices):
+            raise InputError(
+                "codec2's flat H_rows and H_cols give neither their sizes nor the accumulator "
+                "that they may leave out. Give the matrix that they were made from"
+            )
         if matrices:
             return matrices
         for group in self._root.children:
@@ -127,7 +135,7 @@ class Brackets:
     def _nested_rows(self, group: _Group) -> list[Row]:
         """The rows of a matrix that has each in brackets of its own."""
         if any(row.children for row in group.children):
-            return []
+            return self._rows_of_sums(group)
         if not cells.is_mostly_cells(self._inside(group.children[0])):
             return []
         text = _without_continuations(self._inside(group), after=";")
@@ -138,6 +146,37 @@ class Brackets:
             Row(self._line(row.start), cells.words_of(self._inside(row).replace('"', "")))
             for row in group.children
         ]
+
+    def _rows_of_sums(self, group: _Group) -> list[Row]:
+        """The rows of a matrix with a block's shifts in brackets of their own, as in {0, 7}.
+
+        Its innermost lists are short, which tells it from a list of several matrices.
+        """
+        options = self._source.options
+        blocks = [block for row in group.children for block in row.children]
+        if any(block.children for block in blocks) or (options.matrix and options.checks):
+            return []
+        if self._between_children(group).strip(" \t\n,;.\\"):
+            return []
+        terms = [cells.words_of(self._inside(block)) for block in blocks]
+        if max(map(len, terms)) > cells.MAX_TERMS:
+            return []
+        rows = [
+            Row(self._line(row.start), cells.words_of(_BLOCK.sub(_as_sum, self._inside(row))))
+            for row in group.children
+        ]
+        width = max(len(row.words) for row in rows)
+        if width <= max(len(rows), *map(len, terms)):
+            return []
+        if not all(cells.is_cell(word) for row in rows for word in row.words):
+            return []
+        if not options.entries and _names_columns(rows):
+            raise InputError(
+                f"line {rows[0].line}: one number of each pair rises along the rows, like a "
+                "column's. Write pairs of column and shift as a full table, with -1 for no edge. "
+                "If both numbers are shifts, say --entries shifts"
+            )
+        return rows
 
     def _between_children(self, group: _Group) -> str:
         pieces = []
@@ -200,6 +239,22 @@ class Brackets:
 
     def _line(self, place: int) -> int:
         return bisect(self._line_breaks, place - 1) + 1
+
+
+def _as_sum(block: re.Match[str]) -> str:
+    shifts = [word for word in cells.words_of(block[1]) if word != "-1"]
+    return f" {'&'.join(shifts) or -1} "
+
+
+def _names_columns(rows: list[Row]) -> bool:
+    """Whether all cells are pairs, whose first or second number rises along every row."""
+    pairs = [[word.split("&") for word in row.words if word != "-1"] for row in rows]
+    if not all(len(pair) == 2 and "".join(pair).isdecimal() for row in pairs for pair in row):
+        return False
+    return any(
+        all(int(left[place]) < int(right[place]) for row in pairs for left, right in pairwise(row))
+        for place in (0, 1)
+    )
 
 
 def _without_continuations(text: str, after: str = "") -> str:

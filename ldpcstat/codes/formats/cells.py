@@ -14,9 +14,14 @@ from ldpcstat.codes.formats.source import Row, Source
 from ldpcstat.codes.shifts import MAX_BLOCKS
 
 MAX_CELLS = 50_000_000
+MAX_TERMS = 4
+"""The most shifts in a block of an array with three dimensions."""
 WORDS = {
-    **dict.fromkeys(("", "nan", "none", "null", "na"), BLANK),
+    **dict.fromkeys(("", "nan", "none", "null", "na", "inf", "-inf"), BLANK),
     **dict.fromkeys(("-", "--", "---", "–", "—", ".", "·", "_"), DASH),
+    **dict.fromkeys(("no_cnct", "no_edge"), -1),  # as srsRAN names it
+    "0xff": 0xFF,
+    "0xffff": 0xFFFF,
     "false": 0,
     "true": 1,
 }

@@ -1,5 +1,6 @@
 """Check a MATLAB file for SciPy, which unpacks without a limit and crashes on a bad tag."""
 
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -8,6 +9,8 @@ from ldpcstat._support.files.text import MAX_BYTES, check_unpacked_size
 
 _HEADER_BYTES = 128
 _TAG_BYTES = 8
+_VERSION_4_BYTES = 20
+_MAX_NAME_BYTES = 256
 
 # The kinds of element.
 _MATRIX = 14
@@ -19,6 +22,24 @@ _PARTS = {4: 4, 5: 6, **dict.fromkeys(range(6, 16), 4)}
 """By an array's class, its number of elements: of characters, sparse, and each kind of numbers."""
 _CLASS_MASK = 0xFF
 _COMPLEX_FLAG = 0x800
+
+
+def is_version_4(data: bytes) -> bool:
+    """It has no header: a variable starts with its type, sizes, imaginary flag and name."""
+    if len(data) < _VERSION_4_BYTES:
+        return False
+    for machine, byte_order in enumerate("<>"):
+        kind, _, _, imaginary, name_bytes = struct.unpack_from(f"{byte_order}5I", data)
+        name = data[_VERSION_4_BYTES : _VERSION_4_BYTES + min(name_bytes, _MAX_NAME_BYTES)]
+        if kind // 100 == 10 * machine and imaginary < 2 and re.fullmatch(rb"\w+\0+", name):
+            return True
+    return False
+
+
+def version(data: bytes) -> int | None:
+    """The version that a header ends with, whatever its text: 1 for MATLAB 5 to 7, 2 for 7.3."""
+    versions = {b"\0\1IM": 1, b"\1\0MI": 1, b"\0\2IM": 2, b"\2\0MI": 2}
+    return versions.get(data[_HEADER_BYTES - 4 : _HEADER_BYTES])
 
 
 def check_structure(data: bytes) -> None:

@@ -10,6 +10,8 @@ from ldpcstat._support.errors import InputError
 from ldpcstat._support.notes import WARNING
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code
+from ldpcstat.codes.formats.generator import checks_of, may_be_generator, sign_of_generator
+from ldpcstat.codes.formats.markers import with_marker_read
 from ldpcstat.codes.formats.options import LAYOUT_OPTIONS
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.large_table import code_of_shifts
@@ -26,7 +28,10 @@ _WIDEST_BASE = 68
 """The columns of 5G's base graph 1. A wider matrix of zeros and ones is taken for a finite code."""
 _MAX_PARALLEL_EDGES = 3
 """The protographs that people design have no more than this in one entry."""
+_MAX_ROWS_OF_SMALL_BASE = 7
+"""Up to here, a protograph is too small to be told from a generator matrix."""
 _SHAPES_5G = ((46, 68), (42, 52))
+_ENTRIES_OF_H = (None, "bits", "generator", "indices", "pairs", "addresses")
 _OPTIONS_OF_ANY_MATRIX = (*LAYOUT_OPTIONS, "punctured", "shortened")
 
 
@@ -39,6 +44,8 @@ def from_numbers(
     """
     if _has_checks_in_columns(source, cells.shape[:2], is_base=cells.max() > 1):
         cells = cells.transpose(1, 0, 2)
+    if source.options.entries is None and _may_be_shifts(source, cells):
+        cells = with_marker_read(source, cells, lifting)
     values = cells[..., 0]
     entries = source.use("entries") or _guess_entries(source, cells, is_list)
     is_absent = values <= DASH
@@ -49,11 +56,13 @@ def from_numbers(
         source.notes.append("A blank cell or a dash is read as no edge.")
     if entries == "shifts":
         return from_shifts(source, cells, lifting)
-    if cells.shape[2] > 1 or entries == "addresses":
+    if cells.shape[2] > 1 or entries in ("indices", "pairs", "addresses"):
         raise InputError(f"--entries {entries} does not fit this matrix")
 
     values = np.where(is_absent, 0, values)
     if entries == "counts":
+        if values.max() == 1 and values.min() == 0 and len(values) > _MAX_ROWS_OF_SMALL_BASE:
+            _warn_of_generator(source, ParityCheck(values.shape, *values.nonzero()))
         return from_base_matrix(source, values, "a matrix of edge counts")
     is_wrong = (values != 0) & (values != 1)
     if is_wrong.any():
@@ -61,6 +70,21 @@ def from_numbers(
         raise InputError(f"row {row}, column {column} (from 0) has {values[row, column]}, no bit")
     rows, columns = values.nonzero()
     return from_parity_check(source, ParityCheck(values.shape, rows, columns), "a matrix")
+
+
+def _may_be_shifts(source: Source, cells: Integers) -> bool:
+    """Whether to look for a marker of no edge. In [[3, 255]], the large number is a degree."""
+    if source.options.no_edge or source.options.lifting:
+        return True
+    largest = cells.max()
+    if len(cells) < 2 or largest <= _MAX_PARALLEL_EDGES:
+        return False
+    return len(np.unique(cells[(cells > _MAX_PARALLEL_EDGES) & (cells < largest)])) > 2
+
+
+def _warn_of_generator(source: Source, matrix: ParityCheck) -> None:
+    if sign := sign_of_generator(matrix):
+        source.notes.append(may_be_generator(sign))
 
 
 def _guess_entries(source: Source, cells: Integers, is_list: bool) -> str:
@@ -85,7 +109,16 @@ def _guess_entries(source: Source, cells: Integers, is_list: bool) -> str:
     raise InputError(
         "this matrix could hold shifts (where 0 is an edge) or edge counts (where 0 is none). "
         "Say which, with --entries shifts or --entries counts (`entries:` in a config)"
+        + _hint_of_indices(values)
     )
+
+
+def _hint_of_indices(values: Integers) -> str:
+    """One more remedy, for a table that holds every number up to its largest, as lists of H do."""
+    used = np.unique(values[values > 0])
+    if len(used) > _MAX_PARALLEL_EDGES and len(used) == used[-1]:
+        return ". If they say where H has its ones, say --entries indices"
+    return ""
 
 
 def _guess_zeros_and_ones(source: Source, values: Integers, ones: int, is_list: bool) -> str:
@@ -98,6 +131,12 @@ def _guess_zeros_and_ones(source: Source, values: Integers, ones: int, is_list: 
         if fits_a_protograph:
             source.notes.append("If it is a protograph, say --entries counts.")
         return "bits"
+    if sign := sign_of_generator(ParityCheck(values.shape, *(values == 1).nonzero())):
+        raise InputError(
+            f"{sign}, so this may be a generator matrix. If it is, say --entries generator. "
+            "Otherwise say --entries bits for the parity-check matrix itself, or --entries counts "
+            "for a protograph (`entries:` in a config)"
+        )
     raise InputError(
         "this small matrix of zeros and ones could be a protograph, the parity-check matrix "
         "itself, or shifts. Say which, with --entries counts, --entries bits or --entries "
@@ -117,7 +156,7 @@ def _has_checks_in_columns(source: Source, shape: Sequence[int], is_base: bool =
 
 def from_sparse(source: Source, stored: ParityCheck, values: Integers, form: str) -> Code:
     """The code of a matrix with these values at the stored positions, and zeros elsewhere."""
-    if source.use("entries") in (None, "bits") and np.isin(values, (0, 1)).all():
+    if source.use("entries") in (None, "bits", "generator") and np.isin(values, (0, 1)).all():
         is_one = values == 1
         matrix = ParityCheck(stored.shape, stored.rows[is_one], stored.columns[is_one])
         if _has_checks_in_columns(source, matrix.shape):
@@ -139,12 +178,13 @@ def from_shifts(
     source: Source, cells: Integers, lifting: int | None, punctured: Sequence[int] = ()
 ) -> BaseMatrix:
     """The code of a table of shifts, whose `cells` are [row, column, term]."""
+    cells = with_marker_read(source, cells, lifting)
     is_wrong = (cells < -1) & (cells > DASH)
     if is_wrong.any():
         row, column, term = np.argwhere(is_wrong)[0]
         raise InputError(
             f"row {row}, column {column} (from 0): {cells[row, column, term]} is no shift; use -1 "
-            "for no edge"
+            f"for no edge, or say --no-edge {cells[row, column, term]}"
         )
     if lifting is not None and lifting < 1:
         raise InputError("the lifting size must be at least 1")
@@ -207,24 +247,46 @@ def from_base_matrix(
     return code
 
 
-def from_parity_check(source: Source, matrix: ParityCheck, form: str) -> Code:
-    """The code of a matrix that is H itself."""
+def from_parity_check(
+    source: Source, matrix: ParityCheck, form: str, information: Sequence[int] | None = None
+) -> Code:
+    """The code of a matrix of bits: H itself, or G if the options say so.
+
+    `information` has the columns that carry the message, if the file lists them.
+    """
     options = source.options
-    height, width = matrix.shape
-    check_size(height, width, entries=len(matrix.rows))
-    if options.entries not in (None, "bits", "addresses"):
+    check_size(*matrix.shape, entries=len(matrix.rows))
+    if options.entries not in _ENTRIES_OF_H:
         raise InputError(f"--entries {options.entries} does not fit {form}, which is H itself")
     options.refuse(form, allowed=[*_OPTIONS_OF_ANY_MATRIX, "lifting"])
+    if options.entries == "generator":
+        source.use("entries")
+        source.notes.append(
+            f"H is derived from the generator of {matrix.shape[0]} × {matrix.shape[1]}. It checks "
+            "the same code, but a sparser H of that code has other thresholds and decodes better."
+        )
+        matrix, identity = checks_of(matrix)
+        information = information or identity
+        form = "a generator matrix, whose H is one"
+    elif information and len(information) == matrix.shape[0] != matrix.shape[1] / 2:
+        source.notes.append(may_be_generator("it has a row for each information bit"))
+    else:
+        _warn_of_generator(source, matrix)
+    height, width = matrix.shape
     punctured = options.punctured or ()
     shortened = options.shortened or ()
 
     reading = f"Read as {form} with {width} columns and {height} rows"
     code: Code
     if options.lifting is None:
-        code = Matrix(matrix, punctured, shortened, name=source.name)
+        code = Matrix(
+            matrix, punctured, shortened, name=source.name, information_columns=information
+        )
         code.ensemble_notes = (about_degrees(matrix, punctured, shortened), *code.ensemble_notes)
     else:
         code = as_shifts(matrix, options.lifting, source.name, punctured, shortened)
+        if information:
+            source.notes.append("With --lifting, the list of information bits is left out.")
         reading += f", in circulants of size {options.lifting}"
 
     notes = [f"{reading}. The rate is the design rate; dependent rows would raise it."]

@@ -1,5 +1,6 @@
 """What a user can say about a code besides its name. Each is a flag, a key and an argument."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -8,8 +9,9 @@ from ldpcstat._support.numbers import whole_number
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.shifts import LIFTING_RULES
 
+ENTRIES = ("shifts", "counts", "bits", "generator", "indices", "pairs", "addresses")
 CHOICES = {
-    "entries": ("kind of entries", ("shifts", "counts", "bits", "addresses")),
+    "entries": ("kind of entries", ENTRIES),
     "lifting_rule": ("lifting rule", LIFTING_RULES),
     "labels": ("kind of labels", ("none", "header", "index", "both")),
     "checks": ("place of the checks", ("rows", "columns")),
@@ -20,6 +22,7 @@ LAYOUT_OPTIONS = {
     "labels": "a table of text without a line of sizes",
     "matrix": "a file that can hold several matrices",
     "checks": "a bare or a finite matrix",
+    "no_edge": "a table of shifts, or lists of indices",
 }
 """The options on how a file is laid out, and what each applies to."""
 
@@ -37,6 +40,14 @@ class CodeOptions(NamedTuple):
     matrix: str | None = None
     checks: str | None = None
     punctured_share: float | None = None
+    no_edge: str | None = None
+
+    def __repr__(self) -> str:
+        """Stored tasks are known by this text, so `no_edge`, which came later, shows if given."""
+        values = self._asdict()
+        if self.no_edge is None:
+            del values["no_edge"]
+        return f"CodeOptions({', '.join(f'{key}={value!r}' for key, value in values.items())})"
 
     def checked(self) -> "CodeOptions":
         """The options with their words in lower case. A value that is not allowed is an error."""
@@ -50,6 +61,10 @@ class CodeOptions(NamedTuple):
         for key in "rows", "lifting":
             if values[key] is not None:
                 values[key] = whole_number(key, values[key], lowest=1)
+        if self.no_edge is not None:
+            values["no_edge"] = str(self.no_edge).strip().lower()
+            if not re.fullmatch(r"none|-?[0-9]{1,10}", values["no_edge"]):
+                raise InputError(f"--no-edge takes a whole number or none, not {self.no_edge!r}")
         return CodeOptions(**values)
 
     def flags(self, with_ranges: bool = True) -> str:

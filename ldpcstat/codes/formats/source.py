@@ -11,6 +11,7 @@ import numpy as np
 from ldpcstat._support.arrays import Integers
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.files.text import decoded, without_comments
+from ldpcstat.codes.formats.generator import may_be_generator
 from ldpcstat.codes.formats.options import LAYOUT_OPTIONS, CodeOptions
 
 _SEPARATORS = str.maketrans(',;|[]"', "      ")
@@ -63,6 +64,15 @@ class Source:
         """Those of `LAYOUT_OPTIONS` that were given, and that no reader acted on."""
         given = [key for key in LAYOUT_OPTIONS if getattr(self.options, key) is not None]
         return [key for key in given if key not in self._used]
+
+    def note_name(self, name: str) -> None:
+        """Warn if the matrix that was read has a generator's name, and no note says so yet."""
+        is_named_g = name.rpartition(".")[2].upper() in ("G", "GEN", "GENERATOR")
+        if is_named_g and not any("generator" in note for note in self.notes):
+            self.notes.append(may_be_generator(f"the matrix is named {name}"))
+
+    def note_remark(self, line: int, text: str) -> None:
+        self.notes.append(f"The text from line {line} on, {text.strip()[:40]!r}, is left out.")
 
     @cached_property
     def text(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.files.text import Line
 from ldpcstat.codes.ensemble import Code
-from ldpcstat.codes.formats import cells
+from ldpcstat.codes.formats import cells, listed
 from ldpcstat.codes.formats.brackets import Brackets, without_any_comments
 from ldpcstat.codes.formats.labels import with_corner, without_labels
 from ldpcstat.codes.formats.latex import latex_matrices
@@ -21,6 +21,10 @@ _NUMPY_SCALAR = re.compile(r"\bnp\.u?(?:int|float)\d+\(([-\d.]+)\)")
 _SEVERAL_SHIFTS = re.compile(r"""["(](\d+(?:, ?\d+){1,2})[")]""")
 _ASSIGNMENT = re.compile(r"^\s*\w+\s*=(?=\s*-?\d+[\s,]+-?\d)")
 """The `H =` before a first row."""
+_LIST_NUMBER = re.compile(r"(?i)^\s*(?:row|col|column|check|bit)?\s*\d+\s*:(?=\s*\d)")
+"""The `3:` before the third list."""
+_PRINTED_PLACE = re.compile(r"^\s*(\d+)&(\d+)\s+(1(?:\.0*)?)\s*$")
+"""A line of a printed sparse matrix, `(3,5) 1`, after its brackets were taken for a sum's."""
 _LIFTING = re.compile(r"(?m)^[\w \t]*\bZc?[ \t]*=[ \t]*(\d{1,9})[ \t]*;?[ \t]*$")
 _JSON_LIST = re.compile(r"(?:[^\n\[=]*\n)?\s*\[\s*\[\s*[-\d.]+\s*[,\]]")
 """A bare list of lists, perhaps under a title."""
@@ -45,14 +49,23 @@ def read(source: Source) -> Code:
         return _read_plain(source, text)
     chosen = matrices[source.choose([matrix.name for matrix in matrices])]
     source.notes += chosen.notes
-    rows = cells.rectangular(chosen.rows)
+    code = _read_written(source, chosen.rows, text, is_alone=len(matrices) == 1)
+    source.note_name(chosen.name)
+    return code
+
+
+def _read_written(source: Source, rows: list[Row], text: str, is_alone: bool) -> Code:
+    """The code of a matrix in source code. `text` is the whole file."""
+    if kind := listed.kind_of(source, rows):
+        return listed.read_listed(source, rows, kind)
+    rows = cells.rectangular(rows)
     if source.options.labels or "&" in text:
         rows = without_labels(source, rows, names=[])
     return from_numbers(
         source,
         cells.numbers(rows),
         is_list=bool(_JSON_LIST.match(text.lstrip())),
-        lifting=_assigned_lifting(text) if len(matrices) == 1 else None,
+        lifting=_assigned_lifting(text) if is_alone else None,
     )
 
 
@@ -65,15 +78,19 @@ def _assigned_lifting(text: str) -> int | None:
 
 
 def _read_plain(source: Source, text: str) -> Code:
-    tables = _plain_tables(text)
-    if len(tables) == 1 and (code := _under_sizes(source, tables[0].lines)):
-        return code
+    tables = _plain_tables(source, text)
+    if len(tables) == 1:
+        lines = tables[0].lines
+        if code := _as_lists(source, lines, may_be_several=True) or _under_sizes(source, lines):
+            return code
     if source.use("matrix") == "all":
         lines = [line for table in tables for line in table.lines]
         chosen = _PlainTable(above=tables[0].above, lines=lines)
+        if code := _as_lists(source, lines):
+            return code
     else:
         chosen = _choose_part(source, tables)
-        if code := _under_sizes(source, chosen.lines):
+        if code := _as_lists(source, chosen.lines) or _under_sizes(source, chosen.lines):
             return code
     rows, delimiter = _rows(source, chosen.lines)
     rows = cells.rectangular(with_corner(rows))
@@ -81,8 +98,31 @@ def _read_plain(source: Source, text: str) -> Code:
     return from_numbers(source, cells.numbers(rows))
 
 
-def _plain_tables(text: str) -> list[_PlainTable]:
-    """The runs of lines that hold numbers. Text may stand before each, but not after the last."""
+def _as_lists(source: Source, lines: list[Line], may_be_several: bool = False) -> Code | None:
+    """The code of lines that list the ones of H; None if they are a full matrix."""
+    if not listed.may_be_listed(source, _list_rows(lines[: listed.SAMPLE_ROWS])):
+        return None
+    rows = _list_rows(lines)
+    kind = listed.kind_of(source, rows)
+    # The standard prints an address table in parts. Other lists in parts may be several codes.
+    if not kind or (may_be_several and kind != "addresses" and len(_parts(lines)) > 1):
+        return None
+    return listed.read_listed(source, rows, kind)
+
+
+def _list_rows(lines: list[Line]) -> list[Row]:
+    rows = []
+    for line in lines:
+        text = _PRINTED_PLACE.sub(r"\1 \2 \3", _LIST_NUMBER.sub("", line.text))
+        pieces = [words for piece in text.split(";") if (words := cells.words_of(piece))]
+        if any(len(words) == 1 for words in pieces):  # semicolons separate the numbers
+            pieces = [cells.words_of(text)]
+        rows += [Row(line.number, words) for words in pieces]
+    return rows
+
+
+def _plain_tables(source: Source, text: str) -> list[_PlainTable]:
+    """The runs of lines that hold numbers. Text may stand before each, and after the last."""
     text = _SEVERAL_SHIFTS.sub(_as_sum, text).translate(_DECORATION)
     lines = [
         Line(number, _ASSIGNMENT.sub("", line))
@@ -91,7 +131,7 @@ def _plain_tables(text: str) -> list[_PlainTable]:
     ]
     tables = []
     prose: list[Line] = []
-    for holds_numbers, run in groupby(lines, lambda line: cells.is_mostly_cells(line.text)):
+    for holds_numbers, run in groupby(lines, lambda line: _holds_numbers(line.text)):
         if holds_numbers:
             tables.append(_PlainTable(above=prose[-1].text if prose else "", lines=list(run)))
             prose = []
@@ -100,10 +140,26 @@ def _plain_tables(text: str) -> list[_PlainTable]:
     if not tables:
         raise InputError("there is no code in it: it holds no rows of numbers and no known key")
     if prose:
-        line = prose[0]
+        _check_remark(prose[0], last_row=tables[-1].lines[-1])
+        source.note_remark(prose[0].number, prose[0].text)
+    return tables
+
+
+def _holds_numbers(line: str) -> bool:
+    return cells.is_mostly_cells(_LIST_NUMBER.sub("", line))
+
+
+def _check_remark(line: Line, last_row: Line) -> None:
+    """Refuse a line under a table that may be a damaged row, and not a remark."""
+    words = cells.words_of(line.text)
+    has_cells = any(map(cells.is_cell, words))
+    has_a_word = bool(re.search(r"[^\W\d]{3}|=", line.text))
+    is_like_a_row = has_cells and len(words) == len(cells.words_of(last_row.text))
+    if not has_a_word or (is_like_a_row and cells.is_cell(words[0])):
         cells.refuse_ellipsis(line.text, line.number)
         raise InputError(f"line {line.number}: {line.text.strip()[:40]!r} is not a row of numbers")
-    return tables
+    if not words[0][0].isalpha():
+        cells.refuse_ellipsis(line.text, line.number)
 
 
 def _choose_part(source: Source, tables: list[_PlainTable]) -> _PlainTable:

@@ -242,6 +242,7 @@ class CodeEntry(Section):
     labels: Annotated[str | None, Read(choice(*CHOICES["labels"]))] = None
     checks: Annotated[str | None, Read(choice(*CHOICES["checks"]))] = None
     matrix: Text | None = None
+    no_edge: Annotated[str | None, Read(str)] = None
 
     @property
     def options(self) -> CodeOptions:
