@@ -8,9 +8,9 @@ from difflib import get_close_matches
 _FLAG = re.compile(
     r"`[^`]*`"  # a command that is quoted stays as it is
     r"|(?<![\w/-])--(?!config|dry-run)(?P<name>[a-z]+(?:-[a-z]+)*)"
-    r"(?: (?:(?P<number>\d+(?:\.\d+)?(?:e-?\d+)?)(?!\w|[.,-]\d)"
+    r"(?: (?:(?P<number>-?\d+(?:\.\d+)?(?:e-?\d+)?)(?!\w|[.,-]\d)"
     r"|(?P<word>\d[\d,-]*\d|shifts|counts|bits|addresses|mod|floor|rows|columns|none|header|index"
-    r"|both|all)\b))?"
+    r"|both|all|generator|indices|pairs)\b))?"
 )
 
 

@@ -24,7 +24,8 @@ def recognises(source: Source) -> bool:
     """The first line has two sizes, and perhaps a field's order. The second has two degrees."""
     if source.options.entries in listed.READERS:
         return False
-    if _has_only_column_degrees(source.rows):
+    without_information = source.rows[:-2]
+    if _has_only_column_degrees(source.rows) or _has_only_column_degrees(without_information):
         return True
     return _starts_like_alist(source) and not _is_bare_list(source)
 
