@@ -49,6 +49,7 @@ from ldpcstat.finite_length.predict import predict as predict
 from ldpcstat.finite_length.result import Prediction as Prediction
 from ldpcstat.pipeline.results import Results as Results
 from ldpcstat.pipeline.results import load_results as load_results
+from ldpcstat.simulation.curve import SimulatedCurve as SimulatedCurve
 from ldpcstat.simulation.population import Population as Population
 from ldpcstat.simulation.population import population as population
 from ldpcstat.simulation.result import Simulation as Simulation

@@ -11,6 +11,7 @@ from typing import Any
 
 from ldpcstat._support import progress
 from ldpcstat.channels import Channel
+from ldpcstat.codes.true_rate import DESIGN_RATE
 
 _QUIET_SECONDS = 0.2
 _line_is_open = False
@@ -19,15 +20,15 @@ _line_is_open = False
 def say(*lines: str) -> None:
     _clear_progress()
     for line in lines:
-        print(line)
+        print(line, flush=True)
 
 
-def at_level(channel: Channel, noise: float, rate: float) -> str:
+def at_level(channel: Channel, noise: float, rate: float, rate_kind: str = DESIGN_RATE) -> str:
     decibels = channel.ebn0(noise, rate)
     level = f"at {channel.symbol} = {noise:.10g}"
     if decibels is None:
         return level
-    return f"{level} (Eb/N0 = {decibels:.6g} dB)"
+    return f"{level} (Eb/N0 = {decibels:.6g} dB at the {rate_kind} {rate:.6g})"
 
 
 def print_rows(rows: Iterable[Sequence[object]]) -> None:
@@ -37,7 +38,11 @@ def print_rows(rows: Iterable[Sequence[object]]) -> None:
 
 
 def print_json(value: Any) -> None:
-    say(json.dumps(_plain(value), indent=2))
+    say(json_text(value))
+
+
+def json_text(value: object) -> str:
+    return json.dumps(_plain(value), indent=2)
 
 
 def _plain(value: Any) -> Any:

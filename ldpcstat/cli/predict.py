@@ -22,7 +22,7 @@ def predict(options: PredictOptions, json: Json = False) -> None:
     result = ldpcstat.predict(**vars(options))
     if json:
         return print_json(asdict(result) | {"bp_threshold": result.bp_threshold})
-    say(f"{result.code} on {result.channel}, rate {result.rate:.9g}", "")
+    say(f"{result.code} on {result.channel}, {result.rate_kind} {result.rate:.9g}", "")
     rows = [
         ("length", result.length),
         ("iterations", "no limit" if result.iterations is None else result.iterations),

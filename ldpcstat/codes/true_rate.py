@@ -8,12 +8,18 @@ from ldpcstat.codes.finite import own_length, own_matrix, shifts_in
 from ldpcstat.codes.node_counts import lay_out
 from ldpcstat.codes.puncturing import without_share
 
+TRUE_RATE, DESIGN_RATE = "true rate", "design rate"
+
 
 class CodeRate(NamedTuple):
     value: float
     is_true: bool
     """Whether it is a given matrix's dimension per sent bit, and not the design rate."""
     notes: tuple[str, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        return TRUE_RATE if self.is_true else DESIGN_RATE
 
 
 def rate_for_ebn0(

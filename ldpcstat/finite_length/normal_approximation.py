@@ -57,27 +57,30 @@ def crossing(model: Model, margin: Callable[[float], float], start: float) -> fl
         step *= 2
 
 
-def _margin(model: Model, length: int, noise: float) -> float:
+def _margin(model: Model, length: int, noise: float, rate: float) -> float:
     """How far the rate R lies below what a frame carries, in standard deviations.
 
     It is (C + log₂(n)/2n − R) √(n/V). The erasure channel has no logarithmic term.
     """
     capacity, spread = information(model.channel, noise)
     log_term = 0 if model.table.only_erases else math.log2(length) / (2 * length)
-    return (capacity + log_term - model.rate) * math.sqrt(length) / spread
+    return (capacity + log_term - rate) * math.sqrt(length) / spread
 
 
-def limit_fer(model: Model, length: int, noise: float) -> float:
+def limit_fer(model: Model, length: int, noise: float, rate: float) -> float:
     """The frame error rate of the best code of this length and rate: Q(margin)."""
-    return float(ndtr(-_margin(model, length, noise)))
+    return float(ndtr(-_margin(model, length, noise, rate)))
 
 
-def limit_noise(model: Model, length: int, fer: float) -> float | None:
-    """The noise level up to which the best code of this length and rate reaches `fer`."""
+def limit_noise(model: Model, length: int, fer: float, rate: float | None = None) -> float | None:
+    """The noise level up to which the best code of this length and rate reaches `fer`.
+
+    By default the rate is the model's design rate.
+    """
     if not 0 < fer < 1:
         return None
 
     def surplus(noise: float) -> float:
-        return float(_margin(model, length, noise) + ndtri(fer))
+        return float(_margin(model, length, noise, rate or model.rate) + ndtri(fer))
 
     return crossing(model, surplus, start=model.shannon)

@@ -9,13 +9,14 @@ from ldpcstat._support.options import operation
 from ldpcstat.channels import parse_channel
 from ldpcstat.channels.base import decibels
 from ldpcstat.codes import parse_code
+from ldpcstat.codes.true_rate import CodeRate
 from ldpcstat.finite_length.accuracy import accuracy
 from ldpcstat.finite_length.curve import ErrorCurve
 from ldpcstat.finite_length.folds import no_law
 from ldpcstat.finite_length.normal_approximation import limit_fer, limit_noise
 from ldpcstat.finite_length.options import CURVE_RATES, DEFAULT_FER, LOWEST_FER, PredictOptions
 from ldpcstat.finite_length.predictor import Predictor
-from ldpcstat.finite_length.remarks import about_floor, about_scope
+from ldpcstat.finite_length.remarks import about_floor, about_rate, about_scope
 from ldpcstat.finite_length.result import Prediction, inputs_of, keep_inputs
 
 _SAME_RATE = 1.01
@@ -51,16 +52,17 @@ def predict(options: PredictOptions) -> Prediction:
 
 
 def _find_the_unknown(predictor: Predictor, options: PredictOptions) -> Prediction:
+    length = options.length or predictor.own_length
     noise = None
     if options.noise is not None or options.ebn0 is not None:
-        noise = predictor.channel.level(options.noise, options.ebn0, predictor.code.rate)
+        rate = predictor.rate(length if options.fer is None else None)
+        noise = predictor.channel.level(options.noise, options.ebn0, rate.value)
     if noise is not None and options.fer is not None:
         if options.length is not None:
             raise InputError(
                 "give only two of the length, the noise level and the frame error rate"
             )
         return at_shortest_length(predictor, options.iterations, noise, float(options.fer))
-    length = options.length or predictor.own_length
     if length is None:
         raise InputError(f"{predictor.code} needs a --length, or both a noise level and --fer")
     if noise is not None:
@@ -71,7 +73,7 @@ def _find_the_unknown(predictor: Predictor, options: PredictOptions) -> Predicti
 def at_noise(predictor: Predictor, length: int, iterations: int | None, noise: float) -> Prediction:
     """Find the frame error rate."""
     curve = predictor.curve(length, iterations)
-    return _prediction(curve, predictor.stand_in(length).notes, noise, target_fer=None)
+    return _prediction(predictor, curve, predictor.rate(length), noise, target_fer=None)
 
 
 def at_fer(predictor: Predictor, length: int, iterations: int | None, fer: float) -> Prediction:
@@ -85,7 +87,7 @@ def at_fer(predictor: Predictor, length: int, iterations: int | None, fer: float
         with_floor = curve.noise(fer, start=noise)
         if with_floor is not None and predictor.channel.is_known_at(with_floor):
             noise = with_floor
-    return _prediction(curve, predictor.stand_in(length).notes, noise, target_fer=fer)
+    return _prediction(predictor, curve, predictor.rate(length), noise, target_fer=fer)
 
 
 def at_shortest_length(
@@ -104,7 +106,7 @@ def at_shortest_length(
     if length is None or left_for_waterfall < fer:
         length = waterfall.length(left_for_waterfall, noise, iterations)
     curve = predictor.curve(length, iterations)
-    return _prediction(curve, predictor.stand_in(length).notes, noise, target_fer=fer)
+    return _prediction(predictor, curve, predictor.rate(None), noise, target_fer=fer)
 
 
 def waterfall_around(prediction: Prediction) -> list[Prediction]:
@@ -125,15 +127,34 @@ def waterfall_around(prediction: Prediction) -> list[Prediction]:
     if levels:  # the point may lie far down a floor, or far above the threshold
         nearest = min(levels, key=lambda level: abs(level - prediction.noise))
         levels += np.linspace(nearest, prediction.noise, _BRIDGING_POINTS)[1:-1].tolist()
+    return _points_at(predictor, prediction.length, prediction.iterations, levels)
+
+
+def waterfall_through(
+    predictor: Predictor, length: int, iterations: int | None, noises: list[float]
+) -> list[Prediction]:
+    """The whole waterfall, and its points at these levels too. It is refused if it has none."""
+    curve = predictor.curve(length, iterations)
+    at_noise(predictor, length, iterations, curve.waterfall_noise(0.5))
+    levels = list(noises)
+    for rate in CURVE_RATES:
+        with suppress(LdpcstatError):
+            levels.append(curve.waterfall_noise(rate))
+    return _points_at(predictor, length, iterations, levels)
+
+
+def _points_at(
+    predictor: Predictor, length: int, iterations: int | None, levels: list[float]
+) -> list[Prediction]:
     points = []
     for level in levels:
         with suppress(LdpcstatError):
-            points.append(at_noise(predictor, prediction.length, prediction.iterations, level))
+            points.append(at_noise(predictor, length, iterations, level))
     return points
 
 
 def _prediction(
-    curve: ErrorCurve, code_notes: tuple[str, ...], noise: float, target_fer: float | None
+    predictor: Predictor, curve: ErrorCurve, rate: CodeRate, noise: float, target_fer: float | None
 ) -> Prediction:
     model = curve.waterfall.model
     channel = model.channel
@@ -144,29 +165,32 @@ def _prediction(
         fer = target_fer
     else:
         fer = curve.fer(noise)
-    limit = limit_noise(model, curve.length, fer)
+    # The fair rival of a code is the best one that carries as many message bits.
+    limit = limit_noise(model, curve.length, fer, rate.value)
     if not (limit and channel.is_known_at(limit)):
         limit = None
     claimed = accuracy(curve, noise, fer)
     return Prediction(
         code=model.code.name,
         channel=channel.name,
-        rate=model.rate,
+        rate=rate.value,
+        rate_kind=rate.kind,
         length=curve.length,
         iterations=curve.iterations,
         noise=noise,
-        ebn0=channel.ebn0(noise, model.rate),
+        ebn0=channel.ebn0(noise, rate.value),
         fer=fer,
         spinodal=curve.waterfall.spinodal,
         alpha=curve.waterfall.alpha,
         limit_noise=limit,
-        limit_ebn0=channel.ebn0(limit, model.rate),
-        limit_fer=limit_fer(model, curve.length, noise),
+        limit_ebn0=channel.ebn0(limit, rate.value),
+        limit_fer=limit_fer(model, curve.length, noise, rate.value),
         gap=limit - noise if limit else None,
         gap_db=decibels(limit, noise, channel),
         notes=(
             *about_floor(curve, noise, target_fer),
-            *code_notes,
+            *predictor.stand_in(curve.length).notes,
+            *about_rate(rate, model.rate),
             *channel.notes,
             *about_scope(curve, fer, claimed),
         ),

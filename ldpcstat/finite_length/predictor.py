@@ -11,6 +11,7 @@ from ldpcstat.codes import Code, Matrix, Protograph
 from ldpcstat.codes.finite import FiniteCode, own_matrix, sent_length, shifts_in
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.structured_matrices import as_structured
+from ldpcstat.codes.true_rate import CodeRate, rate_for_ebn0
 from ldpcstat.finite_length.curve import ErrorCurve
 from ldpcstat.finite_length.degree_two_cycles import counted_cycles, expected_cycles, twins_per_bit
 from ldpcstat.finite_length.error_floor import Floor
@@ -19,7 +20,7 @@ from ldpcstat.solver.model import Model
 
 _TOLERANCE = 1e-6
 _LONGEST_SEARCHED = 200_000
-"""A longer lift is not built just to count its cycles: one of this length stands for it."""
+"""A longer lift is not built just for its cycles or its rank: one of this length stands for it."""
 _UNCOUNTED = 0.4
 """In a random matrix, small sets that also have bits of degree 3 fail up to this often, relative
 to the ensemble's cycles."""
@@ -50,11 +51,22 @@ class Predictor:
                 "its error rate"
             )
         self._floor = cache(self._find_floor)
+        self._rate = cache(self._find_rate)
 
     def stand_in(self, length: int | None) -> StandIn:
         """The ensemble at this length. None is a length that is still to be found."""
         is_resized = isinstance(self._whole, Matrix) and length != self.own_length
         return self._resized if is_resized else self._as_given
+
+    def rate(self, length: int | None) -> CodeRate:
+        """The rate at which `simulate` takes Eb/N0. None is a length that is still to be found."""
+        return self._rate(length)
+
+    def _find_rate(self, length: int | None) -> CodeRate:
+        if length is not None and (length == self.own_length or length <= _LONGEST_SEARCHED):
+            with suppress(InputError):  # the law also holds at lengths that no matrix has
+                return rate_for_ebn0(self.code, length)
+        return CodeRate(self.code.rate, is_true=False)
 
     def curve(self, length: int, iterations: int | None) -> ErrorCurve:
         """The frame error rate against the noise."""

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.notes import WARNING
+from ldpcstat.codes.true_rate import CodeRate
 from ldpcstat.finite_length.accuracy import FITTED_FER, Accuracy
 from ldpcstat.finite_length.curve import ErrorCurve
 
@@ -62,6 +63,17 @@ def _floor_at(curve: ErrorCurve, noise: float) -> str:
     failures = curve.floor.failures(noise)
     low, high = (-math.expm1(-factor * failures) for factor in curve.floor.luck(noise))
     return f"{mean} (from {low:.2g} to {high:.2g} for most random codes)"
+
+
+def about_rate(rate: CodeRate, design_rate: float) -> Iterator[str]:
+    """A note, if dependent rows make the matrix's rate another than its ensemble's."""
+    yield from rate.notes
+    if not math.isclose(rate.value, design_rate):
+        yield (
+            f"Any Eb/N0 and the finite-length limit are at the true rate, {rate.value:.6g}. The "
+            f"law takes the dependent rows for independent ones, at the design rate of "
+            f"{design_rate:.6g}, and its stated accuracy does not allow for that."
+        )
 
 
 def about_scope(curve: ErrorCurve, fer: float, accuracy: Accuracy) -> Iterator[str]:

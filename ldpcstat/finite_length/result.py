@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from ldpcstat._support.results import PlottedResult
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Code
+from ldpcstat.codes.true_rate import DESIGN_RATE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,8 +26,9 @@ class Prediction(PlottedResult):
     ----------
     code, channel
         Their names.
-    rate
-        The message bits for each sent bit.
+    rate, rate_kind
+        The message bits for each sent bit, at which Eb/N0 and the limit are taken. As in
+        `simulate`, it is the "true rate" of a given matrix, and otherwise the "design rate".
     length
         The number of sent bits.
     iterations
@@ -81,6 +83,7 @@ class Prediction(PlottedResult):
     notes: tuple[str, ...]
     floor: float = 0.0
     accuracy_db: float = USUAL_DB
+    rate_kind: str = DESIGN_RATE
 
     @property
     def bp_threshold(self) -> float:

@@ -6,7 +6,7 @@ calls come to share their colours, their ranges and one legend.
 """
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -22,6 +22,7 @@ from ldpcstat._support.results import PlottedResult, cells_of, fields_of
 from ldpcstat.channels import Additive, Gaussian, Measured, parse_channel
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 from ldpcstat.finite_length.result import Prediction
+from ldpcstat.finite_length.theory import Theory
 from ldpcstat.report import waterfalls
 from ldpcstat.report.evolution import draw_iterations
 from ldpcstat.report.legends import in_words, series
@@ -57,11 +58,35 @@ class _Drawing:
 def plot(result: PlottedResult, ax: Axes | None = None) -> Axes:
     """Add a result to these axes, or to those of a new figure, and return them."""
     draw, rows = _as_rows(result)
+    return _add_rows(draw, rows, ax, type(result).__name__)
+
+
+def plot_waterfall_rows(rows: pd.DataFrame, ax: Axes | None) -> Axes:
+    """The same for the rows of `curve_rows`."""
+    return _add_rows(_draw_waterfalls, rows, ax, "curve")
+
+
+def curve_rows(curve: Sequence[Simulation], theory: Theory) -> pd.DataFrame:
+    """A row for each simulated level, with the threshold, and one for each predicted point."""
+    first = curve[0]
+    about = {"given": None, "threshold": theory.threshold}
+    rows = [cells_of(fields_of(run)) | about for run in curve]
+    for point in theory.waterfall:
+        # The names and the rate are the simulation's, so that both are one series on one axis.
+        row = _predicted_row(point, _PREDICTED_CURVE)
+        row |= {name: getattr(first, name) for name in ("code", "channel", "rate", "rate_kind")}
+        if first.ebn0 is not None and point.ebn0 is not None:
+            row["ebn0"] = first.ebn0 + 10 * np.log10(first.noise / point.noise)
+        rows.append(row)
+    return _table(rows)
+
+
+def _add_rows(draw: _Draw, rows: pd.DataFrame, ax: Axes | None, name: str) -> Axes:
     axis = _axis_of(rows.channel.iloc[0], has_ebn0=rows.ebn0.notna().any())
     axes = _new_axes() if ax is None else ax
     earlier = _drawing_on(axes)
     if earlier:
-        _check_fits(earlier, draw, axis, type(result).__name__)
+        _check_fits(earlier, draw, axis, name)
         _erase(axes, earlier)
         rows = rows.assign(curve=earlier.rows.curve.max() + 1)
         rows = pd.concat([earlier.rows, rows], ignore_index=True)
@@ -186,7 +211,7 @@ def _short_name(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 
-def _add_legend(axes: Axes, rows: pd.DataFrame, shared: tuple[str, ...]) -> None:
+def _add_legend(axes: Axes, rows: pd.DataFrame, shared: tuple[str, ...], units: str = "") -> None:
     """Its title says what all the rows have in common, since a label names only what varies."""
     common = [
         in_words(column, rows[column].iloc[0])
@@ -196,6 +221,8 @@ def _add_legend(axes: Axes, rows: pd.DataFrame, shared: tuple[str, ...]) -> None
         and rows[column].iloc[0] != _USUAL.get(column, "")
     ]
     lines = textwrap.wrap(", ".join(common), _LONGEST_NAME + 10, break_on_hyphens=False)
+    if units:
+        lines.append(units)
     if rows.notes.str.contains(WARNING, regex=False).any():
         lines.append("See the warnings in the notes.")
     # Matplotlib lists error bars last, but the series should come before the key to their lines.
@@ -263,11 +290,16 @@ def _with_gaps_between_runs(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _draw_waterfalls(axes: Axes, rows: pd.DataFrame, axis: Axis) -> None:
-    rows = rows.reindex(columns=rows.columns.union(["limit_noise", "limit_ebn0", "spinodal"]))
+    optional = ["limit_noise", "limit_ebn0", "spinodal", "threshold"]
+    rows = rows.reindex(columns=rows.columns.union(optional))
     x_label = noise_label(axis)
+    units = ""
     if rows.ebn0.notna().all():
         x_label = waterfalls.EBN0_LABEL
+        if rate := waterfalls.shared_rate(rows):
+            units = f"$E_b/N_0$ at the {rate}"
         rows = rows.assign(
+            threshold=rows.ebn0 + 10 * np.log10(rows.noise / rows.threshold),
             spinodal=rows.ebn0 + 10 * np.log10(rows.noise / rows.spinodal),
             noise=rows.ebn0,
             limit_noise=rows.limit_ebn0,
@@ -288,9 +320,15 @@ def _draw_waterfalls(axes: Axes, rows: pd.DataFrame, axis: Axis) -> None:
             [axes], part, label, colour, marker, beside_simulations=len(simulated) > 0
         )
         _mark_predicted_points(axes, part, colour)
+        for level in part.threshold.dropna().round(9).unique():
+            axes.axvline(level, color=colour, linestyle=":", linewidth=0.7, zorder=0)
+    waterfalls.name_message_points(axes, simulated)
     if len(predicted):
         waterfalls.name_predicted_lines(axes, predicted_label)
-        axes.plot([], color="black", linestyle=":", linewidth=0.7, label="BP threshold")
+    marked = rows[rows.threshold.notna() | (rows.given == _PREDICTED_POINT)]
+    if len(marked):
+        label = "BP threshold" if (marked.decoder == SUM_PRODUCT).all() else "decoder's threshold"
+        axes.plot([], color="black", linestyle=":", linewidth=0.7, label=label)
     if (simulated.fer == 0).any():
         label = "upper limit: no frame failed"
         axes.plot(
@@ -300,7 +338,7 @@ def _draw_waterfalls(axes: Axes, rows: pd.DataFrame, axis: Axis) -> None:
     _set_ranges(axes, simulated, predicted)
     axes.set_xlabel(x_label)
     is_named_by_length = all(rows[key].nunique(dropna=False) == 1 for key in keys)
-    _add_legend(axes, rows, shared=tuple(keys[1:] if is_named_by_length else keys))
+    _add_legend(axes, rows, shared=tuple(keys[1:] if is_named_by_length else keys), units=units)
 
 
 def _mark_predicted_points(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
@@ -322,5 +360,6 @@ def _set_ranges(axes: Axes, simulated: pd.DataFrame, predicted: pd.DataFrame) ->
     waterfalls.scale_rates(axes, "frame", pd.Series(rates, dtype=float))
     in_view = predicted[predicted.fer >= axes.get_ylim()[0]]
     levels = [*simulated.noise, *asked_for.noise, *asked_for.spinodal, *in_view.noise]
+    levels += simulated.threshold.tolist()
     levels += in_view.limit_noise[in_view.fer < 0.5].tolist()
     waterfalls.bring_into_view(axes, levels)

@@ -16,6 +16,9 @@ from ldpcstat.solver.records import NAMES
 _NONE = "–"
 _UNKNOWN = "unknown"
 _DECIBELS_A_NEPER = 4.35
+_WHICH_RATE = (
+    "Eb/N0 is at the true rate of a given matrix, and at the design rate of any other code."
+)
 _KEYS = ["code", "channel"]
 FILE_KEYS = {
     "designs": ["channel", "rate", "max_degree"],
@@ -97,6 +100,8 @@ def thresholds(data: Data, subject: Subject) -> PrintedTable:
         f"Noise levels: {units}. The spinodal is the BP threshold, and the thermodynamic one the "
         "MAP threshold. A dash means that there is none."
     )
+    if rows.ebn0.notna().any():
+        note += " Eb/N0 is at the design rate."
     if unknown:
         note += " Where one is unknown, the row's notes say why."
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
@@ -132,13 +137,29 @@ def simulations(data: Data, subject: Subject) -> PrintedTable:
     if _has_other_decoders(rows) or len(rows[DECODER_COLUMNS].drop_duplicates()) > 1:
         cells |= {key.replace("_", ". "): _cells(rows[key]) for key in DECODER_COLUMNS}
     cells |= _levels(rows)
+    has_rates = "rate" in rows and (rows.rate.notna() & rows.ebn0.notna()).any()
+    if has_rates:
+        cells["rate"] = _cells(rows.rate, ".6g")
     cells["frames"] = _cells(rows.frames)
-    for name in "fer", "ber":
-        cells[name.upper()] = _cells(rows[name], ".3g")
-        ends = zip(rows[f"{name}_low"], rows[f"{name}_high"], strict=True)
-        cells[f"{name.upper()} interval"] = list(map(interval, ends))
+    headings = {"fer": "FER", "ber": "BER"}
+    has_message = "message_fer" in rows and rows.message_fer.notna().any()
+    if has_message:
+        headings |= {"message_fer": "message FER", "message_ber": "message BER"}
+    for name, heading in headings.items():
+        cells[heading] = _cells(rows[name], ".3g")
+        intervals = zip(rows[f"{name}_low"], rows[f"{name}_high"], strict=True)
+        cells[f"{heading} interval"] = [
+            _NONE if pd.isna(ends[0]) else interval(ends) for ends in intervals
+        ]
     cells["iterations"] = _cells(rows.mean_iterations, ".1f")
     note = "Frame and bit error rates over all seeds, with intervals at 95% confidence."
+    if has_message:
+        note += (
+            " FER and BER count the sent bits, or an MN code's message. Message FER and message "
+            "BER count the message bits."
+        )
+    if has_rates:
+        note += f" {_WHICH_RATE}"
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
@@ -159,6 +180,8 @@ def decoders(data: Data, subject: Subject) -> PrintedTable:
         "The highest noise at which each decoder reaches the target bit error rate, and its loss "
         "against unlimited sum-product."
     )
+    if rows.ebn0.notna().any():
+        note += " Eb/N0 is at the design rate."
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
 
@@ -175,6 +198,8 @@ def predictions(data: Data, subject: Subject) -> PrintedTable:
         f"{PREDICTED_FOR} The limit is the noise up to which the best code of that length has "
         "that frame error rate."
     )
+    if rows.ebn0.notna().any():
+        note += f" {_WHICH_RATE}"
     if "floor" in rows and rows["floor"].notna().any():
         cells["floor"] = _cells(rows["floor"], ".2g")
         note += (

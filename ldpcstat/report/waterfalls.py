@@ -1,7 +1,7 @@
 """Figures of finite codes: simulated and predicted error rates."""
 
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,8 @@ PREDICTED = "predicted"
 UPPER_LIMIT_MARKER = r"$\downarrow$"
 _LIMIT_LABEL = "limit of any code"
 _LIMIT_LINE = {"linestyle": "-.", "linewidth": 0.6}
+_MESSAGE_STYLE: dict[str, Any] = {"fillstyle": "none", "markersize": 6.5, "markeredgewidth": 0.6}
+"""Open and larger, since the message's point often lies on that of the sent bits."""
 _LOWEST_PREDICTED = 1e-5
 _RANGE_WITHOUT_ERRORS = (_LOWEST_PREDICTED, 1)
 
@@ -37,24 +39,41 @@ class _NoiseAxis(NamedTuple):
     """The axis of one code's noise levels, in the channel's own parameter or in dB."""
 
     label: str
-    ebn0_at_one: float | None
-    """Eb/N0 at σ² = 1, if the axis is in dB."""
+    ebn0_at_one: dict[int, float]
+    """For each length, Eb/N0 at σ² = 1. It is empty unless the axis is in dB.
+
+    A matrix with dependent rows has a higher rate than a code of another length with its degrees.
+    """
 
     @classmethod
     def of(cls, subject: Subject, rows: pd.DataFrame) -> "_NoiseAxis":
         """It is in dB if that is wanted, and if a row has its level in both units."""
         known = rows[(rows.noise > 0) & np.isfinite(rows.ebn0.astype(float))]
         if not subject.in_decibels or known.empty:
-            return cls(label=noise_label(subject.axis), ebn0_at_one=None)
-        first = known.iloc[0]
-        return cls(label=EBN0_LABEL, ebn0_at_one=first.ebn0 + 10 * np.log10(first.noise))
+            return cls(label=noise_label(subject.axis), ebn0_at_one={})
+        firsts = known.drop_duplicates("length")
+        at_one = firsts.ebn0 + 10 * np.log10(firsts.noise)
+        return cls(ebn0_label(known), ebn0_at_one=dict(zip(firsts.length, at_one, strict=True)))
 
-    def place(self, levels: pd.Series) -> pd.Series:
-        """Where these noise levels lie on the axis."""
+    def place(self, levels: pd.Series, lengths: pd.Series | int) -> pd.Series:
+        """Where these noise levels lie on the axis, for codes of these lengths."""
         levels = levels.astype(float)
-        if self.ebn0_at_one is None:
+        if not self.ebn0_at_one:
             return levels
-        return self.ebn0_at_one - 10 * np.log10(levels.where(levels > 0))
+        at_one = pd.Series(lengths, index=levels.index).map(self.ebn0_at_one).astype(float)
+        return at_one - 10 * np.log10(levels.where(levels > 0))
+
+
+def shared_rate(rows: pd.DataFrame) -> str:
+    """The rate of these rows' Eb/N0, as in "true rate 0.5". It is empty unless they name one."""
+    named = rows.reindex(columns=["rate_kind", "rate"]).dropna()
+    names = {f"{kind} {rate:.4g}" for kind, rate in named.itertuples(index=False)}
+    return names.pop() if len(names) == 1 else ""
+
+
+def ebn0_label(rows: pd.DataFrame) -> str:
+    rate = shared_rate(rows)
+    return f"{EBN0_LABEL} at the {rate}" if rate else EBN0_LABEL
 
 
 def _simulated_and_predicted(data: Data, subject: Subject) -> pd.DataFrame:
@@ -78,13 +97,14 @@ def waterfall(figure: Figure, data: Data, subject: Subject) -> None:
     if rows.empty:
         return say_empty(figure.subplots())
     axis = _NoiseAxis.of(subject, rows)
-    rows = rows.assign(noise=axis.place(rows.noise))
+    rows = rows.assign(noise=axis.place(rows.noise, rows.length))
     if "limit_noise" in rows:
-        rows = rows.assign(limit_noise=axis.place(rows.limit_noise))
+        rows = rows.assign(limit_noise=axis.place(rows.limit_noise, rows.length))
     simulated = rows[rows.given.isna()]
     all_axes = panels(figure, rows=2) if len(simulated) else [figure.subplots()]
     frame_axes = all_axes[0]
-    thresholds = data.about("thresholds", subject)[list(NAMES)].apply(axis.place)
+    known_thresholds = data.about("thresholds", subject)[list(NAMES)]
+    thresholds = known_thresholds.apply(axis.place, lengths=rows.length.max())
     shown = simulated if len(simulated) else rows[rows.fer > _LOWEST_PREDICTED]
     levels_in_view = [*shown.noise, *thresholds.spinodal]
 
@@ -94,17 +114,22 @@ def waterfall(figure: Figure, data: Data, subject: Subject) -> None:
         curve = part[part.given.notna()].sort_values("fer")
         if len(curve):  # the top of the limit's curve is enough to show the gap
             levels_in_view += curve.limit_noise[curve.fer < 0.1].dropna().tolist()[-1:]
+        length = part.length.iloc[0]
+        for level in axis.place(known_thresholds.spinodal, length).dropna():
+            if not np.isclose(level, thresholds.spinodal).any():  # this length has another rate
+                levels_in_view.append(level)
+                for axes in all_axes:
+                    axes.axvline(level, color=colour, linewidth=0.7, linestyle=":", zorder=0)
         if "decoders" in subject.shows:
-            for level in axis.place(_decoder_thresholds(data, subject, part)).dropna():
+            for level in axis.place(_decoder_thresholds(data, subject, part), length).dropna():
                 levels_in_view.append(level)
                 for axes in all_axes:
                     axes.axvline(level, color=colour, linewidth=0.7, linestyle="--", zorder=0)
 
     if len(simulated):
         scale_rates(frame_axes, "frame", drawn_frame_rates(simulated))
-        scale_rates(all_axes[1], "bit", simulated.ber)
-        if not (simulated.ber > 0).any():
-            say_inside(all_axes[1], "No bit was wrong.")
+        scale_bit_rates(all_axes[1], simulated)
+        name_message_points(frame_axes, simulated)
     else:
         scale_rates(frame_axes, "frame", shown.fer)
     if len(simulated) < len(rows):
@@ -163,6 +188,19 @@ def name_predicted_lines(axes: Axes, label: str = PREDICTED) -> None:
     _draw_limit(axes, [], [], colour="black", label=_LIMIT_LABEL)
 
 
+def name_message_points(axes: Axes, points: pd.DataFrame) -> None:
+    """Add the legend's entries that tell the two kinds of point apart, if both are drawn."""
+    if len(_message_rates(points, "fer")):
+        axes.plot([], "o", color="black", label="sent bits")
+        axes.plot([], "o", color="black", label="message bits", **_MESSAGE_STYLE)
+
+
+def _message_rates(points: pd.DataFrame, rate: str) -> pd.Series:
+    """Those that can be drawn. Results from before the message was counted have none."""
+    rates = points.get(f"message_{rate}", pd.Series(index=points.index)).astype(float)
+    return rates[rates > 0]
+
+
 def bring_into_view(axes: Axes, levels: list[float]) -> None:
     """Set the horizontal range to these levels, with a little room on each side."""
     levels = [level for level in levels if np.isfinite(level)]
@@ -172,8 +210,16 @@ def bring_into_view(axes: Axes, levels: list[float]) -> None:
 
 
 def drawn_frame_rates(points: pd.DataFrame) -> pd.Series:
-    """Where each point is drawn: at its upper limit, if no frame failed."""
-    return points.fer.where(points.fer > 0, points.fer_high)
+    """Where the points are drawn: at the upper limit, if no frame failed."""
+    rates = points.fer.where(points.fer > 0, points.fer_high)
+    return pd.Series([*rates, *_message_rates(points, "fer")], dtype=float)
+
+
+def scale_bit_rates(axes: Axes, points: pd.DataFrame) -> None:
+    rates = pd.Series([*points.ber, *_message_rates(points, "ber")], dtype=float)
+    scale_rates(axes, "bit", rates)
+    if not (rates > 0).any():
+        say_inside(axes, "No bit was wrong.")
 
 
 def scale_rates(axes: Axes, unit: str, rates: pd.Series) -> None:
@@ -187,6 +233,37 @@ def scale_rates(axes: Axes, unit: str, rates: pd.Series) -> None:
         axes.set_ylim(max(bottom, rates[rates > 0].min() / 10), min(top, 2))
 
 
+def draw_rate(
+    axes: Axes,
+    points: pd.DataFrame,
+    rate: str,
+    label: str,
+    colour: str,
+    marker: str,
+    *,
+    is_joined: bool = True,
+) -> None:
+    """Draw "fer" or "ber": that of the sent bits with filled markers, the message's with open."""
+
+    def draw(column: str, line: str, **style: Any) -> None:
+        failed = points[points[column] > 0]
+        below = failed[column] - failed[f"{column}_low"]
+        above = failed[f"{column}_high"] - failed[column]
+        axes.errorbar(
+            failed.noise,
+            failed[column],
+            yerr=np.abs([below, above]),
+            fmt=marker + (line if is_joined else ""),
+            color=colour,
+            elinewidth=0.6,
+            **style,
+        )
+
+    draw(rate, "-", label=label)
+    if len(_message_rates(points, rate)):
+        draw(f"message_{rate}", "--", linewidth=0.6, **_MESSAGE_STYLE)
+
+
 def _draw_points(
     all_axes: list[Axes],
     points: pd.DataFrame,
@@ -198,19 +275,8 @@ def _draw_points(
 ) -> None:
     """Frame error rates go on the first axes, and bit error rates on the second if there is one."""
     for axes, rate in zip(all_axes, ("fer", "ber"), strict=False):
-        failed = points[points[rate] > 0]
-        below = failed[rate] - failed[f"{rate}_low"]
-        above = failed[f"{rate}_high"] - failed[rate]
-        line = "" if has_curve and rate == "fer" else "-"
-        axes.errorbar(
-            failed.noise,
-            failed[rate],
-            yerr=np.abs([below, above]),
-            fmt=marker + line,
-            color=colour,
-            elinewidth=0.6,
-            label=label,
-        )
+        is_joined = not (has_curve and rate == "fer")
+        draw_rate(axes, points, rate, label, colour, marker, is_joined=is_joined)
     clean = points[points.fer == 0]
     all_axes[0].plot(
         clean.noise,
@@ -231,12 +297,12 @@ def scaling(figure: Figure, data: Data, subject: Subject) -> None:
     axis = _NoiseAxis.of(subject, rows)
     for (label, part), colour in zip(series(rows, "fer", "iterations"), cycle(COLOURS)):
         is_asked_for = list(part.given == "fer")
-        levels = axis.place(part.noise)
+        levels = axis.place(part.noise, part.length)
         axes.plot(part.length, levels, "o-", color=colour, label=label, markevery=is_asked_for)
     for _, part in rows.groupby("fer"):
-        _draw_limit(axes, part.length, axis.place(part.limit_noise), colour="black")
+        _draw_limit(axes, part.length, axis.place(part.limit_noise, part.length), colour="black")
     axes.lines[-1].set_label(_LIMIT_LABEL)
-    bp_threshold = axis.place(rows.spinodal).iloc[0]
+    bp_threshold = axis.place(rows.spinodal, rows.length).iloc[-1]
     axes.axhline(bp_threshold, color="0.45", linestyle=":", label="BP threshold")
     axes.set(xscale="log", xlabel="length", ylabel=axis.label)
     legend(figure, axes, columns_for(axes.get_legend_handles_labels()[1]))

@@ -27,6 +27,7 @@ from ldpcstat.decoding.options import (
     schedule_option,
 )
 from ldpcstat.decoding.specification import DEFAULT_SCALE, SUM_PRODUCT, DecoderLike
+from ldpcstat.simulation.levels import LevelsLike, ebn0_levels_option, noise_levels_option
 
 _MOST_FRAMES = 10**18
 
@@ -48,15 +49,18 @@ def _lifting_rule_option() -> Any:
 
 
 class SimulateOptions(OnCodeAndChannel):
-    noise: float | None = noise_option()
+    noise: LevelsLike | None = noise_levels_option()
     length: int | None = _length_option()
     seed: int = seed_option(InSweeps.LIST)
     max_frames: int = option(
-        whole(1, _MOST_FRAMES), "Stop after this many frames.", default=1000, group=RUN_GROUP
+        whole(1, _MOST_FRAMES),
+        "Stop a level after this many frames.",
+        default=1000,
+        group=RUN_GROUP,
     )
     max_errors: int | None = option(
         whole(1, _MOST_FRAMES, may_be_unlimited=True),
-        "Stop after this many failed frames.",
+        "Stop a level after this many failed frames.",
         default=100,
         group=RUN_GROUP,
     )
@@ -82,7 +86,7 @@ class SimulateOptions(OnCodeAndChannel):
     lifting: int | None = _lifting_option()
     _: KW_ONLY
     lifting_rule: str | None = _lifting_rule_option()
-    ebn0: float | None = ebn0_option()
+    ebn0: LevelsLike | None = ebn0_levels_option()
     decoder: DecoderLike | None = decoder_option()
     schedule: str = schedule_option()
     jobs: int | None = jobs_option(default=1)

@@ -10,6 +10,9 @@ from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 class Simulation(PlottedResult):
     """The error rates of one matrix at one noise level. Intervals are at 95% confidence.
 
+    `fer` and `ber` count the sent bits. `message_fer` and `message_ber` count the message, as
+    papers do.
+
     Attributes
     ----------
     code, channel, decoder, schedule
@@ -23,9 +26,9 @@ class Simulation(PlottedResult):
     frames, frame_errors
         How many frames were run, and how many of them failed.
     fer, fer_interval
-        The frame error rate, with Clopper and Pearson's interval.
+        The frame error rate over the `counted_bits`, with Clopper and Pearson's interval.
     ber, ber_interval
-        The bit error rate. An undecided bit is half an error.
+        The bit error rate over those bits. An undecided bit is half an error.
     overlap, overlap_interval
         1 − 2 `ber`, the paper's measure.
     mean_iterations, max_iterations
@@ -33,9 +36,22 @@ class Simulation(PlottedResult):
     notes
         How the code was read, and any warnings.
     counted_bits
-        The bits of a frame whose errors count.
+        The bits of a frame that `fer` and `ber` count: the sent ones with any that are punctured at
+        random, or an MN code's message.
     half_errors, half_error_squares, total_iterations
         Sums over the frames, which add up across runs. A wrong bit is two half errors.
+    rate, rate_kind
+        The rate at which `ebn0` is taken, and its name: the "true rate" of a given matrix, or the
+        "design rate" of one that was drawn.
+    message_bits
+        The bits of the message, punctured ones included. They are the first columns, unless the
+        notes name others.
+    message_frame_errors, message_fer, message_fer_interval
+        The frames with an error in the message, and their share of all frames.
+    message_ber, message_ber_interval
+        The bit error rate of the message.
+    message_half_errors, message_half_error_squares
+        The sums over the frames, for the message alone.
 
     Examples
     --------
@@ -77,3 +93,4 @@ class Simulation(PlottedResult):
     message_ber_interval: Interval = (0.0, 1.0)
     message_half_errors: int = 0
     message_half_error_squares: float = 0.0
+    rate_kind: str | None = None

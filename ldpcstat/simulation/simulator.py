@@ -58,6 +58,7 @@ class Simulator:
             **message_rates(counts, loop.message_bits)._asdict(),
             ebn0=self.channel.ebn0(loop.noise, self.rate.value),
             rate=self.rate.value,
+            rate_kind=self.rate.kind,
             notes=self.notes,
             decoder=self.decoder.name,
             schedule=self.options.schedule,
