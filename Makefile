@@ -3,9 +3,10 @@
 # make resume        finish a run that was killed
 # make report        report.html, with every table and figure
 # make docs          the manual, in site/
-# make pictures      the manual's pictures; CODES=FOLDER has the standards' matrices
+# make pictures      the manual's pictures; CODES=FOLDER has the standards' matrices, and
+#                    CURVES=FILE their published error rates
 # make test          also: lint, test-manual, test-wheel, test-slurm, test-oldest, test-random,
-#                    test-differential, test-waterfalls, fit-waterfalls, bench
+#                    test-differential, test-waterfalls, fit-waterfalls, test-curves, bench
 
 PYTHON ?= python3
 CORES ?= all
@@ -13,13 +14,13 @@ BIN := .venv/bin
 LOG := .venv/install.log
 PIP = $(BIN)/python -m pip install --disable-pip-version-check --editable
 LOGGED = >$(LOG) 2>&1 || { cat $(LOG); exit 1; }
-export CONFIG DE_SIM CODES XDSOPL PEG
+export CONFIG DE_SIM CODES CURVES XDSOPL PEG
 # Without FLAGS, only Snakemake's progress and errors are shown. Its log has the rest.
 RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
 .PHONY: all resume report docs pictures test lint test-manual test-wheel test-slurm test-oldest \
-	test-random test-differential test-waterfalls fit-waterfalls bench
+	test-random test-differential test-waterfalls fit-waterfalls test-curves bench
 
 all: .venv/base
 	@$(SNAKEMAKE)
@@ -35,7 +36,7 @@ docs: .venv/docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 pictures: .venv/base
-	OMP_NUM_THREADS=1 $(BIN)/python docs/tools/pictures.py $(ONLY)
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python docs/tools/pictures.py $(ONLY)
 
 test: .venv/dev
 	$(BIN)/python -m ldpcstat.pipeline.job compile
@@ -71,6 +72,9 @@ test-waterfalls: .venv/dev
 
 fit-waterfalls: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m waterfalls.fit $(FLAGS)
+
+test-curves: .venv/dev
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m curves $(FLAGS)
 
 bench: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)

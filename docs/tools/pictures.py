@@ -1,7 +1,8 @@
 """`make pictures`: draw the manual's pictures again, with the product's own sweeps and plots.
 
-`ONLY=sweeps` or `ONLY=standard` draws one part. The standard's matrix is not ours to ship, so that
-part needs `CODES`, a folder with N648_R12.qc.
+`ONLY=sweeps`, `ONLY=standard` or `ONLY=published` draws one part. The standards' matrices are not
+ours to ship, so the last two need `CODES`, a folder with them. `published` also needs `CURVES`, the
+table of `make test-curves`.
 """
 
 import os
@@ -12,11 +13,12 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
+from curves.published import read_curves, simulated
 from PIL import Image
 
 import ldpcstat
 from ldpcstat.pipeline.study import create_study
-from ldpcstat.report.style import drawing
+from ldpcstat.report.style import COLOURS, drawing
 
 TOOLS = Path(__file__).resolve().parent
 FIGURES = TOOLS.parent / "figures"
@@ -30,6 +32,14 @@ FROM_SWEEPS = {
     "word-length": "words_loss",
 }
 """Each picture, and how the name of its figure starts in the results of pictures.yaml."""
+PUBLISHED = {
+    ("MACKAY_4000_8000.alist", "sum-product", 20, "flooding"): "MacKay",
+    ("WIMAX_288_576.alist", "min-sum", 100, "flooding"): "WiMAX",
+    ("WRAN_360_480.alist", "sum-product", 40, "layered"): "WRAN",
+    ("10GBPS-ETHERNET_1723_2048.alist", "min-sum:scale=0.5", 30, "flooding"): "10G Ethernet",
+    ("ldpc_table_FECFRAME_SHORT_C8_9.csv", "sum-product", 10, "flooding"): "DVB-S2",
+}
+"""The curves that the manual shows, and the names of their codes."""
 _COLOURS = 64
 """A palette of this size makes a file three times smaller, and looks the same."""
 
@@ -74,8 +84,44 @@ def standard(folder: Path) -> None:
     keep(figure_path, "standard")
 
 
+def published(folder: Path) -> None:
+    if not (os.environ.get("CODES") and os.environ.get("CURVES")):
+        print("docs/figures/published.png is left as it is, since CODES or CURVES is not set.")
+        return
+    curves = {
+        (setup.file, setup.decoder, setup.iterations, setup.schedule): (setup, points)
+        for setup, points in read_curves(Path(os.environ["CURVES"])).items()
+    }
+    figure_path = folder / "published.png"
+    with drawing([figure_path], width=5.6, font_size=10.5, dpi=150) as figure:
+        ax = figure.subplots()
+        for (key, name), colour in zip(PUBLISHED.items(), COLOURS, strict=False):
+            setup, points = curves[key]
+            levels = [point.level for point in points]
+            theirs = [point.frame_errors / point.frames for point in points]
+            ax.plot(levels, theirs, "o", color=colour, fillstyle="none", markersize=6)
+            codes = Path(os.environ["CODES"])
+            runs = [simulated(setup, codes, point.level, point.frames) for point in points]
+            bars = [
+                [abs(end - run.message_fer) for end in run.message_fer_interval] for run in runs
+            ]
+            ax.errorbar(
+                levels,
+                [run.message_fer for run in runs],
+                yerr=list(zip(*bars, strict=True)),
+                color=colour,
+                elinewidth=0.6,
+                label=f"{name} ({setup.length}, {setup.dimension})",
+            )
+        ax.plot([], "o", color="black", fillstyle="none", markersize=6, label="AFF3CT's points")
+        ax.set(yscale="log", ylabel="frame error rate of the message")
+        ax.set_xlabel("$E_b/N_0$ (dB) at the true rate")
+        figure.legend(loc="outside lower center", ncols=2)
+    keep(figure_path, "published")
+
+
 if __name__ == "__main__":
-    parts = {"sweeps": sweeps, "standard": standard}
+    parts = {"sweeps": sweeps, "standard": standard, "published": published}
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[part](Path(scratch))

@@ -51,7 +51,7 @@ def tune(options: TuneOptions, json: Json = False) -> None:
 
 
 def _print_thresholds(result: Thresholds, channel: Channel) -> None:
-    say(f"{result.code} on {result.channel}, rate {result.rate:.9g}")
+    say(f"{result.code} on {result.channel}, design rate {result.rate:.9g}")
     if result.target:
         limit = "any number of" if result.iterations is None else f"at most {result.iterations}"
         say(f"Decoder: {result.decoder}, {result.schedule}")

@@ -13,6 +13,9 @@ from ldpcstat.codes.wording import short_name
 MAX_DEGREE = 20_000
 MAX_EDGE_TYPES = 3_000
 
+DESIGN_RATE_NOTE = "At infinite length the rate is the design rate, which ignores dependent rows."
+"""For a given matrix. It holds for thresholds, and not where the matrix itself is used."""
+
 
 class Prior(IntEnum):
     """What is known of a variable before decoding."""

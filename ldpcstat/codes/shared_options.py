@@ -47,10 +47,10 @@ def noise_option() -> Any:
     )
 
 
-def ebn0_option() -> Any:
+def ebn0_option(rate: str = "the design rate") -> Any:
     return option(
         number(),
-        "Eb/N0 in dB, in place of a noise level that is σ².",
+        f"Eb/N0 in dB, in place of a noise level that is σ². It is at {rate}.",
         default=None,
         group=CHANNEL_GROUP,
         in_sweeps=InSweeps.LIST,

@@ -12,7 +12,7 @@ import numpy as np
 
 from ldpcstat._support.arrays import Flags, Integers
 from ldpcstat._support.errors import InputError
-from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code
+from ldpcstat.codes.ensemble import DESIGN_RATE_NOTE, MAX_EDGE_TYPES, Code
 from ldpcstat.codes.irregular import MAX_NODE_TYPES, MultiEdge, NodeType
 from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.parity_check import ParityCheck
@@ -46,7 +46,8 @@ def as_structured(code: Code) -> Code:
     structured = _structure(whole) if isinstance(whole, Matrix) else None
     if structured is None:
         return code
-    notes = (*code.reading_notes, *structured.notes)
+    about_rate = [DESIGN_RATE_NOTE] if DESIGN_RATE_NOTE in code.notes else []
+    notes = (*code.reading_notes, *about_rate, *structured.notes)
     if share:
         structured = PartlySent(structured, share, name=code.name)
     structured.notes = notes

@@ -34,4 +34,4 @@ class PredictOptions(OnCodeAndChannel):
         in_sweeps=InSweeps.LIST,
     )
     noise: float | None = noise_option()
-    ebn0: float | None = ebn0_option()
+    ebn0: float | None = ebn0_option("the true rate of a given matrix, and else the design rate")

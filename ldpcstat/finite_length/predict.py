@@ -9,6 +9,7 @@ from ldpcstat._support.options import operation
 from ldpcstat.channels import parse_channel
 from ldpcstat.channels.base import decibels
 from ldpcstat.codes import parse_code
+from ldpcstat.codes.ensemble import DESIGN_RATE_NOTE
 from ldpcstat.codes.true_rate import CodeRate
 from ldpcstat.finite_length.accuracy import accuracy
 from ldpcstat.finite_length.curve import ErrorCurve
@@ -189,7 +190,7 @@ def _prediction(
         gap_db=decibels(limit, noise, channel),
         notes=(
             *about_floor(curve, noise, target_fer),
-            *predictor.stand_in(curve.length).notes,
+            *(note for note in predictor.stand_in(curve.length).notes if note != DESIGN_RATE_NOTE),
             *about_rate(rate, model.rate),
             *channel.notes,
             *about_scope(curve, fer, claimed),

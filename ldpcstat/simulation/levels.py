@@ -1,13 +1,12 @@
 """The noise levels of a curve: start:step:stop, a list with commas, or a Python sequence."""
 
-import math
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from ldpcstat._support.errors import InputError
+from ldpcstat._support.errors import InputError, located
 from ldpcstat._support.options import InSweeps, Kind, number, option
+from ldpcstat._support.ranges import read_range
 from ldpcstat.channels import Channel
 from ldpcstat.codes.shared_options import CHANNEL_GROUP
 
@@ -59,29 +58,12 @@ def _number_in(name: str, text: str, word: str) -> float:
 def _levels_in(name: str, text: str) -> Iterable[float]:
     """An item of a list may itself be a range."""
     for item in text.strip().removesuffix(",").split(","):
-        numbers = [_number_in(name, text, word) for word in item.split(":")]
-        if len(numbers) == 1:
-            yield numbers[0]
-        elif len(numbers) == 3 and all(map(math.isfinite, numbers)):
-            yield from _range(f"{name} has the range {item.strip()}", *numbers)
+        if ":" in item:
+            with located(name):
+                levels = read_range(item, MAX_LEVELS)
+            yield from levels
         else:
-            raise InputError(f"{name} is {text!r}, but it must be {_FORMS}")
-
-
-def _range(place: str, start: float, step: float, stop: float) -> Iterable[float]:
-    """Added up in decimal, so that each level is the very float that it is when typed alone."""
-    if step == 0:
-        raise InputError(f"{place}, whose step is 0. The order is start:step:stop")
-    first, stride, last = (Decimal(repr(it)) for it in (start, step, stop))
-    steps = (last - first) / stride
-    if steps <= -1:
-        raise InputError(
-            f"{place}, whose step leads away from its stop. The order is start:step:stop, as in "
-            f"{start:g}:{-step:g}:{stop:g}"
-        )
-    if 0 < abs(steps) < 1:  # nearly always start:stop:step, as NumPy has it
-        raise InputError(f"{place}, whose step is longer than it. The order is start:step:stop")
-    return (float(first + index * stride) for index in range(int(steps) + 1))
+            yield _number_in(name, text, word=item)
 
 
 def is_curve(noise: LevelsLike | None, ebn0: LevelsLike | None) -> bool:

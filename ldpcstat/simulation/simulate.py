@@ -1,8 +1,6 @@
 """The error rates of one finite code, at one noise level or along a curve."""
 
 from ldpcstat._support.options import operation
-from ldpcstat._support.threads import check_jobs
-from ldpcstat.simulation.checkpoints import Checkpoints
 from ldpcstat.simulation.curve import SimulatedCurve
 from ldpcstat.simulation.curve_run import CurveRun
 from ldpcstat.simulation.levels import is_curve
@@ -43,19 +41,3 @@ def simulate(options: SimulateOptions) -> Simulation | SimulatedCurve:
     if curve.interrupted and not curve:
         raise KeyboardInterrupt
     return curve
-
-
-def run_simulation(options: SimulateOptions, checkpoints: Checkpoints) -> Simulation:
-    """One level, whose counts are those that one run from the first frame would give."""
-    levels = CurveRun(options)
-    (noise,) = levels.noises
-    loop = levels.simulator.frame_loop(noise)
-    counts = loop.run(
-        max_frames=options.max_frames,
-        iterations=options.iterations,
-        max_errors=options.max_errors,
-        jobs=check_jobs(options.jobs),
-        counts=checkpoints.resume(),
-        on_counts=checkpoints.save,
-    )
-    return levels.simulator.result(loop, counts)

@@ -85,9 +85,16 @@ def test_a_square_matrix_has_its_true_rate(run, cli, write):
     assert load_results().simulations.fer.item() == found["fer"]
 
 
-def test_dependent_rows_get_a_warning_on_ebn0():
-    matrix = ldpcstat.sample("gallager:4,8", 64).matrix  # its rows add up to zero
-    assert "At the true rate, 0.515625" in " ".join(simulate(matrix, "biawgn", ebn0=3).notes)
+def test_ebn0_is_at_the_true_rate_of_a_given_matrix_and_each_command_names_its_rate(cli):
+    ldpcstat.convert(ldpcstat.sample("gallager:4,8", 400), "H.alist")  # its rows add up to zero
+    for command in "simulate", "predict":
+        line = f"{command} H.alist --channel biawgn --ebn0 2"
+        found, text = cli(f"{line} --json"), cli(line)
+        assert (found["rate"], found["rate_kind"]) == (201 / 400, "true rate")
+        assert found["noise"] == pytest.approx(200 / 201 / 10**0.2)
+        assert "true rate 0.5025" in text and "is the design rate" not in text
+    assert "2 dB at the design rate 0.5)" in cli("evolve H.alist --channel biawgn --ebn0 2")
+    assert simulate("H.alist", "biawgn", ebn0=2, length=96).rate_kind == "design rate"
 
 
 @pytest.mark.filterwarnings("error")

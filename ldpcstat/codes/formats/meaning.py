@@ -9,7 +9,7 @@ from ldpcstat._support.arrays import Integers
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.notes import WARNING
 from ldpcstat.codes.columns import spelled
-from ldpcstat.codes.ensemble import MAX_EDGE_TYPES, Code
+from ldpcstat.codes.ensemble import DESIGN_RATE_NOTE, MAX_EDGE_TYPES, Code
 from ldpcstat.codes.formats.options import LAYOUT_OPTIONS
 from ldpcstat.codes.formats.source import Source
 from ldpcstat.codes.large_table import code_of_shifts
@@ -227,13 +227,14 @@ def from_parity_check(source: Source, matrix: ParityCheck, form: str) -> Code:
         code = as_shifts(matrix, options.lifting, source.name, punctured, shortened)
         reading += f", in circulants of size {options.lifting}"
 
-    notes = [f"{reading}. The rate is the design rate; dependent rows would raise it."]
+    notes = [f"{reading}."]
     if punctured:
         notes.append(f"Punctured columns, from 0: {spelled(punctured, max_items=12)}.")
     notes += _about_shortened(shortened)
     empty_rows = int((matrix.row_degrees == 0).sum())
     if empty_rows:
         notes.append(f"The design rate leaves out {empty_rows} empty row(s).")
+    code.ensemble_notes = (DESIGN_RATE_NOTE, *code.ensemble_notes)
     code.notes = (*notes, *code.ensemble_notes)
     return code
 

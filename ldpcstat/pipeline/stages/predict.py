@@ -51,7 +51,7 @@ PredictionRow = row_type(
     first="code channel length iterations noise ebn0 fer spinodal alpha limit_noise limit_ebn0 "
     "limit_fer gap_db given notes",
     extra={"given": str},
-    without=["rate", "gap"],
+    without=["gap"],
 )
 """`given` is `noise` or `fer` for a point that the config asked for, and `waterfall` or `scaling`
 for a point of that figure's curve."""

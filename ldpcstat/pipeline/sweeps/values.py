@@ -4,10 +4,10 @@ import math
 import reprlib
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
 from typing import TypeVar
 
 from ldpcstat._support.errors import InputError, located, unknown
+from ldpcstat._support.ranges import read_range
 from ldpcstat.pipeline.sweeps.noise import AUTOMATIC_POINTS, evenly_spaced
 
 MAX_VALUES = 100_000
@@ -148,7 +148,7 @@ def levels(given: object) -> list[float]:
 
 def _level_or_range(given: object) -> tuple[float, ...]:
     if isinstance(given, str) and ":" in given:
-        return _stepped(given)
+        return read_range(given, MAX_VALUES)
     if isinstance(given, int | float) and _LEAST_IN_BASE_60 <= abs(given) < math.inf:
         raise misread_range(given)
     return (number()(given),)
@@ -159,19 +159,6 @@ def misread_range(given: object) -> InputError:
         f"{given} may be what YAML makes of a range such as 1:1:3. Put the range in quotes, or "
         "the level if you mean it"
     )
-
-
-def _stepped(given: str) -> tuple[float, ...]:
-    """With the stop. In decimals, so that 0.1:0.1:0.3 ends on the 0.3 that a user would type."""
-    try:
-        start, step, stop = (Decimal(repr(number()(part))) for part in given.split(":"))
-    except (InputError, ValueError):
-        raise refuse(given, "a number, or start:step:stop as in 1:0.5:3") from None
-    if not step or (stop - start) / step < 0:
-        raise refuse(given, "start:step:stop, with a step that leads from the start to the stop")
-    count = int((stop - start) / step) + 1
-    _check_count(count)
-    return tuple(float(start + index * step) for index in range(count))
 
 
 def _span(
