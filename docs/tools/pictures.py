@@ -1,8 +1,8 @@
 """`make pictures`: draw the manual's pictures again, with the product's own sweeps and plots.
 
-`ONLY=sweeps`, `ONLY=standard` or `ONLY=published` draws one part. The standards' matrices are not
-ours to ship, so the last two need `CODES`, a folder with them. `published` also needs `CURVES`, the
-table of `make test-curves`.
+`ONLY=` names the parts to draw, from the last lines of this file. Published matrices are not ours
+to ship, so `standard` and `published` need `CODES`, a folder with them. `published` also needs
+`CURVES`, the table of `make test-curves`.
 """
 
 import os
@@ -84,6 +84,18 @@ def standard(folder: Path) -> None:
     keep(figure_path, "standard")
 
 
+def curve(folder: Path) -> None:
+    command = "simulate gallager:3,6 --channel biawgn --ebn0 1:0.5:3 --length 2000 --iterations 50"
+    _run(command, folder / "curve.png")
+
+
+def _run(command: str, figure: Path) -> None:
+    """Keep the plot of one command."""
+    words = [sys.executable, "-m", "ldpcstat", *command.split(), "--plot", str(figure)]
+    subprocess.run(words, check=True)
+    keep(figure, figure.stem)
+
+
 def published(folder: Path) -> None:
     if not (os.environ.get("CODES") and os.environ.get("CURVES")):
         print("docs/figures/published.png is left as it is, since CODES or CURVES is not set.")
@@ -121,7 +133,7 @@ def published(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"sweeps": sweeps, "standard": standard, "published": published}
+    parts = {"sweeps": sweeps, "curve": curve, "standard": standard, "published": published}
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[part](Path(scratch))

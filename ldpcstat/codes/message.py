@@ -20,8 +20,10 @@ from ldpcstat.codes.elimination import (
 )
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
+from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.parity_solver import ParitySolver, spelling_rows
+from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.rank import rank
 
 MAX_GAP = 6144
@@ -37,7 +39,7 @@ _MAX_RUNS = 4
 
 class MessageColumns(NamedTuple):
     columns: Integers
-    """In rising order."""
+    """In the message's order."""
     notes: tuple[str, ...] = ()
     """They say which columns were taken, unless those are the first ones."""
     is_known: bool = True
@@ -45,9 +47,9 @@ class MessageColumns(NamedTuple):
 
 
 def message_columns(code: FiniteCode) -> MessageColumns:
-    """The first `dimension` columns if they are an information set, and else the earliest such set.
+    """The first `dimension` columns if they are an information set.
 
-    An MN code has its own message.
+    Else it is the set that the code's file names, or the earliest one. An MN code has its own.
     """
     if not code.judged[code.priors == Prior.CHANNEL].any():
         return MessageColumns(np.flatnonzero(code.judged))
@@ -56,13 +58,36 @@ def message_columns(code: FiniteCode) -> MessageColumns:
         return _unchecked(code.matrix)
     columns = np.flatnonzero(~is_parity)
     dimension = len(columns)
+    listed = _listed_columns(code)
     if not is_parity[:dimension].any():
-        return MessageColumns(columns)
+        if listed is None or np.array_equal(listed, columns):
+            return MessageColumns(columns)
+        note = (
+            f"The message is the first {dimension:,} columns, and not the information bits that "
+            "the file names."
+        )
+        return MessageColumns(columns, notes=(note,))
+    which = "the earliest one"
+    if listed is not None and len(listed) == dimension and _is_information_set(code.matrix, listed):
+        which, columns = "the one that the file names", listed
     note = (
-        f"The first {dimension:,} columns are not an information set, so the message is the "
-        f"earliest one: columns {spelled(columns.tolist(), _MAX_RUNS)} (from 0)."
+        f"The first {dimension:,} columns are not an information set, so the message is {which}: "
+        f"columns {spelled(sorted(columns.tolist()), _MAX_RUNS)} (from 0)."
     )
     return MessageColumns(columns, notes=(note,))
+
+
+def _listed_columns(code: FiniteCode) -> Integers | None:
+    whole = without_share(code.family)[0] if code.family else None
+    if isinstance(whole, Matrix) and whole.matrix is code.matrix and whole.information_columns:
+        return np.array(whole.information_columns)
+    return None
+
+
+def _is_information_set(matrix: ParityCheck, columns: Integers) -> bool:
+    """For as many columns as the code's dimension."""
+    is_parity = ~np.isin(np.arange(matrix.shape[1]), columns)
+    return rank(matrix.with_columns(is_parity)) == is_parity.sum()
 
 
 def _unchecked(matrix: ParityCheck) -> MessageColumns:

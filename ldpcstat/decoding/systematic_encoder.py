@@ -22,7 +22,7 @@ class Encoder:
     """The systematic encoder of a finite code, to run on your own messages.
 
     The message stands in the first columns if they are an information set, punctured ones
-    included, and else in the earliest columns that are one. `Decoder` takes it from the same place.
+    included, and else where `notes` say. `Decoder` takes it from the same place.
 
     Parameters
     ----------

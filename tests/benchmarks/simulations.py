@@ -1,4 +1,4 @@
-"""Floating-point simulation beside the last release, and `Decoder.decode` beside it, on one core."""
+"""Floating-point simulation beside the last release, and `Decoder.decode`, on one core."""
 
 import os
 import time
@@ -15,7 +15,7 @@ from support import PROJECT
 
 import ldpcstat
 
-_EBN0, _ITERATIONS, _FRAMES = 3.0, 50, 50_000
+_EBN0, _ITERATIONS, _FRAMES = 3.1, 50, 50_000
 _DECODERS = {
     "sum-product": {},
     "layered sum-product": {"schedule": "layered"},
@@ -25,7 +25,7 @@ _FIXED_POINT = {"decoder": "min-sum:bits=6,gain=2,offset=1,posterior_bits=8", "s
 
 
 def _path():
-    """A (3,6) code of length 1,008, whose frame error rate at 3 dB is about 1e-5."""
+    """A (3,6) code of length 1,008, whose frame error rate at 3.1 dB is about 1e-5."""
     return f"{os.environ['CODES']}/MACKAY_504_1008.alist"
 
 
@@ -77,7 +77,13 @@ def real_data():
 
     frames, ours = llrs[:200], ldpcstat.Decoder(code)
     ones = np.ones(len(code.matrix.rows), np.uint8), (code.matrix.rows, code.matrix.columns)
-    peer = BpDecoder(csr_matrix(ones), 0.1, max_iter=_ITERATIONS, bp_method="product_sum")
+    peer = BpDecoder(
+        csr_matrix(ones),
+        error_rate=0.1,
+        max_iter=_ITERATIONS,
+        bp_method="product_sum",
+        input_vector_type="received_vector",
+    )
 
     def in_the_peer(frame):
         peer.update_channel_probs(1 / (1 + np.exp(abs(frame.astype(float)))))

@@ -145,3 +145,18 @@ def test_convert_writes_a_generator_matrix(cli, name):
     assert not (generator @ matrix.T % 2).any()
     assert np.array_equal(generator[:, earliest_information_set(matrix)], np.eye(101))
     assert "columns 3 (from 0) are not sent" in said
+
+
+@pytest.mark.parametrize(
+    ("listed", "taken", "words"),
+    [([3, 1], [3, 1], "the file names"), ([0, 1], [0, 2], "the earliest")],
+)
+def test_a_files_information_bits_serve_where_the_first_columns_cannot(listed, taken, words):
+    matrix = ldpcstat.parse_code([[1, 1, 0, 0], [0, 0, 1, 1]], entries="bits").matrix
+    code = ldpcstat.Matrix(matrix, information_columns=listed)
+    encoder = ldpcstat.Encoder(code)
+    assert encoder.message_positions.tolist() == taken
+    assert words in encoder.notes[-1]
+    sent = encoder.encode([1, 0])
+    assert sent[taken].tolist() == [1, 0]
+    assert ldpcstat.Decoder(code).decode(1 - 2.0 * sent).message.tolist() == [1, 0]

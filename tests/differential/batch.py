@@ -1,4 +1,4 @@
-"""All four checks, on a batch of cases. New processes and sweeps are shared by the batch."""
+"""All the checks, on a batch of cases. New processes and sweeps are shared by the batch."""
 
 import re
 import tempfile
@@ -10,13 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from differential import caches, interfaces, theory
+from differential import caches, interfaces, real_data, theory
 from differential.draw import draw
 from differential.refusals import Unmended, following_remedies
 
 import ldpcstat
 
-CHECKS = ("theory", "interfaces", "caches")
+CHECKS = ("theory", "real_data", "interfaces", "caches")
 NO_CLAIM = "no claim"
 _PREDICTED_LENGTH = 5000
 
@@ -94,6 +94,8 @@ def _in_python(case, verdict, checks):
         if "theory" in checks:
             about = answers.case, answers.thresholds, answers.noise, set()
             verdict.faults.extend(f"{answers.case}: {fault}" for fault in theory.faults(*about))
+        if "real_data" in checks:
+            verdict.faults.extend(f"{answers.case}: {it}" for it in real_data.faults(answers))
         return answers
     except Unmended as error:
         if _cannot_start(case, error):

@@ -40,6 +40,7 @@ class Answers(NamedTuple):
 
 
 def simulation_of(case, noise):
+    """`noise` may be the levels of a curve."""
     iterations = 200 if case.iterations is None else case.iterations
     limits = {"max_frames": FRAMES, "max_errors": MAX_ERRORS, "iterations": iterations}
     return ldpcstat.simulate(
@@ -143,7 +144,7 @@ def _sweep(answers):
 
 def _as_row(result):
     row = asdict(result) | {"notes": " ".join(result.notes)}
-    for name in "fer", "ber", "overlap":
+    for name in "fer", "ber", "overlap", "message_fer", "message_ber":
         if f"{name}_interval" in row:
             row[f"{name}_low"], row[f"{name}_high"] = row[f"{name}_interval"]
     return row
