@@ -56,7 +56,7 @@ def message_columns(code: FiniteCode) -> MessageColumns:
     is_parity = _last_independent(code.matrix)
     if is_parity is None:
         return _unchecked(code.matrix)
-    columns = np.flatnonzero(~is_parity)
+    columns: Integers = np.flatnonzero(~is_parity)
     dimension = len(columns)
     listed = _listed_columns(code)
     if not is_parity[:dimension].any():

@@ -43,7 +43,6 @@ def _simulation() -> None:
     matrix = ldpcstat.sample("gallager:4,8", length=64).matrix
     for decoder in "sum-product", "gallager-b":
         ldpcstat.simulate(matrix, "biawgn", noise=0.1, max_frames=1, decoder=decoder)
-    ldpcstat.simulate(matrix, "bsc", noise=0.01, max_frames=1)
     compile_every_width()
 
 

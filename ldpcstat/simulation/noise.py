@@ -1,6 +1,6 @@
 """The LLRs of numbered frames. Frame i is the same whichever frames are drawn with it.
 
-The commonest channels have kernels here, which are several times as fast as `Channel.sample`.
+The Gaussian channel has a kernel here, which is several times as fast as `Channel.sample`.
 """
 
 import math
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ldpcstat._support.arrays import Floats
 from ldpcstat._support.kernels.jit import helper, inlined, long_kernel
 from ldpcstat._support.random import NOISE, STRIDE, mixed, stream
-from ldpcstat.channels import BinaryErasure, BinarySymmetric, Channel, Gaussian
+from ldpcstat.channels import Channel, Gaussian
 from ldpcstat.simulation.counts import GROUP
 
 Singles = NDArray[np.float32]
@@ -36,18 +36,11 @@ class FrameNoise:
     def llrs(self, frames: range, length: int) -> Singles:
         """Of the all-zero word, with a row for each frame."""
         channel, noise = self._channel, self._noise
+        if type(channel) is not Gaussian:  # a subclass may draw in a way of its own
+            return self._by_groups(frames, length)
         seeds = np.uint64(self.key) + np.arange(frames.start, frames.stop, dtype=np.uint64)
         llrs = np.empty((len(frames), length), np.float32)
-        # Exact types, since a subclass may draw in a way of its own.
-        if type(channel) is Gaussian:
-            _gaussian(llrs, seeds, 2 / noise, 2 / math.sqrt(noise), _ziggurat())
-        elif type(channel) is BinarySymmetric:
-            size = float(channel.atoms(noise).magnitudes[0])
-            _one_of_two(llrs, seeds, noise, -size, size)
-        elif type(channel) is BinaryErasure:
-            _one_of_two(llrs, seeds, noise, 0.0, math.inf)
-        else:
-            return self._by_groups(frames, length)
+        _gaussian(llrs, seeds, 2 / noise, 2 / math.sqrt(noise), _ziggurat())
         return llrs
 
     def _by_groups(self, frames: range, length: int) -> Singles:
@@ -145,16 +138,3 @@ def _gaussian(
             if not abs(x) < widths[layer + np.uint64(1)]:
                 x = _at_the_edge(bits, ziggurat)
             row[column] = mean + deviation * x
-
-
-@long_kernel
-def _one_of_two(
-    llrs: Singles, seeds: NDArray[np.uint64], chance: float, rare: float, usual: float
-) -> None:
-    """L = `rare` with this chance, and otherwise `usual`."""
-    rare_draws = np.int64(chance / _UNIT)
-    for frame in range(len(llrs)):
-        state, row = mixed(seeds[frame]), llrs[frame]
-        for column in range(len(row)):
-            state += STRIDE
-            row[column] = rare if np.int64(mixed(state) >> _SPARE_BITS) < rare_draws else usual

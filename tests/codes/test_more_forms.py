@@ -161,7 +161,7 @@ def test_markers_for_no_edge(write, marker):
 def test_a_large_shift_is_no_marker(write):
     path = write("h", "0 0 0 0\n0 255 17 40\n")
     assert parse_code(path, entries="shifts", lifting=256).base.all()
-    with pytest.raises(InputError, match='no_edge=255.*no_edge="none"'):
+    with pytest.raises(InputError, match=r'no_edge=255.*no_edge="none"'):
         parse_code(path, entries="shifts")
     assert parse_code(path, entries="shifts", no_edge="none").base.all()
     assert parse_code("[[3, 255]]").base.tolist() == [[3, 255]]
@@ -178,7 +178,7 @@ def test_other_files_of_one_code(name):
 
 
 def test_a_damaged_last_row_is_no_remark(write):
-    with pytest.raises(InputError, match="line 3.*not a row of numbers"):
+    with pytest.raises(InputError, match=r"line 3.*not a row of numbers"):
         parse_code(write("h", "0 1 -1 2\n3 -1 0 0\n1 two x y\n"))
 
 

@@ -54,7 +54,7 @@ def test_another_length_is_not_called_the_exact_matrix():
 
 
 def test_the_lifting_size_that_a_warning_names_works_everywhere(cli, run):
-    warning = ldpcstat.thresholds(CIRCULANTS, "bec").notes[1]
+    warning = ldpcstat.thresholds(CIRCULANTS, "bec").notes[2]
     assert warning.startswith("Warning: ") and "--lifting 24 " in warning
     assert "Warning" not in said(cli, f"thresholds {CIRCULANTS} --lifting 24 --channel bec")
     plain = cli(f"simulate {CIRCULANTS} {FEW_FRAMES} --json")

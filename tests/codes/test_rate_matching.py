@@ -68,9 +68,14 @@ def test_in_a_sweep(forms, run):
     results = ldpcstat.load_results()
     assert results.failures.empty and len(results.simulations) == 8
     rates = results.thresholds.set_index("code").rate
-    for rows in results.points, results.simulations, results.evolution:
+    true_rates = results.matrices.set_index("code").true_rate
+    for rows, rate in (
+        (results.points, rates),
+        (results.simulations, true_rates),
+        (results.evolution, rates),
+    ):
         assert set(rows.ebn0) == {4, 6.5}
-        assert np.allclose(4 * rows.code.map(rates) * rows.noise * 10 ** (rows.ebn0 / 10), 1)
+        assert np.allclose(4 * rows.code.map(rate) * rows.noise * 10 ** (rows.ebn0 / 10), 1)
     assert results.matrices["rank"][0] == 59 and results.matrices.length[0] == 114
     flash = results.thresholds.set_index("code").loc["gallager:4,36"]
     assert flash.spinodal == pytest.approx(0.4840, abs=1e-4) and np.isnan(flash.ebn0)

@@ -169,7 +169,8 @@ def test_the_format_keeps_its_columns():
         "simulations": f"{point} length algorithm seeds frames frame_errors fer fer_low fer_high "
         "ber ber_low ber_high overlap overlap_low overlap_high mean_iterations "
         "ebn0 notes decoder schedule max_iterations rate message_frame_errors message_fer "
-        "message_fer_low message_fer_high message_ber message_ber_low message_ber_high",
+        "message_fer_low message_fer_high message_ber message_ber_low message_ber_high "
+        "rate_kind",
         "population": f"{point} seeds overlap overlap_error entropy entropy_error ebn0 notes",
         "densities": f"{point} density x value ebn0",
         "designs": "sweep channel rate max_degree spinodal shannon error gap gap_bits gap_db text "
@@ -177,7 +178,7 @@ def test_the_format_keeps_its_columns():
         "matrices": "sweep code rate length edges rank dimension true_rate girth four_cycles "
         "six_cycles notes",
         "predictions": "sweep code channel length iterations noise ebn0 fer spinodal alpha "
-        "limit_noise limit_ebn0 limit_fer gap_db given notes floor accuracy_db",
+        "limit_noise limit_ebn0 limit_fer gap_db given notes rate floor accuracy_db rate_kind",
         "protographs": "sweep channel shape rate spinodal shannon error gap_bits gap_db text notes",
         "constructions": "sweep channel length dimension rate edges girth iterations decoder "
         "schedule fer spinodal predicted_noise predicted_ebn0 limit_noise gap_db floor wanted_rate "

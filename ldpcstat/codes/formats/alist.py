@@ -22,7 +22,7 @@ _ENTRIES_AT_ONCE = 2**20
 
 def recognises(source: Source) -> bool:
     """The first line has two sizes, and perhaps a field's order. The second has two degrees."""
-    if source.options.entries in listed.READERS:
+    if source.options.entries in ("indices", "pairs"):
         return False
     without_information = source.rows[:-2]
     if _has_only_column_degrees(source.rows) or _has_only_column_degrees(without_information):

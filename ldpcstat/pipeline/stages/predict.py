@@ -172,9 +172,9 @@ def _lengths(
 
 def _noises(pair: Pair, levels: AtLevels, length: int) -> tuple[float, ...]:
     try:
-        return tuple(pair.noises(levels, length))
+        return tuple(pair.finite_noises(levels, length))
     except InputError:  # no matrix has this length, and the law is then that of the ensemble
-        return tuple(levels.noises(pair.channel, max(pair.code.rate, 0.0)) or ())
+        return tuple(pair.noises(levels))
 
 
 def _iteration_limits(

@@ -197,7 +197,7 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
         points = [
             (run, edges, noise)
             for run, edges in _runs(block, pair)
-            for noise in pair.noises(levels, run.length, run.lifting, run.lifting_rule)
+            for noise in pair.finite_noises(levels, run.length, run.lifting, run.lifting_rule)
         ]
         for choice, (run, edges, noise) in product(choices, points):
             options = replace(

@@ -22,10 +22,14 @@ class Pair(NamedTuple):
     channel: Channel
     references: tuple[CodeRef, ChannelRef]
 
-    def noises(
+    def noises(self, levels: AtLevels) -> list[float]:
+        """For the ensemble, whose levels in dB are at the design rate."""
+        return levels.noises(self.channel, max(self.code.rate, 0.0)) or []
+
+    def finite_noises(
         self,
         levels: AtLevels,
-        length: int | None = None,
+        length: int | None,
         lifting: int | None = None,
         lifting_rule: str | None = None,
     ) -> list[float]:

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple, get_type_hints
 from ldpcstat._support.digest import text_digest
 from ldpcstat._support.errors import FileError, LdpcstatError, located
 from ldpcstat._support.options import Options, options_of
-from ldpcstat.codes.true_rate import rate_for_ebn0
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import Output
 from ldpcstat.pipeline.sweeps.references import ChannelRef, CodeRef
@@ -81,9 +80,6 @@ class PairTask(Task):
     @property
     def names(self) -> tuple[str, str]:
         return self.code.read().name, self.channel.read().name
-
-    def decibels(self, noise: float) -> float | None:
-        return self.channel.read().ebn0(noise, rate_for_ebn0(self.code.read()).value)
 
     def failure(self, reason: str) -> Failure:
         return Failure(*self.names, getattr(self, "noise", None), reason)
