@@ -14,7 +14,10 @@ BIN := .venv/bin
 LOG := .venv/install.log
 PIP = $(BIN)/python -m pip install --disable-pip-version-check --editable
 LOGGED = >$(LOG) 2>&1 || { cat $(LOG); exit 1; }
-export CONFIG DE_SIM CODES CURVES XDSOPL PEG
+# Checks take the standards' tables from LDPCSTAT_TABLES, the cache or a wheel, and from no other host.
+test fit-waterfalls bench: export LDPCSTAT_MIRROR = off
+test-%: export LDPCSTAT_MIRROR = off
+export CONFIG DE_SIM CODES CURVES XDSOPL PEG SIONNA
 # Without FLAGS, only Snakemake's progress and errors are shown. Its log has the rest.
 RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}

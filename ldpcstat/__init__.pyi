@@ -39,6 +39,8 @@ from ldpcstat.codes.description import Description as Description
 from ldpcstat.codes.description import describe as describe
 from ldpcstat.codes.finite import FiniteCode as FiniteCode
 from ldpcstat.codes.parity_check import ParityCheck as ParityCheck
+from ldpcstat.codes.standards.catalogue import StandardCode as StandardCode
+from ldpcstat.codes.standards.catalogue import standard_codes as standard_codes
 from ldpcstat.decoding.decoder import Decoder as Decoder
 from ldpcstat.decoding.encoders import GallagerEncoder as GallagerEncoder
 from ldpcstat.decoding.encoders import MacKayNealEncoder as MacKayNealEncoder

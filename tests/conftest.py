@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 import shutil
 from collections import Counter
@@ -15,6 +16,7 @@ from ldpcstat.pipeline.publish import publish as publish_spec
 from ldpcstat.pipeline.records import Gathering, Request, loads
 from ldpcstat.pipeline.work import run_batch
 
+os.environ["LDPCSTAT_MIRROR"] = "off"  # tables come from a folder, the cache or the package index
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -8,7 +8,17 @@ import typer
 import ldpcstat
 from ldpcstat._support.errors import ConvergenceError, LdpcstatError
 from ldpcstat._support.notes import only_as_notes
-from ldpcstat.cli import analysis, construct, design, frames, matrices, predict, simulate, studies
+from ldpcstat.cli import (
+    analysis,
+    construct,
+    design,
+    frames,
+    matrices,
+    predict,
+    simulate,
+    standards,
+    studies,
+)
 from ldpcstat.cli.help import GroupedCommands, GroupedOptions
 from ldpcstat.cli.output import showing_progress
 
@@ -30,6 +40,7 @@ COMMANDS = (
     predict.predict,
     frames.encode,
     frames.decode,
+    standards.codes,
     matrices.describe,
     matrices.convert,
     simulate.sample,

@@ -55,6 +55,11 @@ def _print_facts(result: "ldpcstat.Description") -> None:
         ("variables not sent", f"{result.unsent_share:.6g} of all"),
     ]
     matrix_facts = {
+        "base graph": result.base_graph,
+        "lifting size": result.lifting,
+        "filler bits": result.filler_bits,
+        "punctured bits": result.punctured_bits,
+        "repeated bits": result.repeated_bits,
         "length (sent bits)": result.length,
         "rows": result.rows,
         "columns": result.columns,

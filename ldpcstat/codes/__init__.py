@@ -20,6 +20,7 @@ from ldpcstat.codes.matrix import Matrix
 from ldpcstat.codes.protograph import Coupled, Protograph, protograph_chain
 from ldpcstat.codes.puncturing import PartlySent
 from ldpcstat.codes.regular import Gallager, MacKayNeal
+from ldpcstat.codes.standards import STANDARDS, names_a_standard, read_standard
 
 __all__ = [
     "Code",
@@ -62,7 +63,7 @@ _INLINE_STARTS = ("[[", "{")
 def names_a_file(text: str) -> bool:
     """Whether the text is neither a family's name nor a code that is written out."""
     family, colon, _ = text.partition(":")
-    if colon and family.strip().lower() in FAMILIES:
+    if (colon and family.strip().lower() in FAMILIES) or names_a_standard(text):
         return False
     return not text.lstrip().startswith(_INLINE_STARTS)
 
@@ -91,7 +92,8 @@ def parse_code(
     Parameters
     ----------
     code
-        A name: `gallager:C,K`, `mn:K,C,L[,Fs]` or `coupled:C,K,LENGTH,WIDTH`. Or a base matrix such
+        A name: `gallager:C,K`, `mn:K,C,L[,Fs]` or `coupled:C,K,LENGTH,WIDTH`, or a standard's
+        `nr:K,E`, `wifi:N,RATE`, `wimax:N,RATE` or `dvb-s2:N,RATE`. Or a base matrix such
         as `[[3, 3]]`, YAML text in braces, a NumPy or SciPy matrix, a `ParityCheck`, a `FiniteCode`
         or a `Code`. Or the path of a file, whose format is recognised by its content.
     punctured
@@ -184,11 +186,15 @@ def with_options(code: CodeLike, options: CodeOptions) -> Code:
     text = str(code).strip()
     if text.startswith(_INLINE_STARTS):
         return _read(Source(path=text, data=text.encode(errors="replace"), options=options))
+    if names_a_standard(text):
+        named = read_standard(text)
+        options.refuse(f"{named.name}. `ldpcstat convert` writes its matrix, and a file takes them")
+        return _with_share_only(named.code(), options)
     if not names_a_file(text):
         return _with_share_only(_from_family(text), options)
     looks_like_a_path = ":" not in text and any(mark in text for mark in "./\\")
     if not looks_like_a_path and not os.path.exists(text):
-        hint = unknown("code family", text.partition(":")[0], FAMILIES)
+        hint = unknown("code family", text.partition(":")[0], [*FAMILIES, *STANDARDS])
         raise InputError(f"{text} is neither a file nor a code: {hint}, as in gallager:3,6")
     return _read(Source(path=text, data=read_bytes(text), options=options))
 

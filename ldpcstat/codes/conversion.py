@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from ldpcstat._support.errors import InputError, unknown
 from ldpcstat._support.files.writing import write_bytes, write_text
 from ldpcstat._support.notes import warned
@@ -117,6 +119,8 @@ def _lost_in_yaml(code: Code) -> tuple[str, ...]:
 def write_matrix(code: FiniteCode, output: str | Path, form: str) -> tuple[str, ...]:
     """Write the matrix in one of the `MATRIX_FORMS`, and return notes on what the file lacks."""
     notes = _write_shifts(code, output) if form == ".qc" else _write_ones(code, output, form)
+    if code.copies.max() > 1 or (np.diff(code.sent_columns) < 0).any():
+        notes.append("The file cannot say in which order the bits are sent, or how often.")
     if code.bias:
         notes.append("The file cannot hold the bias of the message bits.")
     return tuple(notes)

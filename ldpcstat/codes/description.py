@@ -15,6 +15,7 @@ from ldpcstat.codes.finite import FiniteCode, own_length, own_matrix, shifts_in
 from ldpcstat.codes.options import DescribeOptions
 from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.codes.rate_matched import RateMatched
 from ldpcstat.codes.shifts import circulant_size
 from ldpcstat.codes.summary import Summary, summarise
 
@@ -68,6 +69,11 @@ class Description(Summary, Result):
         The numbers of cycles of these lengths.
     warnings
         Signs of a faulty matrix: empty or repeated rows or columns, or too many ones.
+    table_sha256
+        The hash of the table of a standard's code.
+    base_graph, lifting, filler_bits, punctured_bits, repeated_bits
+        What 5G's rate matching chose. `punctured_bits` are the columns of the matrix that are not
+        sent, and `repeated_bits` the sent bits that are a second or later copy.
 
     Examples
     --------
@@ -90,6 +96,12 @@ class Description(Summary, Result):
     four_cycles: int | None = None
     six_cycles: int | None = None
     warnings: tuple[str, ...] = ()
+    table_sha256: str | None = None
+    base_graph: int | None = None
+    lifting: int | None = None
+    filler_bits: int | None = None
+    punctured_bits: int | None = None
+    repeated_bits: int | None = None
 
     def to_frame(self) -> "DataFrame":
         """A pandas data frame of one row, with every attribute but the four distributions.
@@ -125,6 +137,16 @@ def describe(options: DescribeOptions) -> Description:
     code = parse_finite(options.code)
     whole, punctured_share = without_share(code)
     result = Description(**vars(summarise(code)))
+    if standard := whole.standard:
+        result = replace(result, table_sha256=standard.table_sha256, base_graph=standard.base_graph)
+    if isinstance(code, RateMatched):
+        result = replace(
+            result,
+            lifting=code.lifting,
+            filler_bits=code.filler_bits,
+            punctured_bits=code.punctured_bits,
+            repeated_bits=code.repeated_bits,
+        )
     if finite := matrix_of(code):
         return _with_matrix_facts(result, finite, punctured_share)
     if shifts_in(whole):

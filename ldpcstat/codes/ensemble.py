@@ -33,6 +33,8 @@ class Node(NamedTuple):
     ports: tuple[tuple[int, int], ...]
     """(edge type, degree) for each edge type that it carries."""
     prior: Prior = Prior.NOTHING
+    copies: int = 1
+    """How many times a sent bit is sent. Its prior is the sum of that many LLRs."""
 
     @property
     def degree(self) -> int:
@@ -102,7 +104,17 @@ class Ensemble:
     @cached_property
     def sent(self) -> float:
         """The number of sent bits, in the unit of the nodes' shares."""
-        return sum(node.share for node in self.variables if node.prior == Prior.CHANNEL)
+        return sum(it.share * it.copies for it in self.variables if it.prior == Prior.CHANNEL)
+
+    @cached_property
+    def distinct_share(self) -> float:
+        """The share of the sent bits that are not repeats."""
+        return sum(it.share for it in self.variables if it.prior == Prior.CHANNEL) / self.sent
+
+    @cached_property
+    def repeats(self) -> tuple[int, ...]:
+        """Each number of `copies` above 1 that some variable has."""
+        return tuple(sorted({node.copies for node in self.variables} - {1}))
 
     @cached_property
     def judged(self) -> tuple[int, ...]:
@@ -124,6 +136,15 @@ class Ensemble:
             all_known = math.prod(self.known_shares[edge] ** degree for edge, degree in node.ports)
             constraints.append(-node.share * (1 - all_known))
         return math.fsum(information + constraints) / self.sent
+
+
+class Standard(NamedTuple):
+    """What is fixed for a code that a standard names. Its message is its first columns."""
+
+    length: int
+    dimension: int
+    table_sha256: str
+    base_graph: int | None = None
 
 
 class Code(ABC):
@@ -152,6 +173,8 @@ class Code(ABC):
     """How the code was read, for the user."""
     ensemble_notes: tuple[str, ...] = ()
     """Those of `notes` that hold for thresholds, and not where one particular matrix is used."""
+    standard: Standard | None = None
+    """Its sizes and the hash of its table, if it is a standard's code."""
 
     @property
     def reading_notes(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
@@ -22,11 +23,14 @@ from ldpcstat.codes.parity_check import ParityCheck
 from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.puncturing import left_to_send, without_share
 from ldpcstat.codes.quasi_cyclic import about_degrees, whole_blocks
+from ldpcstat.codes.rate_matched import RateMatched
 from ldpcstat.codes.shifts import Shifts, shifts_of
 from ldpcstat.codes.wording import counted
 
 Real = TypeVar("Real", bound=np.floating)
 _FEW_RUNS = 32
+_Run = tuple[slice | Integers, slice | Integers]
+"""Some sent bits, and their columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +57,8 @@ class FiniteCode:
         Sentences on how it was read or made.
     family
         The code that `sample` made it from.
+    order
+        The column of each sent bit, if they are not each sent once from left to right, as in 5G.
 
     Examples
     --------
@@ -71,6 +77,7 @@ class FiniteCode:
     shifts: Shifts | None = None
     notes: tuple[str, ...] = ()
     family: Code | None = None
+    order: Integers | None = None
 
     @classmethod
     def sending(
@@ -104,43 +111,52 @@ class FiniteCode:
     @property
     def length(self) -> int:
         """The number of sent bits."""
-        return int((self.priors == Prior.CHANNEL).sum())
+        return len(self.sent_columns)
 
     @property
     def sent_columns(self) -> Integers:
         """The column of each sent bit, in the order of sending, of shape (length,)."""
+        if self.order is not None:
+            return self.order
         return np.flatnonzero(self.priors == Prior.CHANNEL)
 
+    @property
+    def copies(self) -> Integers:
+        """How many times each column is sent, of shape (columns,)."""
+        return np.bincount(self.sent_columns, minlength=len(self.priors))
+
     def onto_columns(self, llrs: NDArray[Real]) -> NDArray[Real]:
-        """From the LLRs of the sent bits to those of all columns.
+        """From the LLRs of the sent bits to those of all columns. Those of one column add up.
 
         Parameters
         ----------
         llrs
-            Floats of shape (frames, length). They are returned as they are if every column is sent.
+            Floats of shape (frames, length). They are returned as they are if they fit the columns.
         """
         width = len(self.priors)
-        if self.length == width:
+        if self.order is None and self.length == width:
             return llrs
         whole = np.zeros((len(llrs), width), llrs.dtype)
         if self.bias:
             whole[:, self.priors == Prior.BIAS] = 2 * self.bias
-        for bits, columns in self._sent_runs:
+        first_copies, *later_copies = self._sent_runs
+        for bits, columns in first_copies:
             whole[:, columns] = llrs[:, bits]
+        if later_copies:
+            with np.errstate(invalid="ignore", over="ignore"):
+                for bits, columns in chain.from_iterable(later_copies):
+                    whole[:, columns] += llrs[:, bits]
+            whole[np.isnan(whole)] = 0  # two copies were certain of opposite values
         return whole
 
     @cached_property
-    def _sent_runs(self) -> list[tuple[slice, slice | Integers]]:
-        """Stretches of sent bits, with their columns. A slice is far faster than an index."""
+    def _sent_runs(self) -> list[list[_Run]]:
+        """Those of each column's first copy, then those of the second, and so on."""
         sent = self.sent_columns
-        starts = np.append(0, np.flatnonzero(np.diff(sent) != 1) + 1)
-        if len(starts) > _FEW_RUNS:
-            return [(slice(None), sent)]
-        stops = np.append(starts[1:], len(sent))
-        return [
-            (slice(start, stop), slice(sent[start], sent[start] + stop - start))
-            for start, stop in zip(starts, stops, strict=True)
-        ]
+        by_column = sent.argsort(kind="stable")
+        copy = np.arange(len(sent)) - sent[by_column].searchsorted(sent[by_column])
+        groups = np.split(by_column[copy.argsort(kind="stable")], np.bincount(copy).cumsum()[:-1])
+        return [_runs(bits, sent[bits]) for bits in groups]
 
     @property
     def punctured(self) -> list[int]:
@@ -156,6 +172,8 @@ class FiniteCode:
 
     def as_code(self) -> Code:
         """The `Code` that a file of this matrix would be read as, with its punctured columns."""
+        if self.family and self.family.standard:
+            return self.family
         if (self.judged != (self.priors == Prior.CHANNEL)).any():
             raise InputError(
                 "a drawn MN code, or one with a punctured share, is more than its matrix: give its "
@@ -181,6 +199,18 @@ class FiniteCode:
         write_text(path, alist_text(self.matrix))
 
 
+def _runs(bits: Integers, columns: Integers) -> list[_Run]:
+    """As slices if they lie in a few stretches, since a slice is far faster than an index."""
+    starts = np.append(0, np.flatnonzero((np.diff(bits) != 1) | (np.diff(columns) != 1)) + 1)
+    if len(starts) > _FEW_RUNS:
+        return [(bits, columns)]
+    lengths = np.diff(starts, append=len(bits))
+    return [
+        (slice(bit, bit + length), slice(column, column + length))
+        for bit, column, length in zip(bits[starts], columns[starts], lengths, strict=True)
+    ]
+
+
 def shifts_in(code: Code) -> Shifts | None:
     """The code's table of shifts, if it was read from one."""
     return code.shifts if isinstance(code, BaseMatrix) else None
@@ -197,6 +227,10 @@ def own_length(code: Code, lifting: int | None = None) -> int | None:
     """The number of sent bits of the one matrix that a code defines, or None for an ensemble."""
     if lifting is not None:
         lifting = whole_number("lifting", lifting, lowest=1)
+    if code.standard:
+        return code.standard.length
+    if isinstance(code, RateMatched):
+        return code.length
     if isinstance(code, BaseMatrix) and code.shifts:
         size = code.shifts.lifting if lifting is None else lifting
         return None if size is None else size * code.sent_columns
@@ -224,6 +258,9 @@ def own_matrix(code: Code, shifts: Shifts | None = None) -> FiniteCode:
 
     `shifts` are the code's own, fitted to the lifting size that is wanted.
     """
+    if isinstance(code, RateMatched):
+        is_sent = np.bincount(code.sent_columns, minlength=code.matrix.shape[1]) > 0
+        return replace(FiniteCode.sending(code.matrix, is_sent), order=code.sent_columns)
     if isinstance(code, BaseMatrix) and code.shifts:
         if shifts is None:
             shifts, _ = replace(code.shifts, rule=None).fitted(code.shifts.lifting or 0)

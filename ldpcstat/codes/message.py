@@ -53,6 +53,8 @@ def message_columns(code: FiniteCode) -> MessageColumns:
     """
     if not code.judged[code.priors == Prior.CHANNEL].any():
         return MessageColumns(np.flatnonzero(code.judged))
+    if code.family and code.family.standard:
+        return MessageColumns(np.arange(code.family.standard.dimension))
     is_parity = _last_independent(code.matrix)
     if is_parity is None:
         return _unchecked(code.matrix)

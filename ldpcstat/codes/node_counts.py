@@ -17,6 +17,7 @@ from ldpcstat.codes.finite import circulants_of, own_length, shifts_in
 from ldpcstat.codes.parity_check import MAX_EDGES
 from ldpcstat.codes.protograph import BaseMatrix
 from ldpcstat.codes.puncturing import left_to_send, without_share
+from ldpcstat.codes.rate_matched import RateMatched
 from ldpcstat.codes.reachability import blank_at_paramagnet
 from ldpcstat.codes.shifts import Shifts
 
@@ -45,6 +46,11 @@ def lay_out(code: Code, length: int | None, lifting: int | None, rule: str | Non
     if length is not None:
         length = whole_number("length", length, lowest=1)
     sent = None if own is None else left_to_send(own, share)
+    if whole.standard and (lifting is not None or rule or length not in (None, sent)):
+        raise InputError(
+            f"{code.name} is one matrix, of length {sent}. Leave out the length and the lifting, "
+            "or name another code; `ldpcstat codes` lists them"
+        )
     if length is None:
         if sent is None:
             needed = "a length or a lifting size" if shifts else "a length"
@@ -140,6 +146,8 @@ def _misfit(code: Code, length: int, unit: int) -> InputError:
 
 def whole_ensemble(code: Code, length: int) -> Ensemble:
     """The ensemble with whole numbers of nodes, of which `length` are sent."""
+    if isinstance(code, RateMatched):
+        raise InputError(f"{code.name} is one matrix, and no other of its kind can be drawn")
     ensemble = code.ensemble()
     longest = int(MAX_EDGES * ensemble.sent / sum(ensemble.variable_edges))
     if not 1 <= length <= longest:
@@ -196,6 +204,8 @@ def _rounded(ensemble: Ensemble, length: int) -> Ensemble:
 def check_can_start(code: Code, reveal: float) -> None:
     if not 0 <= reveal < 1:
         raise InputError(f"reveal is {reveal:g}, but it must be from 0 to below 1")
+    if isinstance(code, RateMatched):
+        return None if reveal else code.check_decodable()
     if isinstance(code, Matrix) and not (reveal or code.punctured):
         return  # it may have no ensemble
     ensemble = code.ensemble()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.ensemble import Code, Ensemble, Prior
+from ldpcstat.codes.rate_matched import RateMatched
 
 
 class PartlySent(Code):
@@ -28,6 +29,10 @@ class PartlySent(Code):
     def __init__(self, whole: Code, share: float, name: str | None = None) -> None:
         if not 0 < share < 1:
             raise InputError(f"the punctured share is {share:g}, but it must be from 0 to below 1")
+        if isinstance(whole, RateMatched):
+            raise InputError(
+                f"{whole.name} takes no punctured share: send fewer bits, by a lower E"
+            )
         self._name = name or f"{whole.name} --punctured-share {share:.15g}"
         self.notes: tuple[str, ...] = (
             *whole.notes,

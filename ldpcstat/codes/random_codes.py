@@ -42,7 +42,8 @@ def finite_code(
         sent = np.flatnonzero(finite.priors == Prior.CHANNEL)
         finite.priors[generator.choice(sent, excess, replace=False)] = Prior.NOTHING
     notes = (*parsed.reading_notes, *layout.notes)
-    if parsed.reading_notes and not layout.ensemble:  # a file, which thresholds read otherwise
+    is_file = parsed.reading_notes and not whole.standard
+    if is_file and not layout.ensemble:  # thresholds read it otherwise
         notes += ("The exact matrix is used.",)
     return replace(finite, notes=notes, family=parsed)
 

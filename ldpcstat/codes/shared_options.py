@@ -18,7 +18,8 @@ _CHANNEL_HELP = (
 class OnCode(Options):
     code: CodeLike = option(
         TEXT,
-        "gallager:C,K, mn:K,C,L[,Fs], coupled:C,K,LENGTH,WIDTH, a base matrix such as [[3,3]], or "
+        "gallager:C,K, mn:K,C,L[,Fs], coupled:C,K,LENGTH,WIDTH, a standard's code such as "
+        "nr:500,1000 or wifi:648,1/2, a base matrix such as [[3,3]], or "
         "a file. In Python, also a code object or a NumPy or SciPy matrix.",
         in_sweeps=InSweeps.ABSENT,
     )

@@ -71,6 +71,10 @@ class Shifts:
             )
         return Shifts(tables=table[None], lifting=size), self._about_fit(table, size)
 
+    def scaled(self, size: int) -> "Shifts":
+        """As `fitted`, for a standard's own size and rule, on which there is nothing to say."""
+        return Shifts(tables=self._by_rule(self.rule or "mod", size)[None], lifting=size)
+
     def has_size(self, size: int) -> bool:
         """Whether there are shifts for this lifting size. Only 5G lacks some."""
         if len(self.tables) == 1:

@@ -1,11 +1,13 @@
 """A code in a few numbers."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ldpcstat.codes.ensemble import Code
 from ldpcstat.codes.irregular import edge_shares
 from ldpcstat.codes.matrix import Matrix
+from ldpcstat.codes.rate_matched import RateMatched
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ def summarise(code: Code) -> Summary:
         unsent_share = len(code.punctured) / len(code.columns)
         variable_nodes = _shares_by_degree(code.variable_nodes.items())
         check_nodes = _shares_by_degree(code.check_nodes.items())
+    elif isinstance(code, RateMatched):  # nor may this
+        edge_types = int(code.ports)
+        unsent_share = code.punctured_bits / code.matrix.shape[1]
+        variable_nodes = _shares_by_degree(Counter(code.matrix.column_degrees.tolist()).items())
+        check_nodes = _shares_by_degree(Counter(code.matrix.row_degrees.tolist()).items())
     else:
         ensemble = code.ensemble()
         edge_types = len(ensemble.check_edges)

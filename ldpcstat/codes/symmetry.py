@@ -24,7 +24,7 @@ class _ColouredSide:
     ) -> None:
         """Each link is its edge type on this side, that on the other, and its number of edges."""
         self.nodes = nodes
-        self.node_colours = _colours(node.prior for node in nodes)
+        self.node_colours = _colours((node.prior, node.copies) for node in nodes)
         self.edge_colours = [0] * len(sockets)
         # For each edge type: the shares of its sockets by node type, and by the far end's type.
         self._owners: list[list[tuple[int, float]]] = [[] for _ in sockets]
@@ -61,9 +61,7 @@ class _ColouredSide:
             degrees = _totals_by_colour(node.ports, self.edge_colours)
             ports = sorted((edge, int(degree)) for edge, degree in degrees)
             earlier_share = merged[colour].share if colour in merged else 0
-            merged[colour] = Node(
-                share=node.share + earlier_share, ports=tuple(ports), prior=node.prior
-            )
+            merged[colour] = node._replace(share=node.share + earlier_share, ports=tuple(ports))
         return tuple(merged.values())
 
 

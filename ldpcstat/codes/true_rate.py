@@ -36,6 +36,8 @@ def rate_for_ebn0(
     layout = lay_out(code, length, lifting, lifting_rule)
     if layout.ensemble:
         return design_rate
+    if whole.standard:
+        return CodeRate(whole.standard.dimension / layout.length, is_true=True)
     from ldpcstat.codes.rank import rank
 
     matrix = own_matrix(whole, layout.shifts).matrix

@@ -14,6 +14,7 @@ from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.given import given_code
 from ldpcstat.codes.message import MessageColumns, message_columns
+from ldpcstat.codes.rate_matched import RateMatched
 from ldpcstat.decoding.fixed_point import FixedPointDecoder, by_frame, signs_by_frame
 from ldpcstat.decoding.floating_point import FloatingPointDecoder
 from ldpcstat.decoding.gallager_b import Margins, Reception
@@ -27,6 +28,7 @@ from ldpcstat.decoding.specification import (
     SUM_PRODUCT,
     DecoderLike,
     check_iterations,
+    check_repeats,
     check_schedule,
     chosen_rule,
 )
@@ -56,7 +58,8 @@ class Decoder:
     ----------
     matrix
         The code: a file's path, a parsed code, a code from `sample`, or a dense or sparse
-        parity-check matrix of shape (checks, bits).
+        parity-check matrix of shape (checks, bits). Or a standard's name, or a list with the name
+        of each transmission of one 5G block.
     algorithm, scale
         The older way to name a decoder. `algorithm="min-sum"` is `min-sum:scale=0.8`, or with the
         `scale` given.
@@ -89,10 +92,13 @@ class Decoder:
         schedule: str = FLOODING,
     ) -> None:
         self.rule, notes = chosen_rule(decoder, algorithm, scale)
-        self.notes = tuple(notes)
         self.schedule = check_schedule(schedule, self.rule)
         self.code = given_code(matrix)
         self.matrix = self.code.matrix
+        if isinstance(family := self.code.family, RateMatched) and family.unknown_bits:
+            notes = [*notes, warned(f"{family.name} {family.why_not_alone}.")]
+        self.notes = tuple(notes)
+        check_repeats(self.rule, has_repeats=self.code.copies.max() > 1)
         self._message_columns = _LazyMessage(self.code)
         engine_type = FixedPointDecoder if self.rule.is_whole else FloatingPointDecoder
         self.engine = engine_type(self.matrix, self.rule, is_layered=self.schedule == LAYERED)
@@ -143,7 +149,8 @@ class Decoder:
         Parameters
         ----------
         ratios
-            Log-likelihood ratios ln P(0)/P(1), of shape (..., sent bits) or (..., columns).
+            Log-likelihood ratios ln P(0)/P(1), of shape (..., sent bits) or (..., columns). Several
+            transmissions stand end to end, or in a list with an array for each.
         iterations
             The most iterations for one frame.
         syndrome

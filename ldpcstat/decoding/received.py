@@ -8,19 +8,14 @@ from numpy.typing import ArrayLike
 from ldpcstat._support.arrays import Bits, Floats
 from ldpcstat._support.errors import InputError
 from ldpcstat.codes.finite import FiniteCode
+from ldpcstat.codes.rate_matched import RateMatched
 
 
 def checked_llrs(given: ArrayLike, code: FiniteCode) -> Floats:
     """As floats of shape (..., sent bits) or (..., columns)."""
-    llrs = _array(given, "LLRs")
-    if llrs.dtype.kind in "bu":
-        raise InputError(
-            f"values of type {llrs.dtype} have no sign, so they look like bits and not like "
-            "log-likelihood ratios. For bits that are each wrong with probability p, give "
-            "(1 - 2.0 * bits) * np.log((1 - p) / p)"
-        )
-    if llrs.dtype.kind not in "if":
-        raise InputError(f"log-likelihood ratios are real numbers, and not of type {llrs.dtype}")
+    if parts := _of_each_transmission(given, code):
+        return np.concatenate([_signed(part) for part in parts], axis=-1)
+    llrs = _signed(_array(given, "LLRs"))
     width = len(code.priors)
     if llrs.shape[-1:] not in ((code.length,), (width,)):
         needed = f"{code.length} log-likelihood ratios"
@@ -29,6 +24,34 @@ def checked_llrs(given: ArrayLike, code: FiniteCode) -> Floats:
         raise InputError(
             f"a frame must be {needed}, along the last axis, but the shape is {llrs.shape}"
         )
+    return llrs
+
+
+def _of_each_transmission(given: ArrayLike, code: FiniteCode) -> list[np.ndarray] | None:
+    """A list with an array for each transmission of a block, if that is what was given."""
+    lengths = code.family.transmission_lengths if isinstance(code.family, RateMatched) else ()
+    if len(lengths) < 2 or not isinstance(given, list | tuple) or len(given) != len(lengths):
+        return None
+    parts = [_array(part, "LLRs") for part in given]
+    if all(part.shape[-1:] == (code.length,) for part in parts):
+        return None  # these are whole frames
+    if [part.shape for part in parts] != [(*parts[0].shape[:-1], length) for length in lengths]:
+        raise InputError(
+            f"the transmissions must have {', '.join(map(str, lengths))} log-likelihood ratios "
+            f"for each frame, but their shapes are {', '.join(str(part.shape) for part in parts)}"
+        )
+    return parts
+
+
+def _signed(llrs: np.ndarray) -> Floats:
+    if llrs.dtype.kind in "bu":
+        raise InputError(
+            f"values of type {llrs.dtype} have no sign, so they look like bits and not like "
+            "log-likelihood ratios. For bits that are each wrong with probability p, give "
+            "(1 - 2.0 * bits) * np.log((1 - p) / p)"
+        )
+    if llrs.dtype.kind not in "if":
+        raise InputError(f"log-likelihood ratios are real numbers, and not of type {llrs.dtype}")
     if llrs.dtype.kind == "i":
         return llrs.astype(np.promote_types(llrs.dtype, np.float32))
     if np.isnan(llrs.min(initial=0)):

@@ -208,6 +208,14 @@ def _number(key: str, text: str) -> float:
     return int(value) if value.is_integer() else value
 
 
+def check_repeats(decoder: DecoderSpec, has_repeats: bool) -> None:
+    if has_repeats and decoder.kind == GALLAGER_B:
+        raise InputError(
+            "gallager-b has one margin for all bits, so it takes no code that repeats some of "
+            "them. Use gallager-a or min-sum"
+        )
+
+
 def check_schedule(schedule: str, rule: DecoderSpec) -> str:
     if (word := str(schedule).strip().lower()) not in SCHEDULES:
         raise InputError(unknown("schedule", schedule, SCHEDULES))

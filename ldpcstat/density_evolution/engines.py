@@ -10,6 +10,7 @@ import numpy as np
 from ldpcstat._support.arrays import Floats, Integers
 from ldpcstat._support.kernels.jit import kernel
 from ldpcstat.channels.base import Atoms, atom_tails, error_probability
+from ldpcstat.channels.repeated import summed_tails
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.decoding.specification import DecoderSpec, level_chances
 from ldpcstat.density_evolution import quantised
@@ -27,6 +28,7 @@ _WITHIN_A_STEP = (np.arange(16) + 0.5) / 16
 _WIDEST_CHANNEL = 16
 """Beyond this multiple of the messages' limit, no variable's checks can overrule the channel."""
 _UNREACHED_LLR = 1e9
+_ABOVE_A_TIE = np.array([1e-8])
 _MAX_WEIGHT = 3
 """A density with a larger weight in the basis has blown up."""
 
@@ -69,10 +71,11 @@ class Engine(ABC):
     def work(self) -> int:
         """Roughly the number of multiplications so far."""
 
-    def _errors_by_prior(self, channel: float, bias: float) -> Floats:
+    def _errors_by_prior(self, by_copies: dict[int, float], bias: float) -> Floats:
         """The error probability of each variable type, from that of each kind of prior."""
-        errors = {Prior.NOTHING: 0.5, Prior.CHANNEL: channel, Prior.BIAS: bias}
-        return np.array([errors[node.prior] for node in self.round.ensemble.variables])
+        unsent = {Prior.NOTHING: 0.5, Prior.BIAS: bias}
+        variables = self.round.ensemble.variables
+        return np.array([unsent.get(node.prior, by_copies[node.copies]) for node in variables])
 
 
 class _QuantisedEngine(Engine):
@@ -93,9 +96,11 @@ class _QuantisedEngine(Engine):
         noise = self.model.channel.noise(coordinate)
         replies, boundaries = self._quantiser(noise)
         registers.replies[:] = replies
-        channel_error = self._put_prior(
-            CHANNEL, partial(self.model.channel.tails, noise), boundaries
-        )
+        channel = self.model.channel
+        errors = {1: self._put_prior(CHANNEL, partial(channel.tails, noise), boundaries)}
+        for copies, register in self.round.summed_priors.items():
+            tails = partial(summed_tails, channel, noise, copies)
+            errors[copies] = self._put_prior(register, tails, boundaries)
         bias_error = 0.5
         if self.round.ensemble.bias:
             bias = Atoms(np.array([2 * self.round.ensemble.bias]), np.ones(1))
@@ -105,7 +110,7 @@ class _QuantisedEngine(Engine):
         registers.low[state] = 0
         registers.high[state] = 0
         registers.values[registers.centres[state]] = 1
-        return self._errors_by_prior(channel=channel_error, bias=bias_error)
+        return self._errors_by_prior(by_copies=errors, bias=bias_error)
 
     def _put_prior(
         self, register: int, tails_at: Callable[[Floats], Floats], boundaries: Floats
@@ -248,8 +253,12 @@ class BasisEngine(Engine):
         self._point[-1, 0] = coordinate
         channel = self.model.channel
         llr_sizes, weights = channel.atoms(channel.noise(coordinate))
+        errors = {1: float(weights @ error_probability(llr_sizes))}
+        for copies in self.round.ensemble.repeats:
+            right, wrong = summed_tails(channel, channel.noise(coordinate), copies, _ABOVE_A_TIE)
+            errors[copies] = float(1 - right[0] + wrong[0]) / 2
         return self._errors_by_prior(
-            channel=float(weights @ error_probability(llr_sizes)),
+            by_copies=errors,
             bias=float(error_probability(np.array(2 * self.round.ensemble.bias))),
         )
 

@@ -101,7 +101,7 @@ def _evolve(problem: DecodingProblem, ladder: Ladder, noise: float, iterations: 
     table = np.array(rows)
     error_probability = table @ judged
     reached = bool(judged @ rows[-1] <= problem.target)
-    relative_error = model.channel.tail_error + _ROUNDING_GROWTH * rounding_error(problem)
+    relative_error = problem.tail_error + _ROUNDING_GROWTH * rounding_error(problem)
     return Evolution(
         code=model.code.name,
         channel=model.channel.name,

@@ -25,7 +25,6 @@ from ldpcstat.solver.tape import (
     CERTAIN,
     CHECK,
     NORMALISE,
-    PRIORS,
     STATE,
     USELESS,
     VARIABLE,
@@ -58,6 +57,8 @@ class Round(NamedTuple):
     """The share of the edges that each density in the state stands for."""
     is_sliced: bool
     """Whether rows that follow one another are taken in slices, which leaves a small error."""
+    summed_priors: dict[int, int]
+    """For each number of copies of a bit, the register that a quantised engine must fill."""
 
 
 def record_round(code: Code, kind: str, schedule: str, fineness: int = FINENESS) -> Round:
@@ -95,6 +96,10 @@ class _RoundRecorder(Recorder):
         super().__init__(len(self._sockets))
         self._state = {key: STATE + index for index, key in enumerate(self._sockets)}
         """The register of the latest replies in each layer and edge type."""
+        self._summed_priors: dict[int, int] = {}
+        for copies in ensemble.repeats if kind != SUM_PRODUCT else ():
+            self._summed_priors[copies] = self.registers  # copies add up before they are quantised
+            self.registers += 1
         self._recorded: dict[tuple[int, int, int], int] = {}
         self._incoming: dict[int, int] = {}
         """The register of what variables receive on each edge type, while that is up to date."""
@@ -143,6 +148,7 @@ class _RoundRecorder(Recorder):
             variable_types=variable_types,
             edge_shares=np.array(list(self._sockets.values())),
             is_sliced=any(layer.is_serial for layer in self._layers),
+            summed_priors=self._summed_priors,
         )
 
     def _replies_of(self, layer: Layer) -> dict[int, int]:
@@ -217,7 +223,7 @@ class _RoundRecorder(Recorder):
 
     def _halves(self, variable: Node, skipped: int, margin: int) -> tuple[int, int]:
         """Two sums that together hold the prior and all messages but one of edge type `skipped`."""
-        before = PRIORS[variable.prior]
+        before = self._summed_priors.get(variable.copies) or self._prior(VARIABLE, variable)
         after = USELESS
         if self._kind in (GALLAGER_A, GALLAGER_B) and variable.prior != Prior.NOTHING:
             before = self._decoder_operation(WEIGH, before, margin)

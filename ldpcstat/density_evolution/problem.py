@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ldpcstat._support.errors import InputError
+from ldpcstat.channels.repeated import GRID_ERROR, is_summed_exactly
 from ldpcstat.codes import Gallager
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.decoding.specification import (
@@ -14,6 +15,7 @@ from ldpcstat.decoding.specification import (
     SUM_PRODUCT,
     DecoderLike,
     check_iterations,
+    check_repeats,
     check_schedule,
     parse_decoder,
 )
@@ -45,6 +47,7 @@ class DecodingProblem:
         self.model = model
         self.decoder = parse_decoder(decoder)
         self.schedule = check_schedule(schedule, self.decoder)
+        check_repeats(self.decoder, has_repeats=bool(model.ensemble.repeats))
         self.iterations = None if iterations is None else check_iterations(iterations)
         self.target = check_target(DEFAULT_TARGET if target is None else target)
         self.counts_sent_bits = counts_sent_bits
@@ -87,6 +90,15 @@ class DecodingProblem:
         return self.model.is_exact and not self.decoder.is_whole
 
     @property
+    def tail_error(self) -> float:
+        """As `Channel.tail_error`, with the error of the sums of repeated bits."""
+        model, channel = self.model, self.model.channel
+        copies = max(self.round.summed_priors, default=1)
+        if copies == 1 or is_summed_exactly(channel, channel.noise(model.shannon), copies):
+            return channel.tail_error
+        return channel.tail_error + GRID_ERROR
+
+    @property
     def has_gallagers_layers(self) -> bool:
         """Whether the layers are those of Gallager's construction: each meets every bit once."""
         unpunctured, _ = without_share(self.model.code)
@@ -101,7 +113,7 @@ class DecodingProblem:
         llr_sizes, weights = model.channel.atoms(model.channel.noise(model.shannon))
         distinct_sizes = np.unique(llr_sizes[weights > 0].round(12))
         variables = self.round.ensemble.variables
-        sums_are_odd = all(node.degree % 2 == 1 and node.prior for node in variables)
+        sums_are_odd = all(node.degree * node.copies % 2 and node.prior for node in variables)
         return sums_are_odd and len(distinct_sizes) == 1 and 0 < distinct_sizes[0] < math.inf
 
     def notes(self) -> Iterator[str]:

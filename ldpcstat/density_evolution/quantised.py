@@ -57,8 +57,8 @@ def build_registers(round: Round, limit: int, channel_limit: int, largest_reply:
     tape = round.tape
     max_degree = max(node.degree for node in round.ensemble.variables)
     reach = [0] * len(tape.entropy_terms)
-    reach[CHANNEL] = channel_limit
-    reach[BIAS] = channel_limit
+    for prior in CHANNEL, BIAS, *round.summed_priors.values():
+        reach[prior] = channel_limit
     reach[CERTAIN] = limit
     reach[STATE : STATE + len(tape.outputs)] = [largest_reply] * len(tape.outputs)
     fixed_reach = {

@@ -9,6 +9,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.notes import WARNING
 from ldpcstat.codes import Code, Matrix, PartlySent, Protograph
@@ -16,6 +18,7 @@ from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.node_counts import nearest_length
 from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.random_codes import finite_code
+from ldpcstat.codes.rate_matched import RateMatched
 from ldpcstat.decoding.specification import LAYERED, DecoderSpec
 from ldpcstat.density_evolution.problem import DecodingProblem
 from ldpcstat.simulation.frame_loop import FrameLoop
@@ -116,6 +119,9 @@ def _long_code(code: Code) -> FiniteCode:
     unpunctured, punctured_share = without_share(code)
     if isinstance(unpunctured, Matrix):
         return finite_code(code)
+    if isinstance(code, RateMatched):
+        factor = math.ceil(_FRAME_LENGTH / code.matrix.shape[1])
+        return finite_code(code.stretched(factor, np.random.default_rng(0)))
     if isinstance(unpunctured, Protograph):  # its shifts may suit only a short code
         unpunctured = Protograph(unpunctured.base, unpunctured.punctured, name=unpunctured.name)
     family = PartlySent(unpunctured, punctured_share) if punctured_share else unpunctured

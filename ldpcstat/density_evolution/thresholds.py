@@ -85,7 +85,7 @@ def decoder_threshold(problem: DecodingProblem, tolerance: float | None = None) 
         error = 0.0
         notes.append(_why_none(problem, crossing, is_undetermined))
     else:
-        error = channel.noise(crossing.coordinate + crossing.error + channel.tail_error) - threshold
+        error = channel.noise(crossing.coordinate + crossing.error + problem.tail_error) - threshold
         error += channel.uncertainty(threshold)
         noises = [channel.noise(crossing.coordinate + step) for step in _SATURATION_STEPS]
         notes += check_saturation(problem, noises, problem.iterations)

@@ -74,8 +74,9 @@ def _length_db(curve: ErrorCurve) -> float:
     """
     whole, _ = without_share(curve.waterfall.model.code)
     ensemble = whole.ensemble()
-    bits_per_sent = sum(node.share for node in ensemble.variables) / ensemble.sent
-    return float(USUAL_DB * bits_per_sent * (_USUAL_LENGTH / curve.length) ** (2 / 3))
+    distinct = ensemble.distinct_share
+    bits_per_sent = sum(node.share for node in ensemble.variables) / (ensemble.sent * distinct)
+    return float(USUAL_DB * bits_per_sent * (_USUAL_LENGTH / (curve.length * distinct)) ** (2 / 3))
 
 
 def _width_db(curve: ErrorCurve) -> float:

@@ -58,10 +58,10 @@ def twins_per_bit(ensemble: Ensemble) -> float:
 
 
 def _lone_edges(ensemble: Ensemble) -> dict[int, int]:
-    """The edge types that only bits of degree 1 have, each with 1 if those are sent."""
+    """The edge types that only bits of degree 1 have, each with the copies sent of such a bit."""
     shared = {edge for node in ensemble.variables if node.degree > 1 for edge, _ in node.ports}
     return {
-        edge: int(node.prior == Prior.CHANNEL)
+        edge: node.copies if node.prior == Prior.CHANNEL else 0
         for node in ensemble.variables
         for edge, _ in node.ports
         if edge not in shared
@@ -93,7 +93,7 @@ def _steps(ensemble: Ensemble) -> list[_Step]:
         added = sum(open_edges.get(edge, 0) * degree for edge, degree in node.ports)
         # A biased bit is not sent, but its prior works against the cycle by at most this factor.
         gain = 1 / math.cosh(ensemble.bias) if node.prior == Prior.BIAS else 1
-        own_weight = 1 if node.prior == Prior.CHANNEL else 0
+        own_weight = node.copies if node.prior == Prior.CHANNEL else 0
         ends = [edge for edge, degree in ports for _ in range(degree)]
         steps += [
             _Step(
@@ -176,7 +176,9 @@ def counted_cycles(code: FiniteCode, expected: Floats) -> Floats:
     sent_lone_bits = np.bincount(rows[is_lone & is_sent[columns]], minlength=height)
     is_open = (lone_bits > 0)[rows]
     adds_weight = is_open & (sent_lone_bits == lone_bits)[rows] & ~is_lone
-    weights = is_sent + np.bincount(columns[adds_weight], minlength=width)
+    lone_copies = np.bincount(rows[is_lone], code.copies[columns[is_lone]], height)
+    added = (lone_copies // lone_bits.clip(min=1))[rows[adds_weight]]
+    weights = code.copies + np.bincount(columns[adds_weight], added, width).astype(np.int64)
     degrees = np.bincount(columns[~is_open], minlength=width)
 
     # Each bit of degree 1 or 2 joins two checks. One extra check stands for all the open ones.

@@ -55,6 +55,11 @@ class Predictor:
 
     def stand_in(self, length: int | None) -> StandIn:
         """The ensemble at this length. None is a length that is still to be found."""
+        if self._whole.standard and length != self.own_length:
+            raise InputError(
+                f"{self.code} is one matrix, of length {self.own_length}. Give a noise level or "
+                "--fer for that length, or name another code; `ldpcstat codes` lists them"
+            )
         is_resized = isinstance(self._whole, Matrix) and length != self.own_length
         return self._resized if is_resized else self._as_given
 

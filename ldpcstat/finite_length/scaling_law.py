@@ -104,6 +104,10 @@ class Waterfall:
             raise no_law(self.model, "it cannot start by itself, so its iterations have no number")
         return IterationLimit(self.model, self._basis, iterations, self.folds[0].coordinate)
 
+    def _distinct(self, length: int) -> float:
+        """Repeats make the channel better, and not the graph larger."""
+        return length * self.model.ensemble.distinct_share
+
     def _slowness(self, distance: float) -> float:
         """1 where decoding crawls through the fold, and 0 where few iterations keep it far away."""
         return 1 / (1 + max(distance, 0) / self.constants.crowded)
@@ -115,11 +119,11 @@ class Waterfall:
         erasures alone.
         """
         extra = self._slowness(distance) if self.model.is_exact else 0
-        return float(self.constants.shift * length ** (-1 / 6) * (1 + extra))
+        return float(self.constants.shift * self._distinct(length) ** (-1 / 6) * (1 + extra))
 
     def _find_distances(self, length: int, iterations: int) -> _ErrorDistances:
         tolerance = _FINENESS * self.folds[0].width / math.sqrt(length)
-        rates = [errors / length for errors in (1, 10, 0.1)]
+        rates = [errors / self._distinct(length) for errors in (1, 10, 0.1)]
         coordinates = self._iteration_limit(iterations).coordinates(rates, tolerance)
         if -math.inf in coordinates:
             raise no_law(self.model, f"{iterations} iterations are too few at any noise")

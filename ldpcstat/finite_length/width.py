@@ -103,6 +103,14 @@ class _Side:
             self._powers[edge, count] = half @ self._matrix(rest)
         return self._powers[edge, count]
 
+    def priors(self, node: Node, values: Floats) -> Floats:
+        """A variable's prior, and its derivative if it is sent. `values` is as in `width`."""
+        own = values[[PRIORS[node.prior], -1]]
+        if node.copies == 1:
+            return own
+        with_others = np.linalg.matrix_power(self._matrix(own[0]), node.copies - 1)
+        return np.asarray(own @ with_others * [[1], [node.copies]])
+
     def terms(self, node: Node, priors: Floats) -> tuple[Floats, float]:
         """The node's force s with each of these priors, and its variance with the first."""
         n = self._size
@@ -145,7 +153,7 @@ def width(model: Model, basis: Basis, values: Floats, measures: Floats) -> float
     checks = _Side(basis, CHECK, check_tables, values[state], measures[state])
     force = variance = 0.0
     for node in ensemble.variables:
-        forces, node_variance = variables.terms(node, values[[PRIORS[node.prior], -1]])
+        forces, node_variance = variables.terms(node, variables.priors(node, values))
         if node.prior == Prior.CHANNEL:  # only a sent bit feels the noise
             force += node.share * forces[1]
         variance += node.share * node_variance

@@ -13,7 +13,10 @@ from ldpcstat.channels import Channel, Measured, parse_channel
 from ldpcstat.codes import FAMILIES, Code, names_a_file, with_options
 from ldpcstat.codes.ensemble import ImpossibleCode
 from ldpcstat.codes.formats.options import CodeOptions
+from ldpcstat.codes.standards import STANDARDS, names_a_standard, read_standard
+from ldpcstat.codes.standards.nr import NewRadio
 from ldpcstat.pipeline.config import Config
+from ldpcstat.pipeline.standards import Outline, names_in
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.noise import AUTOMATIC_POINTS
 from ldpcstat.pipeline.sweeps.references import ChannelRef, CodeRef
@@ -144,7 +147,12 @@ def _check_levels(levels: AtLevels, sweep: Sweep, channels: list[Channel]) -> No
 def _whole_codes(
     sweep: Sweep, entries: list[CodeEntry], skipped: list[str]
 ) -> Iterator[tuple[Code, CodeRef]]:
-    for parameters in product(*_axes(sweep)) if sweep.code else ():
+    for name in names_in(sweep) if sweep.code in STANDARDS else ():
+        try:
+            yield _outlined(name, CodeOptions())
+        except ImpossibleCode as reason:
+            skipped.append(str(reason))
+    for parameters in product(*_axes(sweep)) if sweep.code in FAMILIES else ():
         try:
             code = FAMILIES[sweep.code or ""].code_class(*parameters)
         except ImpossibleCode as reason:
@@ -152,6 +160,11 @@ def _whole_codes(
         else:
             yield code, CodeRef(code.name)
     for entry in entries:
+        if names_a_standard(entry.file):
+            with located("codes"):
+                outlined = _outlined(entry.file, entry.options)
+            yield outlined
+            continue
         with located("codes"):
             code = with_options(entry.file, entry.options)
         content = content_hash(entry.file) if names_a_file(entry.file) else None
@@ -159,6 +172,14 @@ def _whole_codes(
             yield code, CodeRef(entry.file, content, entry.options)
         else:
             yield code, CodeRef(code.name)
+
+
+def _outlined(name: str, options: CodeOptions) -> tuple[Code, CodeRef]:
+    named = read_standard(name)
+    if options.punctured_share and isinstance(named, NewRadio):
+        raise InputError(f"{name} takes no punctured share: send fewer bits, by a lower E")
+    reference = CodeRef(named.name, named.table.sha256, options if any(options) else None)
+    return with_options(Outline(named), options), reference
 
 
 def _with_shares(
@@ -171,6 +192,9 @@ def _with_shares(
         options = (reference.options or CodeOptions())._replace(punctured_share=share)
         try:
             with located("punctured_share"):
-                yield with_options(reference.text, options), reference._replace(options=options)
+                if names_a_standard(reference.text):
+                    yield _outlined(reference.text, options)
+                else:
+                    yield with_options(reference.text, options), reference._replace(options=options)
         except ImpossibleCode as reason:
             skipped.append(str(reason))

@@ -26,6 +26,15 @@ def _plan(request: str, *expected: str) -> None:
     plan.write_instructions()
 
 
+def _fetch(request: str) -> None:
+    from ldpcstat.codes.standards.tables import table_content
+    from ldpcstat.pipeline.plan import Plan
+    from ldpcstat.pipeline.records import Request, loads
+
+    for table in Plan(loads(Request, request)).lacking_tables():
+        table_content(table)
+
+
 def _compile(*names: str) -> None:
     from ldpcstat.pipeline.kernels import KERNELS
 
@@ -69,7 +78,7 @@ def _check(failures: str) -> None:
 
 ACTIONS: dict[str, Callable[..., None]] = {
     action.__name__[1:]: action
-    for action in (_plan, _compile, _work, _share, _gather, _publish, _check)
+    for action in (_fetch, _plan, _compile, _work, _share, _gather, _publish, _check)
 }
 
 

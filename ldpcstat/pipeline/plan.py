@@ -12,6 +12,8 @@ from ldpcstat._support.errors import located
 from ldpcstat._support.files.writing import write_text
 from ldpcstat._support.notes import only_as_notes
 from ldpcstat._support.sources import dependency_digest
+from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes.standards.tables import Table, stored_content
 from ldpcstat.pipeline.batches import Batch, manifest_text, plan_batches
 from ldpcstat.pipeline.config import Config
 from ldpcstat.pipeline.grid import build_grids
@@ -19,6 +21,7 @@ from ldpcstat.pipeline.kernels import KERNELS
 from ldpcstat.pipeline.ledger import WORK, Wanted
 from ldpcstat.pipeline.publications import Publication, publications
 from ldpcstat.pipeline.records import Gathering, Request, dumps
+from ldpcstat.pipeline.standards import Outline
 from ldpcstat.pipeline.sweeps.registry import FAILURES, stages
 from ldpcstat.pipeline.sweeps.stage import Planned, Stage
 
@@ -81,6 +84,12 @@ class Plan:
         """Most jobs on a cluster never ask for this, which is the slow part."""
         with located(self.request.place), _without_collection(), only_as_notes():
             return [Work(stage, self) for stage in stages()]
+
+    def lacking_tables(self) -> list[Table]:
+        """The standards' tables that are still to be fetched."""
+        codes = (without_share(code)[0] for grid in self.grids for code, _ in grid.codes.values())
+        needed = dict.fromkeys(code.named.table for code in codes if isinstance(code, Outline))
+        return [table for table in needed if not stored_content(table)]
 
     def table(self, name: str) -> Path:
         return self.results / f"{name}.parquet"

@@ -88,10 +88,13 @@ class Run:
         self.verdict = plan.work / "no-failures"
         self.products: list[str] = []
         self.unwritten: list[str] = []
+        self.fetched: list[str] = []
         if workflow.is_main_process:  # a cluster node has its one job, and needs no overview
             self.products = [str(path) for path in plan.products]
             self.unwritten = [str(path) for path in plan.instructions if not path.exists()]
-        self.targets = self.products + self.unwritten
+            if plan.lacking_tables():
+                self.fetched = [str(plan.work / "tables-fetched")]
+        self.targets = self.products + self.unwritten + self.fetched
         if plan.config.strict:
             self.targets.append(str(self.verdict))
 

@@ -128,7 +128,7 @@ def _against_length(figure: Figure, rows: pd.DataFrame, subject: Subject) -> Non
     above.set_ylabel(noise_label(subject.axis))
     below.set(xlabel="chain length", ylabel="design rate")
     below.set_xscale("log")
-    _plain_ticks(below.xaxis)
+    plain_ticks(below.xaxis)
     figure.align_ylabels()
     legend(figure, above, columns=2)
 
@@ -223,14 +223,14 @@ def design(figure: Figure, data: Data, subject: Subject) -> None:
         axes.plot(part.max_degree, part[column], marker=marker, label=f"R = {rate:g}")
     axes.set(xlabel="maximum variable degree", ylabel=f"gap to capacity ({unit})")
     axes.set_xscale("log")
-    _plain_ticks(axes.xaxis)
+    plain_ticks(axes.xaxis)
     if rows[column].min() > 0:
         axes.set_yscale("log")
-        _plain_ticks(axes.yaxis)
+        plain_ticks(axes.yaxis)
     legend(figure, axes)
 
 
-def _plain_ticks(logarithmic: MatplotlibAxis) -> None:
+def plain_ticks(logarithmic: MatplotlibAxis) -> None:
     """Label it 1, 2, 5, 10 and so on, and not with powers of ten."""
     logarithmic.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=20))
     logarithmic.set_major_formatter("{x:g}")

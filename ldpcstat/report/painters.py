@@ -4,7 +4,15 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from ldpcstat.report import decoders, densities, diagrams, evolution, overviews, waterfalls
+from ldpcstat.report import (
+    decoders,
+    densities,
+    diagrams,
+    evolution,
+    families,
+    overviews,
+    waterfalls,
+)
 from ldpcstat.report.data import Data
 from ldpcstat.report.subject import Subject
 
@@ -17,6 +25,7 @@ PAINTERS: dict[str, Callable[[Figure, Data, Subject], None]] = {
     "gap": overviews.gap,
     "design": overviews.design,
     "waterfall": waterfalls.waterfall,
+    "needed": families.needed,
     "scaling": waterfalls.scaling,
     "construction": waterfalls.construction,
     "evolution": evolution.evolution,

@@ -136,7 +136,7 @@ class FrameLoop:
             self._reception = Reception(
                 flipped=flipped, erased=erased if erased > _ROUNDING else 0.0, revealed=reveal
             )
-            if not (channel.tail_error or code.bias):
+            if not (channel.tail_error or code.bias or code.copies.max() > 1):
                 chances = level_chances(channel.tails(noise, spec.boundaries))
                 self._sampler = LevelSampler(chances, engine.dtype)
 

@@ -166,7 +166,8 @@ class _Pools:
         if not at_variables:
             result: Floats = np.ones(count)
         elif node.prior == Prior.CHANNEL:
-            result = self.channel.sample(self.noise, count, self.generator)
+            llrs = self.channel.sample(self.noise, count * node.copies, self.generator)
+            result = llrs.reshape(node.copies, count).sum(axis=0)
         elif node.prior == Prior.BIAS:
             bias = self.ensemble.bias
             result = np.where(

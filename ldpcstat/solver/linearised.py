@@ -22,6 +22,7 @@ class _ErrorPath(NamedTuple):
     share: float
     """The node's share of the target's edges."""
     prior: Prior
+    copies: int
     factors: list[tuple[int, int]]
     """The node's other inputs, as edge type and count. Each one damps the error."""
 
@@ -75,7 +76,7 @@ class ErrorGrowth:
             return 0.0
         passed = np.zeros_like(self._return)
         for path in self._paths:
-            gain = path.share * prior_gains[path.prior]
+            gain = path.share * prior_gains[path.prior] ** path.copies
             for other, count in path.factors:
                 gain *= edge_gains[other] ** count
             passed[self._index[path.target], self._index[path.source]] += gain
@@ -107,6 +108,7 @@ def _error_paths(
                     source=source,
                     share=node.share * degree / edge_totals[edge],
                     prior=node.prior,
+                    copies=node.copies,
                     factors=[(other, count) for other, count in others if not active[other]],
                 )
                 paths.append(path)

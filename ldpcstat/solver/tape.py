@@ -154,9 +154,10 @@ class Recorder:
             return result
         return self.product(operation, prior, result)
 
-    @staticmethod
-    def _prior(operation: int, node: Node) -> int:
-        return PRIORS[node.prior] if operation == VARIABLE else CERTAIN
+    def _prior(self, operation: int, node: Node) -> int:
+        if operation == CHECK:
+            return CERTAIN
+        return self.power(VARIABLE, PRIORS[node.prior], node.copies)
 
 
 def record(ensemble: Ensemble) -> Tape:

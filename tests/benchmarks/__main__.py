@@ -10,13 +10,14 @@ from benchmarks.lengths import construct, floors, lifts, predict, protographs
 from benchmarks.matrices import matrices
 from benchmarks.previous import previous
 from benchmarks.simulations import real_data, simulation
+from benchmarks.standards import standards
 from benchmarks.workflows import paper, scale
 
 PARTS = {
     part.__name__: part
     for part in (
         *(solver, ensembles, released, previous, hard, rates, matrices),
-        *(decoder, fixed_point, simulation, real_data),
+        *(decoder, fixed_point, simulation, real_data, standards),
         *(decoder_thresholds, predict, design, protographs, lifts),
         *(construct, floors, files, paper, scale),
     )

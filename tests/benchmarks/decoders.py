@@ -32,7 +32,7 @@ def fixed_point():
     if codes := os.environ.get("CODES"):
         wifi = ldpcstat.sample(path := f"{codes}/N648_R12.qc")
         for iterations in 20, 50:
-            floating = _speed(wifi, 1024, iterations, algorithm="min-sum")
+            floating = _speed(wifi, 1024, iterations, decoder="min-sum:scale=0.8")
             fixed = _speed(wifi, 1024, iterations, **CHIP)
             show(f"802.11n, {iterations} iterations: floating-point min-sum", floating / 1e6, "M/s")
             show("  fixed point, layered", fixed / 1e6, "M/s")

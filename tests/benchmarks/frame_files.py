@@ -1,6 +1,5 @@
 """`encode` and `decode` on files of two lengths, and the encoder on codes of two lengths."""
 
-import multiprocessing
 import tempfile
 from pathlib import Path
 
@@ -17,10 +16,7 @@ LIFTING, FRAMES = 81, 2000
 def files():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        # A command's peak memory starts at that of its parent, which must so stay small.
-        writer = multiprocessing.get_context("spawn").Process(target=_write, args=[folder])
-        writer.start()
-        writer.join()
+        _write(folder)
         for verb, ending in [("encode", ".npy")] + [
             ("decode", ending) for ending in (".npy", ".mat", ".txt", ".f32", ".i8")
         ]:

@@ -1,11 +1,18 @@
 import json
 import math
-import os
 import statistics
+import subprocess
 import sys
-import tempfile
 import time
-from functools import partial
+
+_MEASURE = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - start, usage.ru_maxrss / 1024)
+sys.exit(bool(status))
+"""
+"""A process's peak memory starts at that of its parent, so a small one stands between."""
 
 
 def seconds(call, repeats=5):
@@ -22,14 +29,10 @@ def once(call):
 
 def command(*arguments):
     """Its JSON, its seconds and its peak memory in MB."""
-    with tempfile.TemporaryFile() as file:
-        words = [sys.executable, "-m", "ldpcstat", *map(str, arguments), "--json"]
-        start = partial(os.posix_spawn, words[0], words, os.environ)
-        actions = [(os.POSIX_SPAWN_DUP2, file.fileno(), 1)]
-        taken, (_, status, usage) = once(lambda: os.wait4(start(file_actions=actions), 0))
-        assert not status
-        file.seek(0)
-        return json.load(file), taken, usage.ru_maxrss / 1024
+    words = [sys.executable, "-m", "ldpcstat", *map(str, arguments), "--json"]
+    printed = subprocess.check_output([sys.executable, "-S", "-c", _MEASURE, *words], text=True)
+    output, _, figures = printed.rstrip().rpartition("\n")
+    return json.loads(output), *map(float, figures.split())
 
 
 def show(what, value, unit, most=math.inf, least=-math.inf, digits=3):

@@ -65,14 +65,14 @@ def _answers(case, refused):
     evolution, mended = following_remedies(partial(_evolution, noise), case, refused)
     if mended != case:
         return _answers(replace(mended, is_tuned=False), refused)
-    if case.code.endswith(".qc"):
+    if case.code.endswith(".qc") or case.parsed().standard:
         case = replace(case, length=None)
     simulate = partial(interfaces.simulation_of, noise=noise)
     simulation, case = following_remedies(simulate, case, refused)
     prediction = None
     if case.decoding == {"decoder": "sum-product", "schedule": "flooding"}:
         with suppress(ldpcstat.LdpcstatError):  # `make test-waterfalls` judges its numbers
-            length = _PREDICTED_LENGTH
+            length = None if case.parsed().standard else _PREDICTED_LENGTH
             prediction = ldpcstat.predict(case.parsed(), case.channel, length, case.iterations)
     return interfaces.Answers(case, noise, found, simulation, evolution, prediction)
 

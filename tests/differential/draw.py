@@ -130,10 +130,19 @@ def matrix_file(random, path):
     return str(path.with_suffix(".alist")), {}
 
 
+def new_radio(random, path):
+    """With filler, a partly sent column, and at low rates repeats. Some have two transmissions."""
+    K = int(random.integers(2000, 3800))
+    E = 2 * int(K / random.choice([0.12, 0.19, 0.3, 0.5, 0.7, 0.85]) / 2)
+    again = f"+{K},rv=0+{random.integers(4)}" if random.random() < 0.3 else ""
+    return f"nr:{K},{E}{again}", {}
+
+
 FAMILIES = {
     regular: 0.25,
     irregular: 0.17,
-    protograph: 0.25,
+    protograph: 0.19,
+    new_radio: 0.06,
     chain: 0.08,
     shifts_file: 0.14,
     matrix_file: 0.06,
@@ -146,7 +155,7 @@ def _code(random, path):
     while True:
         try:
             text, options = family(random, path)
-            if random.random() < 0.25:
+            if random.random() < 0.25 and family is not new_radio:
                 options["punctured_share"] = float(random.choice([0.05, 0.1, 0.2]))
             _parsed(text, **options).ensemble()
             return text, options

@@ -161,7 +161,7 @@ def test_the_format_keeps_its_columns():
     assert {name: " ".join(table.columns) for name, table in tables().items()} == {
         "points": solution,
         "thresholds": f"{pair} bias length width rate spinodal thermodynamic bifurcation "
-        "stability shannon error group gap_bits notes undetermined ebn0",
+        "stability shannon error group gap_bits notes undetermined ebn0 table_sha256",
         "failures": "stage code channel noise reason",
         "curves": f"sweep {solution}",
         "evolution": f"{point} iteration error_probability error columns ebn0 decoder schedule "

@@ -9,6 +9,9 @@ dependencies:
   - numba >=0.61
   - numpy >=2.0
   - pandas >=2.2.2
+  - pip
+  - platformdirs >=4
+  - pooch >=1.8
   - pyarrow >=17
   - pydantic >=2.8
   - pyyaml >=6.0.1

@@ -14,8 +14,27 @@ onerror:
     PLAN.has_failed = True
 
 
+rule fetch_tables:
+    """Put the standards' tables into the user's cache, since a compute node may have no network."""
+    output:
+        [temp(touch(path)) for path in PLAN.fetched],
+    log:
+        PLAN.logs / "fetch_tables.log",
+    priority: 4
+    localrule: True
+    conda:
+        PLAN.environment
+    params:
+        job=PLAN.job,
+        request=PLAN.request,
+    shell:
+        "{params.job} fetch {params.request:q} 2>&1 | tee {log:q} >&2"
+
+
 rule plan_jobs:
     """Write the manifest of each new batch, and the instructions of each job that has changed."""
+    input:
+        ancient(PLAN.fetched),
     output:
         PLAN.unwritten,
     log:

@@ -108,7 +108,7 @@ def _cell_text(terms: list[int]) -> str:
 def has_ensemble_text(code: Code) -> bool:
     """Whether YAML can hold the code. It cannot hold a randomly coupled chain or an MN code."""
     ensemble = code.ensemble()
-    return not (ensemble.coupling or ensemble.message_variables)
+    return not (ensemble.coupling or ensemble.message_variables or ensemble.repeats)
 
 
 def ensemble_text(code: Code) -> str:

@@ -39,6 +39,12 @@ DescriptionRow = row_type(
         "columns",
         "circulant_size",
         "warnings",
+        "base_graph",
+        "lifting",
+        "filler_bits",
+        "punctured_bits",
+        "repeated_bits",
+        "table_sha256",
     ],
 )
 

@@ -13,6 +13,8 @@ from ldpcstat._support.errors import InputError, LdpcstatError
 from ldpcstat._support.notes import WARNING
 from ldpcstat._support.options import Option
 from ldpcstat.codes.finite import sent_length
+from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes.standards import STANDARDS
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
 from ldpcstat.finite_length.options import CURVE_RATES, DEFAULT_FER, PredictOptions
 from ldpcstat.finite_length.result import Prediction
@@ -43,6 +45,12 @@ _TABLE = Product("predictions", "Predicted waterfalls, beside the finite-length 
 _SCALING = Product(
     "scaling",
     "The noise at which the predicted frame error rate is reached, against the length.",
+    _READS,
+)
+_NEEDED = Product(
+    "needed",
+    "The noise at which each code reaches the frame error rate, against its rate and its length. "
+    "Dash-dotted lines are the limit for any code of that rate and length.",
     _READS,
 )
 PredictionRow = row_type(
@@ -215,7 +223,10 @@ def _outputs(grid: Grid) -> Iterator[Output]:
     if block := grid.sweep.block(PredictBlock):
         yield _TABLE.table(grid, "_predictions")
         in_decibels = block.in_decibels(grid.sweep)
-        for output in _SCALING.for_pairs(grid, grid.chosen_pairs):
+        if grid.sweep.code in STANDARDS and len(grid.codes) > 1:
+            yield from _NEEDED.for_each_channel(grid)
+        of_any_length = [it for it in grid.chosen_pairs if not without_share(it.code)[0].standard]
+        for output in _SCALING.for_pairs(grid, of_any_length):
             yield output._replace(subject=output.subject._replace(in_decibels=in_decibels))
         if not grid.sweep.block(simulate.SimulateBlock):
             yield from simulate.waterfalls(grid, block, ("thresholds", *_READS))
@@ -229,5 +240,5 @@ STAGE = Stage(
     plan=each_sweep(PredictBlock.key, _plan),
     settings=PredictBlock,
     outputs=_outputs,
-    figures=(_SCALING.kind,),
+    figures=(_SCALING.kind, _NEEDED.kind),
 )

@@ -183,7 +183,8 @@ def _runs(block: SimulateBlock, pair: Pair) -> Iterator[tuple[SimulateOptions, f
     edges_a_bit = _edges_a_bit(pair.code)
     for arguments in block.combinations(without=["seed"]):
         options = SimulateOptions(pair.code, pair.channel, **arguments)
-        check_can_start(pair.code, options.reveal)
+        if not pair.code.standard:  # its table is not at hand yet
+            check_can_start(pair.code, options.reveal)
         length = lay_out(pair.code, options.length, options.lifting, options.lifting_rule).length
         yield replace(options, length=length), length * edges_a_bit
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ldpcstat.codes import FAMILIES
+from ldpcstat.codes.puncturing import without_share
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import MAX_OVERVIEW_CHANNELS, Output, Product
 from ldpcstat.pipeline.sweeps.rows import row_of, row_type
@@ -50,7 +52,7 @@ ThresholdsRow = row_type(
     Thresholds,
     first="code C K L channel bias length width rate spinodal thermodynamic bifurcation stability "
     "shannon error group gap_bits",
-    extra={**_CODE_PARAMETERS, "gap_bits": float | None},
+    extra={**_CODE_PARAMETERS, "gap_bits": float | None, "table_sha256": str | None},
     without=[*_DECODER_FIELDS, "always_succeeds"],
 )
 
@@ -70,7 +72,17 @@ class FindThresholds(PairTask):
         if result.spinodal is not None:
             gap_bits = channel.capacity(result.spinodal) - result.rate if result.spinodal else 0.0
         parameters = {name: getattr(code, name, None) for name in _CODE_PARAMETERS}
-        yield row_of(ThresholdsRow, result, code=code.name, gap_bits=gap_bits, **parameters)
+        if code.standard:  # those columns are for families of ensembles
+            parameters = dict.fromkeys(parameters)
+        standard = without_share(code)[0].standard
+        yield row_of(
+            ThresholdsRow,
+            result,
+            code=code.name,
+            gap_bits=gap_bits,
+            table_sha256=standard.table_sha256 if standard else None,
+            **parameters,
+        )
 
 
 def _plan(grids: Sequence[Grid]) -> Iterator[TaskGroup]:
@@ -88,7 +100,7 @@ def fields(grid: Grid, product: Product = FIELDS) -> Iterator[Output]:
 
 def _spans_a_plane(sweep: Sweep) -> bool:
     """Whether two or more of the code family's parameters take at least three values each."""
-    parameters = PARAMETERS.get(sweep.code or "", ())
+    parameters = PARAMETERS[sweep.code] if sweep.code in FAMILIES else ()
     varied = [name for name in parameters if len(getattr(sweep, name) or ()) >= 3]
     return len(varied) >= 2
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ldpcstat._support.errors import InputError
 from ldpcstat.channels import Channel
 from ldpcstat.codes import Code, parse_code
+from ldpcstat.codes.standards import names_a_standard, read_standard
 from ldpcstat.codes.true_rate import rate_for_ebn0
 from ldpcstat.pipeline.sweeps.references import ChannelRef, CodeRef
 from ldpcstat.pipeline.sweeps.settings import AtLevels, BlockAtLevels, Sweep
@@ -83,7 +84,11 @@ class Grid:
             found = {
                 name for name, text in texts.items() if name == word or text.endswith(f"/{word}")
             }
-            if not found and (name := parse_code(word).name) not in texts:
+            if not found and (name := _name_of(word)) not in texts:
                 raise InputError(f"{word} is not in this sweep. Give its codes, auto, all or none")
             names |= found or {name}
         return [pair for pair in self.pairs if not names.isdisjoint(pair.names)]
+
+
+def _name_of(code: str) -> str:
+    return read_standard(code).name if names_a_standard(code) else parse_code(code).name

@@ -9,6 +9,7 @@ from ldpcstat._support.errors import FileError
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.codes import Code, with_options
 from ldpcstat.codes.formats.options import CodeOptions
+from ldpcstat.codes.standards import names_a_standard
 
 
 class ChangedInput(FileError):
@@ -35,7 +36,8 @@ class ChannelRef(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _code(reference: CodeRef) -> Code:
-    _require_unchanged(reference)
+    if not names_a_standard(reference.text):  # a table is held to its hash as it is read
+        _require_unchanged(reference)
     return with_options(reference.text, reference.options or CodeOptions())
 
 

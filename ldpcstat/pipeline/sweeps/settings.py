@@ -42,7 +42,12 @@ PARAMETERS = {
     "gallager": ("C", "K"),
     "mn": ("K", "C", "L", "bias"),
     "coupled": ("C", "K", "length", "width"),
+    "nr": ("K", "E", "rate", "rv", "qm", "bg"),
+    "wifi": ("N", "rate"),
+    "wimax": ("N", "rate"),
+    "dvb-s2": ("N", "rate"),
 }
+_OPTIONAL_PARAMETERS = {"mn": ("bias",), "nr": ("E", "rate", "rv", "qm", "bg")}
 Read = PlainValidator
 Item = TypeVar("Item")
 
@@ -289,6 +294,12 @@ class Sweep(AtLevels, DecoderLists):
     bias: Annotated[list[float] | None, Read(several(number()))] = None
     length: Degrees = None
     width: Degrees = None
+    E: Annotated[list[int] | None, Read(wholes(1, MAX_EDGES))] = None
+    N: Annotated[list[int] | None, Read(wholes(1, MAX_EDGES))] = None
+    rate: Annotated[list[str] | None, Read(several(text))] = None
+    rv: Annotated[list[int] | None, Read(wholes(0, 3))] = None
+    qm: Annotated[list[int] | None, Read(wholes(1, 10))] = None
+    bg: Annotated[list[int] | None, Read(wholes(1, 2))] = None
     codes: Annotated[list[CodeEntry], Read(several(_quoted(_code_entry)))] = []
     channel: Annotated[list[str], Read(several(_quoted(text)))]
     punctured_share: Annotated[list[float], Read(several(number(0, 1)))] = [0.0]
@@ -321,8 +332,11 @@ class Sweep(AtLevels, DecoderLists):
             )
             raise InputError(f"a sweep needs either codes (the key code, or codes) or {others}")
         needed = PARAMETERS.get(self.code or "", ())
-        for key in "C", "K", "L", "bias", "length", "width":
-            if getattr(self, key) is None and key in needed and key != "bias":
+        optional = _OPTIONAL_PARAMETERS.get(self.code or "", ())
+        if self.code == "nr" and (self.E is None) == (self.rate is None):
+            raise InputError("code: nr needs either the key E or the key rate")
+        for key in dict.fromkeys(key for keys in PARAMETERS.values() for key in keys):
+            if getattr(self, key) is None and key in needed and key not in optional:
                 raise InputError(f"code: {self.code} needs the key {key}")
             if getattr(self, key) is not None and key not in needed:
                 owners = " or ".join(name for name, keys in PARAMETERS.items() if key in keys)
