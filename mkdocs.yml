@@ -38,6 +38,7 @@ nav:
       - Real data: real-data.md
   - Inputs:
       - Codes: codes.md
+      - Standard codes: standards.md
       - Channels: channels.md
   - Sweeps:
       - A first study: first-study.md

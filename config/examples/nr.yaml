@@ -5,7 +5,7 @@ sweeps:
   - name: nr
     title: 5G NR with 20 iterations
     code: nr
-    K: [500, 1000, 3840, 8448]
+    K: [640, 1280, 3840, 8448]
     rate: [1/5, 1/3, 1/2, 2/3, 8/9]  # one code block holds no 8448 bits at rate 1/5
     channel: biawgn
     noise: []

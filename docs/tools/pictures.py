@@ -30,6 +30,7 @@ FROM_SWEEPS = {
     "waterfall": "predicted_waterfall",
     "block-length": "lengths_scaling",
     "word-length": "words_loss",
+    "nr": "nr_needed",
 }
 """Each picture, and how the name of its figure starts in the results of pictures.yaml."""
 PUBLISHED = {

@@ -64,3 +64,13 @@ sweeps:
     schedule: layered
     iterations: [5, 10, 20, 50]
     target: 1e-4
+
+  - name: nr
+    title: 5G NR with 20 iterations
+    code: nr
+    K: [640, 1280, 3840, 8448]
+    rate: [1/5, 1/3, 1/2, 2/3, 8/9]
+    channel: biawgn
+    noise: []
+    figures: needed
+    predict: {iterations: 20, fer: 1e-2}

@@ -20,6 +20,8 @@ from ldpcstat.solver.model import Model
 
 _FEWEST_BITS = 64
 """The law needs this many message bits, and as many checks."""
+_LONE_SHIFT = 3.5
+"""Fitted to 5G's rates from 1/10 to 2/3, with 1,000 and 2,200 message bits."""
 _STEP = 1e-5
 """The step of a finite difference in the noise coordinate."""
 _FINENESS = 0.02
@@ -95,6 +97,11 @@ class Waterfall:
         """α in the channel's own parameter."""
         self.shortest = math.ceil(_FEWEST_BITS / min(model.rate, 1 - model.rate) - 1e-9)
         """The shortest length at which the law holds."""
+        ensemble = model.ensemble
+        inner = sum(node.share for node in ensemble.variables if node.degree > 1) / ensemble.sent
+        self._core_share = min(inner, ensemble.distinct_share)
+        """Repeats and bits of degree 1 make the channel better, and not the graph larger."""
+        self._lone_share = 1 - self._core_share / ensemble.distinct_share
         self._scales = [_FoldScale(model, fold) for fold in self.folds]
         self._iteration_limit = cache(self._new_iteration_limit)
         self._distances = cache(self._find_distances)
@@ -104,10 +111,6 @@ class Waterfall:
             raise no_law(self.model, "it cannot start by itself, so its iterations have no number")
         return IterationLimit(self.model, self._basis, iterations, self.folds[0].coordinate)
 
-    def _distinct(self, length: int) -> float:
-        """Repeats make the channel better, and not the graph larger."""
-        return length * self.model.ensemble.distinct_share
-
     def _slowness(self, distance: float) -> float:
         """1 where decoding crawls through the fold, and 0 where few iterations keep it far away."""
         return 1 / (1 + max(distance, 0) / self.constants.crowded)
@@ -116,14 +119,15 @@ class Waterfall:
         """How far a finite graph's roughness moves the waterfall towards lower noise.
 
         It is shift × n^(−1/6), which is of order n^(−2/3) in noise, and up to twice that with
-        erasures alone.
+        erasures alone. Where decoding crawls, many bits of degree 1 add to it too.
         """
-        extra = self._slowness(distance) if self.model.is_exact else 0
-        return float(self.constants.shift * self._distinct(length) ** (-1 / 6) * (1 + extra))
+        slowness = self._slowness(distance)
+        extra = slowness if self.model.is_exact else _LONE_SHIFT * self._lone_share * slowness**2
+        return float(self.constants.shift * (self._core_share * length) ** (-1 / 6) * (1 + extra))
 
     def _find_distances(self, length: int, iterations: int) -> _ErrorDistances:
         tolerance = _FINENESS * self.folds[0].width / math.sqrt(length)
-        rates = [errors / self._distinct(length) for errors in (1, 10, 0.1)]
+        rates = [errors / (self._core_share * length) for errors in (1, 10, 0.1)]
         coordinates = self._iteration_limit(iterations).coordinates(rates, tolerance)
         if -math.inf in coordinates:
             raise no_law(self.model, f"{iterations} iterations are too few at any noise")

@@ -16,6 +16,7 @@ from ldpcstat.solver.basis import FLAT, FULL, SIZES, Basis, basis
 from ldpcstat.solver.budget import STEP_OVERHEAD, Budget
 from ldpcstat.solver.channel_table import BHATTACHARYYA, ENTROPY, TANH_SQUARED, channel_table
 from ldpcstat.solver.moments import moment_basis
+from ldpcstat.solver.roots import root
 from ldpcstat.solver.system import System, build_system
 from ldpcstat.solver.update import SETTLED, iterate
 from ldpcstat.solver.wiring import wiring
@@ -209,6 +210,4 @@ class Model:
             return math.inf
         if (radius(low) - 1) * rising > -1e-9:
             return -math.inf
-        from scipy.optimize import brentq  # slow to import, and most codes never get here
-
-        return float(brentq(lambda at: radius(at) - 1, low, high, xtol=1e-14))
+        return root(lambda at: radius(at) - 1, low, high, tolerance=1e-14)

@@ -22,6 +22,7 @@ REMEDIES = {
     ),
     "posteriors": (r"Use (posterior_bits=\d+)", _with_setting),
     "schedule": (r"it floods", lambda case, match: replace(case, schedule="flooding")),
+    "repeats": (r"Use (gallager-a)", lambda case, match: replace(case, decoder=match[1])),
     "own length": (
         r"has length (\d+), not",
         lambda case, match: replace(case, length=int(match[1])),

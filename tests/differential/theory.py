@@ -29,6 +29,8 @@ def long_code(case, scale, refused):
     Circulants of any size can have light codewords, so their second try is a random lift.
     """
     code = case.parsed()
+    if code.standard:
+        return (code if scale == 1 else code.stretched(2 * scale, np.random.default_rng(0))), None
     if case.code.endswith(".alist") or (case.code.endswith(".qc") and scale == 1):
         return code, None
     if case.code.endswith(".qc"):
@@ -95,9 +97,8 @@ class LongCode:
 
     def _llrs(self, noise, random):
         priors, bias = self.finite.priors, self.finite.bias
-        llrs = np.zeros((FRAMES, len(priors)), np.float32)
         received = self.channel.sample(noise, FRAMES * self.finite.length, random)
-        llrs[:, priors == 1] = received.reshape(FRAMES, -1)
+        llrs = self.finite.onto_columns(received.reshape(FRAMES, -1).astype(np.float32))
         is_likely = random.random((FRAMES, (priors == 2).sum())) < (1 + np.tanh(bias)) / 2
         llrs[:, priors == 2] = np.where(is_likely, 2 * bias, -2 * bias)
         return llrs

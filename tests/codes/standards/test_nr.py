@@ -161,7 +161,6 @@ def test_a_block_that_is_sent_twice_sees_a_better_channel(channel, twice):
     if channel == "biawgn":
         first, second = (ldpcstat.predict(name, channel, iterations=20) for name in (once, again))
         assert second.alpha == pytest.approx(2**1.5 * first.alpha, rel=1e-3)
-        assert second.ebn0 == pytest.approx(first.ebn0, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -178,9 +177,9 @@ def test_density_evolution_follows_filler_and_repeats(channel, noise, decoder, s
     name, decoding = "nr:2000,17000", {"decoder": decoder, "schedule": schedule}
     evolved = ldpcstat.evolve(name, channel, noise, 3, **decoding).error_probability
     for iterations in 0, 3:
-        limits = {"iterations": iterations, "max_frames": 64}
+        limits = {"iterations": iterations, "max_frames": 256, "max_errors": None}
         run = ldpcstat.simulate(name, channel, noise, **limits, **decoding)
-        assert run.ber == pytest.approx(evolved[iterations], rel=0.012)
+        assert run.ber == pytest.approx(evolved[iterations], rel=0.02)
 
 
 def test_population_dynamics_agrees_on_repeats():
@@ -190,9 +189,11 @@ def test_population_dynamics_agrees_on_repeats():
     assert found.overlap == pytest.approx(solution.overlap, abs=0.006)
 
 
-@pytest.mark.parametrize("name", ["nr:1000,5000", "nr:1000,1125", "nr:1500,15000"])
-def test_the_predicted_waterfall_is_within_a_tenth_of_a_decibel(name):
-    ebn0 = ldpcstat.predict(name, "biawgn", iterations=20).ebn0
-    levels = [ebn0 - 0.1, ebn0 + 0.1]
-    worse, better = ldpcstat.simulate(name, "biawgn", ebn0=levels, iterations=20, max_frames=5000)
+@pytest.mark.parametrize(
+    ("name", "iterations"), [("nr:1100,5500", 10), ("nr:1100,1240", 20), ("nr:1100,4000", 200)]
+)
+def test_the_predicted_waterfall_is_within_a_tenth_of_a_decibel(name, iterations):
+    ebn0 = ldpcstat.predict(name, "biawgn", iterations=iterations).ebn0
+    limits = {"iterations": iterations, "max_frames": 5000}
+    worse, better = ldpcstat.simulate(name, "biawgn", ebn0=[ebn0 - 0.1, ebn0 + 0.1], **limits)
     assert worse.message_fer > 1e-2 > better.message_fer

@@ -133,8 +133,9 @@ def test_the_users_folder_comes_first(mirror, write, monkeypatch, saved, place):
 def test_a_sweep_fetches_in_one_local_rule(tmp_path, cli):
     cli("init study")
     (tmp_path / "study/config/config.yaml").write_text(
-        """sweeps: [{name: a, code: nr, K: [600, 5000], rate: [1/4, 8/9], rv: [0, 1], channel: biawgn,
-        noise: [], figures: needed, predict: {}, simulate: {ebn0: 1, max_frames: 32}}]"""
+        """sweeps: [{name: a, code: nr, K: [600, 5000], rate: [1/4, 8/9], rv: [0, 1],
+        channel: biawgn, noise: [], figures: needed, predict: {},
+        simulate: {ebn0: 1, max_frames: 32}}]"""
     )
 
     def snakemake(*arguments):
@@ -143,7 +144,7 @@ def test_a_sweep_fetches_in_one_local_rule(tmp_path, cli):
         assert done.returncode == 0, done.stderr
         return done.stdout + done.stderr
 
-    assert "localrule fetch_tables" in snakemake("--dry-run") and not cache_folder().exists()
+    assert "rule fetch_tables" in snakemake("--dry-run") and not cache_folder().exists()
     assert snakemake().count("Fetching 5G_bg") == 2
     assert "Nothing to be done" in snakemake("--dry-run")
     results = ldpcstat.load_results("study/results")
