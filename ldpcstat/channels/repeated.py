@@ -47,7 +47,8 @@ def _summed_atoms(atoms: Atoms, copies: int) -> Atoms | None:
         sums = np.append(first + second, abs(first - second)).clip(max=1e12)
         _, firsts, places = np.unique(sums.round(9), return_index=True, return_inverse=True)
         sizes = sums[firsts]
-        weights = np.bincount(places, np.append(both * (1 - differ), both * differ))
+        masses = np.append(both * (1 - differ), both * differ)
+        weights = np.bincount(places, masses).astype(float)
     return Atoms(sizes, weights)
 
 

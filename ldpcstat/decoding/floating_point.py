@@ -1,8 +1,8 @@
 """Sum-product and min-sum on 16 frames at once, in single precision.
 
 Sum-product needs no transcendental function here. A bit's belief is its odds e^L, and a check's
-reply is tanh(L/2). Single precision caps a reply at |L| = 16.6. Min-sum works on L itself. A lane
-takes the next frame as soon as it is done.
+reply is tanh(L/2). Single precision caps a reply at |L| = 16.6. Min-sum works on L itself, and so
+does sum-product with another saturation. A lane takes the next frame as soon as it is done.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpcstat._support.arrays import Bits, Flags, Floats, Integers, aligned_zeros
-from ldpcstat._support.kernels.exponential import exponentiate
+from ldpcstat._support.kernels.exponential import exponential, exponentiate, logarithm
 from ldpcstat._support.kernels.jit import helper, inlined, long_kernel
 from ldpcstat._support.kernels.references import by_reference
 from ldpcstat._support.kernels.simd import FLOAT_LANES as LANES
@@ -41,6 +41,8 @@ _LARGEST_ODDS = 1e30
 _LARGEST_LLR = 69
 """The logarithm of the largest odds."""
 _LARGEST_SUM = 1e9
+_LARGEST_EXPONENT = 86.0
+_LLR_ROUNDING = 2e-5
 _REPLIES_AT_ONCE = 5
 """The odds of this many saturated replies, 2^±120, still fit single precision."""
 _NO_SYNDROMES = np.zeros((0, 0), np.uint8)
@@ -50,7 +52,9 @@ _NO_SYNDROMES = np.zeros((0, 0), np.uint8)
 class _FloatingPointGraph(NamedTuple):
     """Edges are numbered row by row. A mask has a bit for each lane."""
 
-    is_min_sum: bool
+    adds_llrs: bool
+    saturation: float
+    """Of sum-product on LLRs, and otherwise 0."""
     is_layered: bool
     scale: float
     offset: float
@@ -82,7 +86,7 @@ class FloatingPointFrames(NamedTuple):
     """A row for each frame."""
 
     beliefs: Singles
-    """L in min-sum and e^L in sum-product: the channel's, and then the posteriors if wanted."""
+    """L or e^L, as the decoder holds them: the channel's, and then the posteriors if wanted."""
     signs: NDArray[np.int8]
     iterations: Integers
     converged: Flags
@@ -91,12 +95,13 @@ class FloatingPointFrames(NamedTuple):
 class FloatingPointDecoder:
     def __init__(self, matrix: ParityCheck, spec: DecoderSpec, is_layered: bool) -> None:
         self._spec = spec
-        self.is_min_sum = spec.kind == MIN_SUM
+        self.adds_llrs = spec.kind == MIN_SUM or spec.has_own_saturation
         row_starts, columns = matrix.adjacency()
         height, width = matrix.shape
         widest_row = matrix.row_degrees.max()
         self._graph = _FloatingPointGraph(
-            is_min_sum=self.is_min_sum,
+            adds_llrs=self.adds_llrs,
+            saturation=float(spec.saturation) if spec.has_own_saturation else 0.0,
             is_layered=is_layered,
             scale=float(spec.scale),
             offset=float(spec.offset),
@@ -113,7 +118,7 @@ class FloatingPointDecoder:
             negative=np.zeros(width, np.uint16),
             positive=np.zeros(width, np.uint16),
             odd=np.zeros(height, np.uint16),
-            undecided=np.full(2, 0 if self.is_min_sum else 1, np.float32),
+            undecided=np.full(2, 0 if self.adds_llrs else 1, np.float32),
             lane_frames=np.zeros(LANES, np.int64),
         )
 
@@ -122,8 +127,10 @@ class FloatingPointDecoder:
 
         Odds of x and 1/x do not cancel exactly, and what is left would favour one word in a tie.
         """
-        if not self.is_min_sum:
+        if not self.adds_llrs:
             self._graph.undecided[:] = np.exp([-size, size])
+        elif self._spec.has_own_saturation and size:
+            self._graph.undecided[:] = -_LLR_ROUNDING, _LLR_ROUNDING
 
     def decode(
         self,
@@ -133,7 +140,7 @@ class FloatingPointDecoder:
         wants_posteriors: bool = True,
     ) -> FloatingPointFrames:
         """`llrs` is C-contiguous, and is overwritten: it becomes the result's `beliefs`."""
-        if self.is_min_sum:
+        if self.adds_llrs:
             if self._spec.gain != 1:
                 llrs *= np.float32(self._spec.gain)
             llrs.clip(-_LARGEST_SUM, _LARGEST_SUM, out=llrs)
@@ -152,7 +159,7 @@ class FloatingPointDecoder:
 
     def posteriors(self, beliefs: Singles) -> Singles:
         """As log-likelihood ratios."""
-        return beliefs if self.is_min_sum else np.log(beliefs)
+        return beliefs if self.adds_llrs else np.log(beliefs)
 
 
 @inlined
@@ -271,6 +278,49 @@ def _min_sum_checks(graph: _FloatingPointGraph, fresh: int, is_layered: bool) ->
 
 
 @inlined
+def _joined(first: Any, second: Any) -> Any:
+    """A check's rule for two messages, each as its odds of being wrong, exp(−|L|)."""
+    return (first + second) / (_constant(1.0) + first * second)
+
+
+@helper
+def _saturating_checks(graph: _FloatingPointGraph, fresh: int, is_layered: bool) -> None:
+    """Sum-product on LLRs. Unlike tanh, the odds of being wrong keep their digits when they are tiny."""
+    replies, beliefs, sums, columns = graph.replies, graph.beliefs, graph.sums, graph.edge_columns
+    incoming, prefixes, starts, odd = graph.incoming, graph.prefixes, graph.row_starts, graph.odd
+    zero, one, limit = _constant(0.0), _constant(1.0), _constant(graph.saturation)
+    largest = _constant(_LARGEST_EXPONENT)
+    surest = exponential(zero - largest)
+    stop = 0
+    for row in range(len(odd)):
+        first, stop = stop, starts[row + 1]
+        sign, joined = _signed_by_syndrome(odd[row], 1.0), surest
+        for edge in range(first, stop):
+            last, place = _last_reply(replies, edge, fresh), columns[np.uint64(edge)] * LANES
+            if is_layered:
+                rest = load_wide(sums, place) - widen(last)
+                store(sums, place, rest)
+                message = narrow(rest)
+            else:
+                message = load(beliefs, place) - last
+            odds = exponential(zero - smaller(magnitude(message), largest))
+            store(incoming, (edge - first) * LANES, flipped_by(odds, message))
+            store(prefixes, (edge - first) * LANES, joined)
+            sign, joined = flipped_by(sign, message), _joined(joined, odds)
+        joined = surest
+        for edge in range(stop - 1, first - 1, -1):
+            signed_odds = load(incoming, (edge - first) * LANES)
+            others = _joined(load(prefixes, (edge - first) * LANES), joined)
+            size = smaller(magnitude(logarithm(smaller(others, one))), limit)
+            reply = flipped_by(sign * size, signed_odds)
+            store(replies, edge * LANES, reply)
+            joined = _joined(joined, magnitude(signed_odds))
+            if is_layered:
+                place = columns[np.uint64(edge)] * LANES
+                store(sums, place, load_wide(sums, place) + widen(reply))
+
+
+@inlined
 def _odds_of_replies(replies: Singles, edges: Integers, first: int, stop: int) -> Any:
     """Π (1 + t)/(1 − t)"""
     one = for_zero = for_one = _constant(1.0)
@@ -281,7 +331,7 @@ def _odds_of_replies(replies: Singles, edges: Integers, first: int, stop: int) -
 
 
 @inlined
-def _update_variables(graph: _FloatingPointGraph, is_min_sum: bool) -> None:
+def _update_variables(graph: _FloatingPointGraph, adds_llrs: bool) -> None:
     """L = prior + Σ replies, which in sum-product is a product of odds. Then decide each bit."""
     replies, edges, starts = graph.replies, graph.column_edges, graph.column_starts
     priors, beliefs, negative, positive = (
@@ -296,7 +346,7 @@ def _update_variables(graph: _FloatingPointGraph, is_min_sum: bool) -> None:
     for column in range(len(negative)):
         first, stop = stop, starts[column + 1]
         belief = load(priors, column * LANES)
-        if is_min_sum:
+        if adds_llrs:
             for i in range(first, stop):
                 belief = belief + load(replies, edges[np.uint64(i)] * LANES)
         elif stop - first <= _REPLIES_AT_ONCE:
@@ -317,7 +367,7 @@ def _read_sums(graph: _FloatingPointGraph) -> None:
     sums, beliefs, negative, positive = graph.sums, graph.beliefs, graph.negative, graph.positive
     lowest, highest = spread(graph.undecided, 0), spread(graph.undecided, 1)
     high = _constant(_LARGEST_ODDS)
-    low = _constant(-_LARGEST_ODDS if graph.is_min_sum else 1 / _LARGEST_ODDS)
+    low = _constant(-_LARGEST_ODDS if graph.adds_llrs else 1 / _LARGEST_ODDS)
     for column in range(len(negative)):
         belief = _clipped(narrow(load_wide(sums, column * LANES)), low, high)
         store(beliefs, column * LANES, belief)
@@ -328,13 +378,18 @@ def _read_sums(graph: _FloatingPointGraph) -> None:
 def _iterate(graph: _FloatingPointGraph, fresh: int) -> None:
     """Each call is compiled with its own constants, so that its loops need not ask."""
     if graph.is_layered:
-        if graph.is_min_sum:
+        if graph.saturation:
+            _saturating_checks(graph, fresh, True)
+        elif graph.adds_llrs:
             _min_sum_checks(graph, fresh, True)
         else:
             _sum_product_checks(graph, fresh, True)
         _read_sums(graph)
-    elif graph.is_min_sum:
-        _min_sum_checks(graph, fresh, False)
+    elif graph.adds_llrs:
+        if graph.saturation:
+            _saturating_checks(graph, fresh, False)
+        else:
+            _min_sum_checks(graph, fresh, False)
         _update_variables(graph, True)
     else:
         _sum_product_checks(graph, fresh, False)

@@ -19,6 +19,8 @@ SUM_PRODUCT, MIN_SUM, GALLAGER_A, GALLAGER_B = KINDS = (
 FLOODING, LAYERED = SCHEDULES = ("flooding", "layered")
 MAX_ITERATIONS = 1_000_000
 SCALE_STEPS = 32
+USUAL_SATURATION, MAX_SATURATION = 16.6, 80
+"""Of a sum-product check's reply, as an LLR. Single precision sets both."""
 DECISION_MARGIN = 2
 """Gallager's decoders decide by the majority of checks and received bit; a tie goes to the bit."""
 _NEVER_WRONG = 14
@@ -49,6 +51,7 @@ class DecoderSpec:
     offset: float = 0
     channel_bits: int | None = None
     posterior_bits: int | None = None
+    saturation: float = USUAL_SATURATION
 
     def __post_init__(self) -> None:
         for key, (low, high) in _WHOLE_RANGES.items():
@@ -61,6 +64,10 @@ class DecoderSpec:
                 )
         if not 0 <= self.offset < math.inf:
             raise InputError(f"offset is {self.offset:g}, but it must be a number from 0 up")
+        if not 1 <= self.saturation <= MAX_SATURATION:
+            raise InputError(
+                f"saturation is {self.saturation:g}, but it must be from 1 to {MAX_SATURATION}"
+            )
         if self.is_fixed:
             self._check_fixed_point()
         elif self.channel_bits or self.posterior_bits:
@@ -87,6 +94,10 @@ class DecoderSpec:
     def is_fixed(self) -> bool:
         """Whether it is min-sum in fixed point."""
         return bool(self.bits or self.limit)
+
+    @property
+    def has_own_saturation(self) -> bool:
+        return self.saturation != USUAL_SATURATION
 
     @property
     def is_plain_min_sum(self) -> bool:
@@ -185,9 +196,11 @@ def parse_decoder(decoder: DecoderLike | None) -> DecoderSpec:
     if not kind:
         raise InputError(unknown("decoder", name, KINDS))
     with located(f"decoder {decoder}"):
-        if settings and kind != MIN_SUM:
+        if settings and kind not in (MIN_SUM, SUM_PRODUCT):
             raise InputError(f"{kind} takes no settings")
-        keys = [field.name for field in fields(DecoderSpec) if field.name != "kind"]
+        keys = [it.name for it in fields(DecoderSpec) if it.name not in ("kind", "saturation")]
+        if kind == SUM_PRODUCT:
+            keys = ["saturation"]
         values: dict[str, float] = {}
         for setting in filter(None, settings.split(",")):
             key, _, text = setting.partition("=")
@@ -206,6 +219,16 @@ def _number(key: str, text: str) -> float:
     except (ValueError, ZeroDivisionError):
         raise InputError(f"{key} needs a number, as in {key}=4, not {text!r}") from None
     return int(value) if value.is_integer() else value
+
+
+def check_for_density_evolution(decoder: DecoderSpec) -> DecoderSpec:
+    """Density evolution of sum-product has no saturation, which is right unless that is low."""
+    if decoder.saturation < USUAL_SATURATION:
+        raise InputError(
+            f"{decoder.name}: density evolution takes sum-product without saturation, which holds "
+            f"only from {USUAL_SATURATION} up. `ldpcstat simulate` takes a lower one"
+        )
+    return decoder
 
 
 def check_repeats(decoder: DecoderSpec, has_repeats: bool) -> None:

@@ -9,7 +9,12 @@ from ldpcstat._support.options import operation
 from ldpcstat.channels import parse_channel
 from ldpcstat.codes import parse_code
 from ldpcstat.codes.structured_matrices import as_structured
-from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT, parse_decoder
+from ldpcstat.decoding.specification import (
+    FLOODING,
+    SUM_PRODUCT,
+    check_for_density_evolution,
+    parse_decoder,
+)
 from ldpcstat.density_evolution.engines import Engine
 from ldpcstat.density_evolution.options import EvolveOptions
 from ldpcstat.density_evolution.overshoot import about_overshoot
@@ -49,7 +54,7 @@ def evolve(options: EvolveOptions) -> Evolution:
     """
     model = Model(as_structured(parse_code(options.code)), parse_channel(options.channel))
     noise = model.channel.level(options.noise, options.ebn0, model.rate)
-    decoder = parse_decoder(options.decoder)
+    decoder = check_for_density_evolution(parse_decoder(options.decoder))
     check_iteration_limit(model, options.iterations)
     if decoder.kind == SUM_PRODUCT and options.schedule == FLOODING:
         return evolve_model(model, noise, options.iterations, options.target)

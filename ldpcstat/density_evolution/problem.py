@@ -14,6 +14,7 @@ from ldpcstat.decoding.specification import (
     LAYERED,
     SUM_PRODUCT,
     DecoderLike,
+    check_for_density_evolution,
     check_iterations,
     check_repeats,
     check_schedule,
@@ -45,7 +46,7 @@ class DecodingProblem:
         counts_sent_bits: bool = False,
     ) -> None:
         self.model = model
-        self.decoder = parse_decoder(decoder)
+        self.decoder = check_for_density_evolution(parse_decoder(decoder))
         self.schedule = check_schedule(schedule, self.decoder)
         check_repeats(self.decoder, has_repeats=bool(model.ensemble.repeats))
         self.iterations = None if iterations is None else check_iterations(iterations)

@@ -11,7 +11,13 @@ from ldpcstat.channels import parse_channel
 from ldpcstat.channels.base import decibels
 from ldpcstat.codes import parse_code
 from ldpcstat.codes.structured_matrices import as_structured
-from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT, check_schedule, parse_decoder
+from ldpcstat.decoding.specification import (
+    FLOODING,
+    SUM_PRODUCT,
+    check_for_density_evolution,
+    check_schedule,
+    parse_decoder,
+)
 from ldpcstat.density_evolution.caveats import against_simulation
 from ldpcstat.density_evolution.crossing import Crossing, find_crossing, noise_at
 from ldpcstat.density_evolution.error_floor import about_floor, find_floor
@@ -48,7 +54,7 @@ def thresholds(options: ThresholdsOptions) -> Thresholds:
     >>> round(thresholds("gallager:3,6", "bsc", decoder="gallager-a").spinodal, 5)
     0.03946
     """
-    decoder = parse_decoder(options.decoder)
+    decoder = check_for_density_evolution(parse_decoder(options.decoder))
     schedule = check_schedule(options.schedule, decoder)
     is_unlimited_bp = decoder.kind == SUM_PRODUCT and options.iterations is None
     if is_unlimited_bp and options.target is None:

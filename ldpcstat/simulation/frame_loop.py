@@ -22,7 +22,7 @@ from ldpcstat.channels.base import Atoms
 from ldpcstat.codes.ensemble import Prior
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.decoding.decoder import Decoder
-from ldpcstat.decoding.fixed_point import LANES, FixedPointDecoder, by_frame
+from ldpcstat.decoding.fixed_point import LANES, FixedPointDecoder, by_frame, signs_by_frame
 from ldpcstat.decoding.floating_point import FloatingPointDecoder
 from ldpcstat.decoding.gallager_b import Reception
 from ldpcstat.decoding.specification import MIN_SUM, DecoderSpec, level_chances
@@ -193,6 +193,19 @@ class FrameLoop:
                 if counts.frame_errors >= error_limit:
                     break
         return counts
+
+    def decisions(self, llrs: Singles, limit: int, planned: int) -> tuple[Integers, Integers]:
+        """The signs and the iterations of given frames of columns, which are overwritten.
+
+        Gallager's decoder B has the margins of a run of `planned` iterations.
+        """
+        engine = self._decoder.engine
+        if not isinstance(engine, FixedPointDecoder):
+            decoded = engine.decode(llrs, limit, wants_posteriors=False)
+            return decoded.signs, decoded.iterations
+        margins = self._decoder.margins(iterations=planned, **self._reception._asdict())
+        posteriors, iterations, _ = engine.decode(engine.quantised(llrs), limit, margins)
+        return signs_by_frame(posteriors, len(llrs)), iterations.ravel()[: len(llrs)]
 
     def _growing_parts(
         self, frames: range, jobs: int, may_end_early: bool

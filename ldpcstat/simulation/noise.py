@@ -51,6 +51,13 @@ class FrameNoise:
         return llrs.reshape(-1, length)[frames.start % GROUP :][: len(frames)]
 
 
+def standard_normals(generator: np.random.Generator, frames: int, length: int) -> Singles:
+    normals = np.empty((frames, length), np.float32)
+    seeds = generator.integers(2**64, size=frames, dtype=np.uint64)
+    _gaussian(normals, seeds, 0.0, 1.0, _ziggurat())
+    return normals
+
+
 class _Ziggurat(NamedTuple):
     """Layers of equal area that cover exp(−x²/2), after Marsaglia and Tsang (2000).
 

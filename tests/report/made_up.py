@@ -29,6 +29,7 @@ DRAWN_FROM = {
     "design": ["designs"],
     "waterfall": ["simulations", "predictions", "decoders", "thresholds"],
     "scaling": ["predictions"],
+    "needed": ["predictions"],
     "construction": ["constructions"],
     "evolution": ["evolution"],
     "wave": ["evolution"],

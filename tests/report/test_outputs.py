@@ -40,6 +40,8 @@ sweeps:
     population: {noise: 0.9, size: 2000, seed: [1, 2]}
   - {name: chips, codes: "gallager:3,6", channel: bsc, noise: [], figures: loss,
      decoder: [gallager-a, "min-sum:bits=3"]}
+  - {name: wifi, code: wifi, N: [648, 1944], rate: 1/2, channel: bec, noise: [], figures: needed,
+     predict: {}}
   - {name: built, channel: biawgn, construct: {rate: 0.5, length: 384, effort: 0.01}}
   - {name: best, channel: bec, design: {rate: 0.5, max_degree: [3, 4]}}
 """

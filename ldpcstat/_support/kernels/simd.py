@@ -156,6 +156,31 @@ def with_exponent(_: Any, floats: Any) -> Any:
 
 
 @intrinsic
+def exponent_of(_: Any, floats: Any) -> Any:
+    """⌊log₂ x⌋ of positive floats, as floats."""
+    whole = ir.VectorType(_INDEX, FLOAT_LANES)
+
+    def build(builder: Any, x: Any) -> Any:
+        field = builder.lshr(builder.bitcast(x, whole), ir.Constant(whole, [23] * FLOAT_LANES))
+        return builder.sitofp(builder.sub(field, ir.Constant(whole, [127] * FLOAT_LANES)), x.type)
+
+    return emit(floats, [floats], build)
+
+
+@intrinsic
+def fraction_of(_: Any, floats: Any) -> Any:
+    """Positive floats, scaled by powers of 2 to lie from 1 to below 2."""
+    whole = ir.VectorType(_INDEX, FLOAT_LANES)
+
+    def build(builder: Any, x: Any) -> Any:
+        low = builder.and_(builder.bitcast(x, whole), ir.Constant(whole, [2**23 - 1] * FLOAT_LANES))
+        one = ir.Constant(whole, [127 << 23] * FLOAT_LANES)
+        return builder.bitcast(builder.or_(low, one), x.type)
+
+    return emit(floats, [floats], build)
+
+
+@intrinsic
 def if_same(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
     return emit(
         first, [first] * 4, lambda b, p, q, x, y: b.select(b.fcmp_ordered("==", p, q), x, y)

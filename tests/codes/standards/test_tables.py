@@ -150,7 +150,11 @@ def test_a_sweep_fetches_in_one_local_rule(tmp_path, cli):
     results = ldpcstat.load_results("study/results")
     assert set(results.thresholds.table_sha256) == {SHA256["5G_bg1.csv"], SHA256["5G_bg2.csv"]}
     assert results.failures.reason.str.contains("cannot be decoded alone").all()
-    assert set(results.failures.code) == {"nr:600,675,rv=1", "nr:5000,5625,rv=1"}
+    assert set(results.failures.code) == {
+        "nr:600,675,rv=1",
+        "nr:600,2400,rv=1",
+        "nr:5000,5625,rv=1",
+    }
     row = results.simulations.set_index("code").loc["nr:600,2400"]
     alone = ldpcstat.simulate("nr:600,2400", "biawgn", ebn0=1, max_frames=32)
     assert (row.noise, row.ber, row.notes) == (alone.noise, alone.ber, " ".join(alone.notes))
