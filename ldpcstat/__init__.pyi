@@ -53,6 +53,15 @@ from ldpcstat.decoding.systematic_encoder import Encoder as Encoder
 from ldpcstat.density_evolution.evolve import evolve as evolve
 from ldpcstat.density_evolution.thresholds import thresholds as thresholds
 from ldpcstat.density_evolution.tune import tune as tune
+from ldpcstat.error_floor.distance import distance as distance
+from ldpcstat.error_floor.floor import floor as floor
+from ldpcstat.error_floor.results import Distance as Distance
+from ldpcstat.error_floor.results import ErrorFloor as ErrorFloor
+from ldpcstat.error_floor.results import FloorCurve as FloorCurve
+from ldpcstat.error_floor.results import HarmfulSet as HarmfulSet
+from ldpcstat.error_floor.results import TrappingClass as TrappingClass
+from ldpcstat.error_floor.results import TrappingSets as TrappingSets
+from ldpcstat.error_floor.trapping_sets import trapping_sets as trapping_sets
 from ldpcstat.finite_length.predict import predict as predict
 from ldpcstat.finite_length.result import Prediction as Prediction
 from ldpcstat.pipeline.results import Results as Results

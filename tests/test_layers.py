@@ -17,6 +17,7 @@ LAYERS = [
     "simulation",
     "density_evolution",
     "finite_length",
+    "error_floor",
     "code_design",
     "report",
     "pipeline",

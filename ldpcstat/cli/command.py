@@ -16,6 +16,7 @@ from ldpcstat.codes.shared_options import CHANNEL_GROUP, OUTPUT_GROUP
 
 ENSEMBLES, FINITE_CODES = "Thresholds and density evolution", "Codes of a finite length"
 MATRICES, DESIGN, STUDIES = "Matrices and files", "Designing codes", "Sweeps"
+FLOORS = "Error floors"
 """The headings of `ldpcstat --help`."""
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.", rich_help_panel=OUTPUT_GROUP)]

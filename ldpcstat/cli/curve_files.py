@@ -8,6 +8,7 @@ from ldpcstat._support.files.writing import write_bytes, write_text
 from ldpcstat.cli.command import output_file
 from ldpcstat.cli.output import json_text
 from ldpcstat.codes.conversion import form_of
+from ldpcstat.error_floor.results import FloorCurve
 from ldpcstat.simulation.curve import SimulatedCurve
 
 TABLE_FORMS = (".csv", ".parquet", ".json")
@@ -35,7 +36,7 @@ def check_files(output: Path | None, plot: Path | None, vectors: str | Path | No
             raise InputError(f"{output} is named by both --output and --vectors; name two files")
 
 
-def write_curve(curve: SimulatedCurve, path: Path) -> None:
+def write_curve(curve: SimulatedCurve | FloorCurve, path: Path) -> None:
     form = form_of(path, TABLE_FORMS)
     if form == ".json":
         write_text(path, json_text(curve.records()) + "\n")

@@ -57,13 +57,13 @@ def _level(level: float) -> str:
 
 
 def _rate_cells(rate: float, ends: Interval) -> tuple[str, str]:
-    return _short(rate, decimals=2), "–".join(_short(end, decimals=1) for end in ends)
+    return short_rate(rate, decimals=2), "–".join(short_rate(end, decimals=1) for end in ends)
 
 
-def _short(rate: float, decimals: int) -> str:
+def short_rate(rate: float, decimals: int) -> str:
     """With no padding in the exponent.
 
-    >>> _short(0.0123, 1), _short(1, 2), _short(0, 2)
+    >>> short_rate(0.0123, 1), short_rate(1, 2), short_rate(0, 2)
     ('1.2e-2', '1.00', '0')
     """
     if rate == 0:

@@ -116,7 +116,8 @@ class Census:
             for found in results:
                 seconds += found.steps / STEPS_A_SECOND
                 counts = counts + found.counts
-                branches = np.maximum(branches, found.branches)
+                is_shared = (np.arange(len(found.branches)) <= depth) & (done > 0)
+                branches = branches + np.where(is_shared, 0, found.branches)
                 if len(sets) < self._kept:
                     sets += found.sets
                 has_all_sets &= found.has_kept_all and len(sets) < self._kept

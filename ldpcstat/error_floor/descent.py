@@ -25,6 +25,7 @@ _START_RATES = 0.02, 0.2
 _PROBE_FRAMES = 320
 _SURVIVING = 0.35
 _MOVES = 8
+_THINNED, _FEWEST_WALKERS = 0.4, 256
 _ACCEPTED = 0.3
 _STRIDES = 0.04, 0.8
 _MAX_TRIES = 24
@@ -59,6 +60,11 @@ class Descent:
         shares = np.bincount(self.walkers.ancestors) / len(self.walkers.ancestors)
         return math.sqrt(shares @ shares)
 
+    @property
+    def is_thinned(self) -> bool:
+        """Whether so few families are left that more walkers would add little."""
+        return self.trial is not None and self.relative_error > _THINNED
+
     def step_towards(self, target: Trial) -> bool:
         """Start, or go one level down. False if no frame fails at any level that is tried."""
         if self.trial is None:
@@ -79,6 +85,8 @@ class Descent:
         else:
             return False
         survivors = self._generator.permutation(np.flatnonzero(survives))
+        if self.is_thinned:
+            self._count = min(self._count, max(self._count // 2, _FEWEST_WALKERS))
         copied = np.resize(survivors, self._count)
         self.walkers = Walkers(self.walkers.normals[copied], self.walkers.ancestors[copied])
         self.trial = lower

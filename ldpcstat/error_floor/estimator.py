@@ -1,45 +1,34 @@
-"""The error rate at one level after another, and whether each is confirmed.
+"""The error rate at one level after another: two searches for sets, their union, and a descent."""
 
-A failure is *seen* by a mixture if one hit on it would move the estimate only a little. Importance
-sampling gives the rate of those well. A missing set leaves failures unseen, and two checks look for
-them, of which neither rests on the list itself:
-
-- The list is the union of two searches from other seeds, and each must see most of what the other
-  does. That finds missing small sets.
-- A descent brings failures from plain simulation down to the level, and the share of those that is
-  unseen is added. That finds the waterfall, and whatever else is too diffuse for a list.
-"""
-
-import math
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from ldpcstat._support.arrays import Flags, Floats
+from ldpcstat._support.arrays import Floats, Integers
 from ldpcstat._support.random import SEARCH, stream
 from ldpcstat.error_floor.automorphisms import Symmetry
+from ldpcstat.error_floor.confirmation import (
+    ONE_HIT,
+    Judged,
+    Rate,
+    WeighedFailures,
+    calibrated,
+    judged,
+    weighed,
+)
 from ldpcstat.error_floor.descent import Descent, as_columns
 from ldpcstat.error_floor.mixture import Mixture, Orbit
-from ldpcstat.error_floor.rounds import SampledRound, weights_of
+from ldpcstat.error_floor.rounds import MAX_MESSAGE_BOOST, weights_of
 from ldpcstat.error_floor.set_list import SetList
 from ldpcstat.error_floor.trial import Setting, Trial
 
-MAX_ERROR = 0.15
-"""The relative standard error of a confirmed rate. A factor of 1.5 is then at least 2.7 of them."""
-_GOOD_ERROR = 0.1
+_GOOD_ERROR = 0.12
 """At this one, no more of the budget is spent."""
-_ONE_HIT = 0.04
-"""A failure is seen if one hit on it is at most this share of the estimate."""
-_MAX_MISSED_BY_BOTH = 0.06
-_MAX_MISSED_BY_THE_BETTER = 0.2
-_SETTLED = 0.04
+_SETTLED = 0.12
 """Once no more of a descent's failures are unseen, it need not go further down."""
-_ROOM_FOR_CHANCE = 5
 _DEEP = 1e-7
 """Above this rate, frames that are hardly tilted see every failure, which says nothing of sets."""
-_THINNED = 0.3
-"""At this relative error, a descent has only about ten families left."""
 _FIRST_FRAMES, _FEWEST_FRAMES = 160_000, 6000
 _ROUNDS = 4
 _WALKERS = 96, 4096
@@ -49,24 +38,16 @@ _JUDGED_WALKERS = 256
 _MAX_WALKER_VALUES = 40_000_000
 
 
-class Rate(NamedTuple):
-    value: float
-    error: float
-    """One standard error."""
+class Estimate(NamedTuple):
+    sent: Judged
+    message: Judged
+    frames: int
+    shares: tuple[tuple[Orbit, float], ...]
 
     @property
-    def relative_error(self) -> float:
-        return self.error / self.value if self.value else math.inf
-
-
-class Estimate(NamedTuple):
-    sent: Rate
-    message: Rate
-    doubt: str | None
-    """Why it is not confirmed, which makes its rates lower bounds."""
-    frames: int
-    unseen_share: float = 0.0
-    shares: tuple[tuple[Orbit, float], ...] = ()
+    def speaks_for_the_message(self) -> bool:
+        """Whether the message's failures are common enough among all for the checks to see them."""
+        return MAX_MESSAGE_BOOST * self.message.rate.value >= self.sent.rate.value
 
 
 class Estimator:
@@ -75,11 +56,11 @@ class Estimator:
     def __init__(
         self, setting: Setting, symmetry: Symmetry, seed: int, jobs: int, budget: float
     ) -> None:
-        self._setting, self._symmetry, self._jobs = setting, symmetry, jobs
+        self.setting, self._symmetry, self._jobs = setting, symmetry, jobs
         numbers = count()
         self._new_generator = lambda: stream(seed, SEARCH, len(setting.watched), next(numbers))
         self._first, self._second = self._new_list(), self._new_list()
-        self._is_seeded = False
+        self._is_for_the_message = setting.watched is setting.message
         a_walker = _USUAL_DECODINGS * setting.seconds(1, 0.6 * setting.iterations + 3)
         most = min(_WALKERS[1], _MAX_WALKER_VALUES // setting.code.length)
         self._descents_share = 0.3 * budget
@@ -89,7 +70,7 @@ class Estimator:
         self._spent = 0.0
 
     def _new_list(self) -> SetList:
-        return SetList(self._setting, self._symmetry, self._new_generator(), self._jobs)
+        return SetList(self.setting, self._symmetry, self._new_generator(), self._jobs)
 
     @property
     def seconds(self) -> float:
@@ -97,7 +78,7 @@ class Estimator:
 
     def at(self, trial: Trial, budget: float, reserve: float) -> Estimate:
         """Try with ever more frames, within the budget. Only the descent may draw on the reserve."""
-        setting, start = self._setting, self.seconds
+        setting, start = self.setting, self.seconds
         a_frame = 2 * setting.seconds(1, 5 + 0.3 * setting.iterations)
         frames = max(_FEWEST_FRAMES, min(_FIRST_FRAMES, int(0.6 * budget / a_frame)))
         for found in self._first, self._second:
@@ -106,7 +87,6 @@ class Estimator:
             before = self.seconds - self._descent.seconds
             for found in self._first, self._second:
                 self._search(found, trial, frames, a_frame)
-            self._is_seeded = True
             union = self._new_list()
             union.take_in(self._first)
             union.take_in(self._second)
@@ -114,20 +94,18 @@ class Estimator:
             self._spent += union.seconds
             taken = self.seconds - self._descent.seconds - before
             left = start + budget - self.seconds
-            error = max(rate.relative_error for rate in self.watched_rates(estimate))
-            if (not estimate.doubt and error < _GOOD_ERROR) or left < taken:
+            wanted = [estimate.message] if estimate.speaks_for_the_message else []
+            wanted = [estimate.message] if self._is_for_the_message else [estimate.sent, *wanted]
+            is_good = all(not it.doubt and it.rate.relative_error < _GOOD_ERROR for it in wanted)
+            if is_good or left < 0.7 * taken:
                 return estimate
             frames = int(frames * min(2, left / taken))
             self._try_again(trial, union)
 
-    def watched_rates(self, estimate: Estimate) -> tuple[Rate, ...]:
-        is_for_the_message = self._setting.watched is self._setting.message
-        return (estimate.message,) if is_for_the_message else (estimate.sent,)
-
     def _search(self, found: SetList, trial: Trial, frames: int, a_frame: float) -> None:
         is_new = not found.orbits
         a_round = frames // 14
-        if is_new or not self._is_seeded:
+        if is_new:
             found.seed(trial, count=a_round // 12, seconds=max(0.02 * frames * a_frame, 0.05))
         for _ in range(_ROUNDS if is_new else _ROUNDS - 1):
             found.explore(trial, a_round, learned=a_round // 40)
@@ -156,70 +134,49 @@ class Estimator:
             ]
         )
         sampled = union.sample(trial, mixture, lists)
-        weights = sampled.failures.weights
-        heaviest_seen = _heaviest_seen(weights)
-        is_seen = weights <= heaviest_seen
-        kinds = sampled.failures.in_sent_bits, sampled.failures.in_message
-        seen = [_mean(weights[is_seen & kind], sampled) for kind in kinds]
-        stray = [_mean(weights[~is_seen & kind], sampled) for kind in kinds]
-        seen_rate = float(weights[is_seen].sum() / sampled.frames)
-
-        unseen = self._unseen(trial, mixture, seen_rate, heaviest_seen, deadline - union.seconds)
-        rest = list(map(_credible, stray, unseen or stray))
-        sent, message = (
-            Rate(one.value + other.value, math.hypot(one.error, other.error))
-            for one, other in zip(seen, rest, strict=True)
-        )
-        total = max(sent.value, message.value, 1e-300)
-        estimate = Estimate(
+        kinds = [
+            weighed(sampled, sampled.failures.in_sent_bits),
+            weighed(sampled, sampled.failures.in_message),
+        ]
+        unseen = self._unseen(trial, mixture, kinds, deadline - union.seconds)
+        sent, message = map(judged, kinds, unseen or (None, None))
+        shares = sampled.shares[0, 1:] / max(sent.rate.value, message.rate.value, 1e-300)
+        return Estimate(
             sent=sent,
             message=message,
-            doubt=None,
             frames=sampled.frames,
-            unseen_share=max(rate.value for rate in rest) / total,
-            shares=tuple(zip(mixture.orbits[1:], sampled.shares[1:] / total, strict=True)),
+            shares=tuple(zip(mixture.orbits[1:], shares, strict=True)),
         )
-        doubt = None
-        if unseen is None:
-            doubt = "the budget ended before plain failures had been followed down to this level"
-        elif not _searches_agree(sampled, is_seen, heaviest_seen, total):
-            doubt = "two searches for sets found too many different ones"
-        elif max(rate.relative_error for rate in self.watched_rates(estimate)) > MAX_ERROR:
-            doubt = "too much of it comes from failures that lie on no known set"
-        if not doubt:
-            return estimate
-        sent, message = (
-            Rate(one.value + _surely(other), one.error)
-            for one, other in zip(seen, unseen or [Rate(0, 0)] * 2, strict=True)
-        )
-        return estimate._replace(sent=sent, message=message, doubt=doubt)
 
     def _unseen(
-        self,
-        trial: Trial,
-        mixture: Mixture,
-        seen_rate: float,
-        heaviest_seen: float,
-        deadline: float,
+        self, trial: Trial, mixture: Mixture, kinds: list[WeighedFailures], deadline: float
     ) -> list[Rate] | None:
         """The rates of unseen failures, in the sent bits and in the message. None if out of reach."""
-        descent = self._descent
-        while True:
-            if descent.trial is trial:
-                return self._unseen_here(mixture, heaviest_seen)
-            if descent.trial and descent.rate < _SETTLED * seen_rate:  # less noise brings fewer still
-                return [Rate(0, descent.rate)] * 2
-            has_had_its_share = descent.seconds > self._descents_share
-            if descent.rate < _DEEP and (has_had_its_share or descent.relative_error > _THINNED):
-                limit = heaviest_seen / max(seen_rate, 1e-300) * descent.rate
-                _, is_unseen = self._judge(mixture, limit, most=_JUDGED_WALKERS)
-                if is_unseen.mean() < _SETTLED:
-                    return [Rate(0, 0)] * 2
+        descent, watched = self._descent, kinds[self._is_for_the_message]
+        while descent.trial is not trial:
+            if descent.trial and descent.rate < ONE_HIT * watched.seen.value:
+                return [Rate(0, descent.rate)] * 2  # less noise brings fewer still
+            has_had_its_share = descent.seconds > self._descents_share or descent.is_thinned
+            if descent.rate < _DEEP and has_had_its_share and watched.seen.value:
+                limit = watched.heaviest_seen / watched.seen.value * descent.rate
+                share = float((self._weigh(mixture, most=_JUDGED_WALKERS)[1] > limit).mean())
+                if share < _SETTLED:  # it falls with the noise
+                    return [
+                        Rate(share / 2 * it.seen.value, share / 2 * it.seen.value) for it in kinds
+                    ]
             if self.seconds > deadline or not descent.step_towards(trial):
                 return None
+        walkers, weights = self._weigh(mixture, most=_WALKERS[1])
+        families = descent.walkers.ancestors[walkers]
+        rates = []
+        for kind, has_error in zip(kinds, descent.errors_of(walkers), strict=True):
+            is_seen = weights <= kind.heaviest_seen
+            unseen, seen = has_error & ~is_seen, has_error & is_seen
+            rates.append(calibrated(descent.rate, families, unseen, seen, kind.seen))
+        return rates
 
-    def _judge(self, mixture: Mixture, limit: float, most: int) -> tuple[np.ndarray, Flags]:
-        """Some of the descent's walkers, and whether each is heavier than the limit."""
+    def _weigh(self, mixture: Mixture, most: int) -> tuple[Integers, Floats]:
+        """Some of the descent's walkers, and their weights under the mixture."""
         descent, ancestors = self._descent, self._descent.walkers.ancestors
         assert descent.trial
         walkers = np.arange(len(ancestors))
@@ -232,69 +189,8 @@ class Estimator:
             scores = as_columns(descent.trial, normals, cells.scores)
             weights.append(weights_of(mixture.log_terms(cells, scores))[0])
         self._spent += len(walkers) * mixture.seconds_a_frame
-        return walkers, np.concatenate(weights) > limit
-
-    def _unseen_here(self, mixture: Mixture, heaviest_seen: float) -> list[Rate]:
-        descent = self._descent
-        walkers, is_unseen = self._judge(mixture, heaviest_seen, most=_WALKERS[1])
-        families = descent.walkers.ancestors[walkers]
-        rates = []
-        for has_error in descent.errors_of(walkers):
-            counts = is_unseen & has_error
-            share = counts.mean()
-            by_family = np.bincount(families, counts - share) / len(walkers)
-            error = math.hypot(share * descent.relative_error, math.sqrt(by_family @ by_family))
-            rates.append(Rate(float(descent.rate * share), descent.rate * error))
-        return rates
+        return walkers, np.concatenate(weights)
 
 
 def _has(found: SetList, orbit: Orbit) -> bool:
     return orbit.key in found.orbits
-
-
-def _heaviest_seen(weights: Floats) -> float:
-    """The largest weight that is at most `_ONE_HIT` of the sum of itself and all lighter ones."""
-    rising = np.sort(weights)
-    limits = _ONE_HIT * rising.cumsum()
-    return float(limits[rising <= limits].max(initial=0))
-
-
-def _mean(weights: Floats, sampled: SampledRound) -> Rate:
-    """Of the failures with these weights. It is scaled first, since their squares may underflow."""
-    largest = weights.max(initial=1e-300)
-    scaled = weights / largest
-    variance = max(scaled @ scaled - scaled.sum() ** 2 / sampled.frames, 0)
-    unit = float(largest) / sampled.frames
-    return Rate(unit * float(scaled.sum()), unit * math.sqrt(variance))
-
-
-def _credible(stray: Rate, descended: Rate) -> Rate:
-    """Of two rates of unseen failures: from the mixture's few heavy hits, and from the descent.
-
-    One or two such hits are chance, unless the descent leaves no room for them.
-    """
-    has_many_hits = stray.relative_error < 0.5 and stray.value > descended.value
-    if has_many_hits or stray.value > _ROOM_FOR_CHANCE * (descended.value + descended.error):
-        return stray
-    return descended
-
-
-def _surely(rate: Rate) -> float:
-    """A low end of a rough rate."""
-    return rate.value * math.exp(-2 * rate.relative_error) if rate.relative_error < 0.5 else 0.0
-
-
-def _searches_agree(
-    sampled: SampledRound, is_seen: Flags, heaviest_seen: float, total: float
-) -> bool:
-    """By capture and recapture: what both miss is about what each alone finds, over their overlap."""
-    weights, parts = sampled.failures.weights[is_seen], sampled.failures.parts[is_seen]
-    by_first, by_second = (weights[:, None] <= 2 * heaviest_seen * parts).T
-    both, only_first, only_second = (
-        weights[which].sum() / sampled.frames / total
-        for which in (by_first & by_second, by_first & ~by_second, by_second & ~by_first)
-    )
-    if both + only_first + only_second < _MAX_MISSED_BY_BOTH:
-        return True  # the sets hardly matter at this level
-    is_much_left = only_first * only_second > _MAX_MISSED_BY_BOTH * both
-    return not is_much_left and min(only_first, only_second) <= _MAX_MISSED_BY_THE_BETTER

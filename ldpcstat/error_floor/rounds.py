@@ -13,6 +13,9 @@ from ldpcstat.error_floor.mixture import Mixture, Seeds
 from ldpcstat.error_floor.trial import Trial, has_errors
 from ldpcstat.simulation.noise import Singles
 
+MAX_MESSAGE_BOOST = 20
+"""Failures of the message that are rarer than one in so many need a search of their own."""
+
 
 class Failures(NamedTuple):
     """An entry for each failed frame."""
@@ -44,8 +47,8 @@ class SampledRound:
         drawn = np.arange(len(mixture.orbits)).repeat(mixture.frames)
         seeds = generator.integers(2**64, size=len(drawn), dtype=np.uint64)
         self.frames, self.seconds = len(drawn), 0.0
-        self.shares = np.zeros(len(mixture.orbits))
-        """Each orbit's part of the error rate."""
+        self.shares = np.zeros((2, len(mixture.orbits)))
+        """Each orbit's part of the rate of all failures, and of those in the message."""
         size = trial.setting.batch
         batches = (slice(start, start + size) for start in range(0, len(drawn), size))
         found = []
@@ -56,8 +59,16 @@ class SampledRound:
                 self.seconds += seconds
                 symbol = trial.setting.channel.symbol
                 done = f"{min(len(found) * size, self.frames):,} of {self.frames:,} frames"
-                progress.report(f"{symbol} = {trial.noise:.4g}: {len(self.shares):,} sets, {done}")
+                progress.report(
+                    f"{symbol} = {trial.noise:.4g}: {len(mixture.orbits):,} sets, {done}"
+                )
         self.failures = Failures(*map(np.concatenate, zip(*found, strict=True)))
+
+    @property
+    def message_boost(self) -> float:
+        """The factor that puts the message's failures on a par with all, while they are not rare."""
+        of_all, of_message = self.shares.sum(axis=1)
+        return float(min(of_all / of_message, MAX_MESSAGE_BOOST)) if of_message else 1.0
 
     def llrs(self, failures: Integers) -> Singles:
         drawn, seeds = self.failures.drawn[failures], self.failures.seeds[failures]
@@ -79,7 +90,8 @@ class SampledRound:
             parts=np.einsum("fo,ol->fl", parts, self._lists),
         )
         seconds += len(drawn) * (mixture.seconds_a_frame + trial.setting.seconds(1, 0))
-        return failures, (weights[:, None] * parts).sum(axis=0), seconds
+        shares = np.einsum("kf,fo->ko", [weights, weights * failures.in_message], parts)
+        return failures, shares, seconds
 
 
 def weights_of(log_terms: Floats) -> tuple[Floats, Floats]:

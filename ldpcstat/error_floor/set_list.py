@@ -13,7 +13,7 @@ from ldpcstat._support.threads import in_order
 from ldpcstat.error_floor.automorphisms import Symmetry
 from ldpcstat.error_floor.cells import TILTS
 from ldpcstat.error_floor.census import Census
-from ldpcstat.error_floor.clusters import CODEWORD, STOPPING_SET
+from ldpcstat.error_floor.clusters import CODEWORD, STOPPING_SET, TRAPPING_SET
 from ldpcstat.error_floor.culprits import MAX_SIZE, culprits
 from ldpcstat.error_floor.graph import Columns, tanner_graph, unsatisfied_checks
 from ldpcstat.error_floor.growth import Grower
@@ -37,6 +37,7 @@ _ENTRIES_AN_EDGE, _MAX_ENTRIES = 400, 8_000_000
 """Limits on the columns of all images in a mixture, which each failure must be summed over."""
 _MAX_KEPT_ENTRIES = 40_000_000
 _SEED_SIZES = range(2, 29)
+_SMALL = 10
 _STOPPING_EFFORT = 8
 _MARGIN = 8
 """Codewords that are up to this much heavier than the lightest become seeds."""
@@ -61,6 +62,7 @@ class SetList:
         self._max_entries = max(self._max_entries, _MAX_ENTRIES // 8)
         self.orbits: dict[int, Orbit] = {}
         self.seconds = 0.0
+        self._is_guessed = False
 
     def seed(self, trial: Trial, count: int, seconds: float) -> None:
         """Add single bits, light words and grown sets. `seconds` is for the search of each."""
@@ -75,6 +77,8 @@ class SetList:
         self.add(words[: count // 4])
         if only_erases:  # a tilt leads from no stopping set to another, so all rests on this search
             self.add(self._light(STOPPING_SET, _STOPPING_EFFORT * seconds, known=words)[:count])
+        else:
+            self.add(self._small_sets(seconds / 2), most=count // 2)
         grower = Grower(matrix, self._copies)
         pilot = grower.grow(generator, 64, _SEED_SIZES[-1])
         trials = min(int(64 * seconds / max(pilot.seconds, 1e-5)), 100_000) + 64
@@ -89,10 +93,22 @@ class SetList:
         census = Census(self._graph, self._symmetry, kind, self._jobs, kept=_MAX_ORBITS)
         self.seconds += census.advance(MAX_SIZE, seconds / 2, until=_MAX_ORBITS // 20)
         seed = int(self._generator.integers(2**62))
-        light = LightSets(self._setting.code.matrix, self._copies, self._symmetry, kind, seed, _MARGIN)
+        light = LightSets(
+            self._setting.code.matrix, self._copies, self._symmetry, kind, seed, _MARGIN
+        )
         light.add(sorted([*census.tally.sets, *known], key=len))
         self.seconds += light.search(seconds, self._jobs)
         return light.lightest_first()
+
+    def _small_sets(self, seconds: float) -> list[Columns]:
+        """All small trapping sets that a census reaches, the likely worst first."""
+        graph = self._graph._replace(weights=np.ones_like(self._graph.weights))
+        census = Census(
+            graph, self._symmetry, TRAPPING_SET, self._jobs, max_unsatisfied=3, kept=_MAX_ORBITS
+        )
+        self.seconds += census.advance(_SMALL, seconds, until=_MAX_ORBITS // 4)
+        sets = self._distinct(census.tally.sets)
+        return sorted(sets, key=lambda it: len(it) + 2 * len(unsatisfied_checks(graph, it)))
 
     def _distinct(self, sets: list[Columns]) -> list[Columns]:
         return list({self._symmetry.key(columns): columns for columns in sets}.values())
@@ -136,17 +152,18 @@ class SetList:
     def move_to(self, trial: Trial) -> None:
         """At another level, guess each share from how rare its tilt is there."""
         for orbit in self.orbits.values():
+            if not orbit.share and orbit.sent_bits <= _SMALL:  # it gains as the noise falls
+                orbit.rounds = min(orbit.rounds, _ROUNDS_ON_TRIAL - 1)
             if orbit.share is not None:
                 rarity = orbit.sent_bits * trial.cells.rarities[orbit.tilt_index]
                 orbit.share = len(orbit.images) * orbit.failing * float(np.exp(-rarity))
         self._is_guessed = True
 
-    _is_guessed = False
-
     def explore(self, trial: Trial, frames: int, learned: int) -> None:
         """One round, after which tilts and shares adapt, and so many failures add their sets."""
         sampled = self.sample(trial, self.mixture(frames, tries_new=True))
-        weights = sampled.failures.weights
+        failures = sampled.failures
+        weights = failures.weights * np.where(failures.in_message, sampled.message_boost, 1)
         # The heaviest failures are those that the list covers worst.
         heaviest = (-weights).argsort(kind="stable")[:learned]
         if len(heaviest):
@@ -189,10 +206,11 @@ class SetList:
         failed: Integers = np.bincount(sampled.failures.drawn, minlength=len(mixture.orbits))
         failing = (failed + 2 * _FAILING) / (mixture.frames + 2)
         deviations = ndtri(_FAILING) - ndtri(failing)
+        shares = (sampled.shares[0] + sampled.message_boost * sampled.shares[1]) / 2
         if self._is_guessed:  # sets that were left out must not outrank those that were measured
             guessed = sum(orbit.share or 0 for orbit in mixture.orbits)
             for orbit in self.orbits.values():
-                orbit.share = orbit.share and orbit.share * sampled.shares.sum() / (guessed or 1)
+                orbit.share = orbit.share and orbit.share * shares.sum() / (guessed or 1)
             self._is_guessed = False
         for index, orbit in enumerate(mixture.orbits[1:], start=1):
             spread = cells.deviations[orbit.tilt_index] * orbit.sent_bits**0.5
@@ -202,7 +220,7 @@ class SetList:
             orbit.tilt = float(np.clip(orbit.tilt + step, TILTS[1], TILTS[-1]))
             orbit.rounds += 1
             if failed[index] or orbit.share:
-                share = float(sampled.shares[index])
+                share = float(shares[index])
                 orbit.share = (orbit.share + share) / 2 if orbit.share else share
                 orbit.failing = _FAILING
             else:

@@ -20,7 +20,7 @@ _FOR_CODES = (
     "table",
     "tolerance",
 )
-_WATERFALL_BLOCKS = {"simulate", "predict"}
+_WATERFALL_BLOCKS = {"simulate", "predict", "floor"}
 
 
 def idle_keys(grid: Grid) -> list[str]:
@@ -32,7 +32,7 @@ def _reasons(grid: Grid) -> Iterator[str]:
     if not grid.codes:
         yield from (f"{key} has no effect without codes." for key in _FOR_CODES if key in given)
     if sweep.axis and _WATERFALL_BLOCKS.isdisjoint(block.key for block in sweep.blocks):
-        yield "axis has no effect without simulate or predict."
+        yield "axis has no effect without simulate, predict or floor."
     if "figures" in given and sweep.figures:
         outputs = (output for stage in stages() for output in stage.outputs(grid))
         drawn = {output.subject.kind for output in outputs if output.folder == "figures"}

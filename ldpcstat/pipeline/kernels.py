@@ -62,6 +62,14 @@ def _graphs() -> None:
     ldpcstat.describe(ldpcstat.parse_code("[[0, 0, 0], [0, 1, 3]]", entries="shifts", lifting=7))
 
 
+def _searches() -> None:
+    ldpcstat.distance(ldpcstat.parse_code("[[0, 0, 0], [0, 1, 3]]", entries="shifts", lifting=7))
+
+
+def _floors() -> None:
+    ldpcstat.floor("gallager:3,6", "bec", 0.01, length=24, budget=0.1, jobs=1)
+
+
 KERNELS = {
     "solver": Kernels("ldpcstat.solver.model", _solver),
     "particles": Kernels("ldpcstat.solver.bit_errors", _particles),
@@ -72,6 +80,8 @@ KERNELS = {
     "annealing": Kernels("ldpcstat.code_design.protographs", _annealing),
     "construction": Kernels("ldpcstat.code_design.construct", _construction),
     "graphs": Kernels("ldpcstat.codes.cycles", _graphs),
+    "searches": Kernels("ldpcstat.error_floor.clusters", _searches),
+    "floors": Kernels("ldpcstat.error_floor.mixture", _floors),
 }
 
 

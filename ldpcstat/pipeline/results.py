@@ -46,6 +46,8 @@ class Results:
         A row for each predicted point of a waterfall.
     matrices
         A row for each described code.
+    distances, trapping_sets, floors
+        A row for each searched matrix, each class of its trapping sets, and each level of a floor.
 
     Examples
     --------

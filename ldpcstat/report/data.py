@@ -23,6 +23,13 @@ _INTEGER_COLUMNS = {
     "bits",
     "iterations",
     "max_iterations",
+    "distance",
+    "multiplicity",
+    "lower_bound",
+    "stopping_size",
+    "stopping_multiplicity",
+    "stopping_lower_bound",
+    "protograph_bound",
 }
 
 

@@ -10,6 +10,7 @@ from ldpcstat.report import (
     diagrams,
     evolution,
     families,
+    floors,
     overviews,
     waterfalls,
 )
@@ -25,6 +26,7 @@ PAINTERS: dict[str, Callable[[Figure, Data, Subject], None]] = {
     "gap": overviews.gap,
     "design": overviews.design,
     "waterfall": waterfalls.waterfall,
+    "floor": floors.floor,
     "needed": families.needed,
     "scaling": waterfalls.scaling,
     "construction": waterfalls.construction,

@@ -12,6 +12,7 @@ from ldpcstat.report.subject import PREDICTED_FOR, PREDICTING_TABLES
 
 _VERBS = {
     "simulations": "Simulated with",
+    "floors": "Sampled with",
     "constructions": "Simulated with",
     "evolution": "Computed for",
     "decoders": "Computed for",

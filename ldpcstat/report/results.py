@@ -82,8 +82,8 @@ def curve_rows(curve: Sequence[Simulation], theory: Theory) -> pd.DataFrame:
 
 
 def _add_rows(draw: _Draw, rows: pd.DataFrame, ax: Axes | None, name: str) -> Axes:
-    axis = _axis_of(rows.channel.iloc[0], has_ebn0=rows.ebn0.notna().any())
-    axes = _new_axes() if ax is None else ax
+    axis = axis_of(rows.channel.iloc[0], has_ebn0=rows.ebn0.notna().any())
+    axes = new_axes() if ax is None else ax
     earlier = _drawing_on(axes)
     if earlier:
         _check_fits(earlier, draw, axis, name)
@@ -106,7 +106,7 @@ def _add_rows(draw: _Draw, rows: pd.DataFrame, ax: Axes | None, name: str) -> Ax
     return axes
 
 
-def _new_axes() -> Axes:
+def new_axes() -> Axes:
     # Through pyplot, so that a notebook or `plt.show()` shows the figure.
     from matplotlib import pyplot
 
@@ -144,7 +144,7 @@ def _erase(axes: Axes, drawing: _Drawing) -> None:
     axes.set_autoscale_on(True)
 
 
-def _axis_of(channel: str, has_ebn0: bool) -> Axis:
+def axis_of(channel: str, has_ebn0: bool) -> Axis:
     """A result has only its channel's name, and a file of that name may be gone by now."""
     family = channel.partition(":")[0]
     if channel in _PLAIN_CHANNELS:

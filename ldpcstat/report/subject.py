@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ldpcstat.channels import Channel
+from ldpcstat.codes.standards import names_a_standard
 
 PREDICTING_TABLES = ("predictions", "constructions")
 PREDICTED_FOR = "Predictions are for sum-product with flooding."
@@ -54,4 +55,4 @@ class Look(NamedTuple):
 
 def short(name: str) -> str:
     """The name of a code or channel without its folders, for a label."""
-    return name.rpartition("/")[2]
+    return name if names_a_standard(name) else name.rpartition("/")[2]

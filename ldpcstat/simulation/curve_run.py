@@ -52,7 +52,7 @@ class CurveRun:
                 if on_level:
                     on_level(self._curve(self._about_skipped(skipped)))
         except (KeyboardInterrupt, SystemError) as error:
-            if not _is_interrupt(error):
+            if not is_interrupt(error):
                 raise
             notes = (*self._about_skipped(skipped), warned(self._about_interrupt()))
             return self._curve(notes, interrupted=True)
@@ -137,7 +137,7 @@ class CurveRun:
         return text
 
 
-def _is_interrupt(error: BaseException | None) -> bool:
+def is_interrupt(error: BaseException | None) -> bool:
     """An interrupt that arrives as a kernel returns comes out as the cause of a `SystemError`."""
     while isinstance(error, SystemError):
         error = error.__cause__

@@ -210,3 +210,6 @@ rule construct_codes:
         job=PLAN.job,
     shell:
         "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
+include: "floors.smk"

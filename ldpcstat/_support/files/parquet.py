@@ -16,7 +16,11 @@ FORMAT_KEY, VERSION_KEY = b"ldpcstat.format_version", b"ldpcstat.version"
 
 _ROW_GROUP = 5_000
 _PLAIN = {str: pa.string(), int: pa.int64(), float: pa.float64()}
-_TYPES: dict[object, pa.DataType] = {list[float]: pa.list_(pa.float64())}
+_TYPES: dict[object, pa.DataType] = {
+    bool: pa.bool_(),
+    list[int]: pa.list_(pa.int64()),
+    list[float]: pa.list_(pa.float64()),
+}
 _TYPES |= {hint: kind for plain, kind in _PLAIN.items() for hint in (plain, plain | None)}
 
 

@@ -18,6 +18,9 @@ _MODULES = (
     "protograph",
     "construct",
     "describe",
+    "distance",
+    "trapping_sets",
+    "floor",
 )
 
 

@@ -118,6 +118,20 @@ class OperationTask(PairTask):
 
 
 @dataclass(frozen=True)
+class CodeTask(Task):
+    """One call of an operation that needs no channel."""
+
+    code: CodeRef
+    settings: Settings
+
+    def arguments(self) -> dict[str, Any]:
+        return {"code": self.code.read(), **dict(self.settings)}
+
+    def failure(self, reason: str) -> Failure:
+        return Failure(code=self.code.read().name, channel="", noise=None, reason=reason)
+
+
+@dataclass(frozen=True)
 class DesignTask(Task):
     """One call of an operation that makes a code for a channel."""
 
