@@ -6,7 +6,8 @@
 # make pictures      the manual's pictures; CODES=FOLDER has the standards' matrices, and
 #                    CURVES=FILE their published error rates
 # make test          also: lint, test-manual, test-wheel, test-slurm, test-oldest, test-random,
-#                    test-differential, test-waterfalls, fit-waterfalls, test-curves, bench
+#                    test-differential, test-waterfalls, fit-waterfalls, test-curves, test-floors,
+#                    bench
 
 PYTHON ?= python3
 CORES ?= all
@@ -17,13 +18,13 @@ LOGGED = >$(LOG) 2>&1 || { cat $(LOG); exit 1; }
 # Checks take the standards' tables from LDPCSTAT_TABLES, the cache or a wheel, and from no other host.
 test fit-waterfalls bench: export LDPCSTAT_MIRROR = off
 test-%: export LDPCSTAT_MIRROR = off
-export CONFIG DE_SIM CODES CURVES XDSOPL PEG SIONNA
+export CONFIG DE_SIM CODES CURVES XDSOPL PEG SIONNA DIST_M4RI REFERENCES
 # Without FLAGS, only Snakemake's progress and errors are shown. Its log has the rest.
 RUNNER = $(if $(FLAGS),snakemake,ldpcstat.pipeline.console)
 SNAKEMAKE = $(BIN)/python -m $(RUNNER) --cores $(CORES) $(FLAGS) $${CONFIG:+--config "file=$$CONFIG"}
 
 .PHONY: all resume report docs pictures test lint test-manual test-wheel test-slurm test-oldest \
-	test-random test-differential test-waterfalls fit-waterfalls test-curves bench
+	test-random test-differential test-waterfalls fit-waterfalls test-curves test-floors bench
 
 all: .venv/base
 	@$(SNAKEMAKE)
@@ -75,6 +76,9 @@ test-waterfalls: .venv/dev
 
 fit-waterfalls: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m waterfalls.fit $(FLAGS)
+
+test-floors: .venv/dev
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m floors $(FLAGS)
 
 test-curves: .venv/dev
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m curves $(FLAGS)

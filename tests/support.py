@@ -18,6 +18,8 @@ PRINTED = PROJECT / "ldpcstat" / "report" / "printed.csv"
 CHANNELS = ("bsc", "biawgn", "bilc", "bec")
 STANDARDS = ("5G_bg2.csv", "N648_R12.qc", "N1944_R12.qc", "N1944_R34.qc")
 """Their files are not ours to ship."""
+TANNER = [[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]]
+"""The shifts of Tanner's (155,64) code: 2^j × 5^i mod 31."""
 UNSOLVABLE = "codes: 'gallager:19999,20000', channel: biawgn, tolerance: 1e-11"
 
 SAVED_AS = {

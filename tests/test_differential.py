@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 from differential import theory
-from differential.batch import judge
+from differential.batch import CHECKS, judge
 from differential.draw import Case
+from differential.floors import CONFIRMED
 from differential.refusals import Unmended, following_remedies
 
 import ldpcstat
@@ -14,8 +15,14 @@ CASE = Case(0, "gallager:3,6", "biawgn", "min-sum:bits=4,gain=2", "flooding", 4,
 
 
 def test_one_answer_however_it_is_asked():
-    verdicts = judge(range(140, 152), cores=2)
+    verdicts = judge(range(140, 152), cores=2, checks=set(CHECKS) - {"floors"})
     assert [fault for verdict in verdicts.values() for fault in verdict.faults] == []
+
+
+def test_a_sampled_floor_is_what_plain_frames_give():
+    verdicts = judge(range(140, 143), cores=1, checks=["floors"]).values()
+    assert [fault for verdict in verdicts for fault in verdict.faults] == []
+    assert any(CONFIRMED in verdict.refused for verdict in verdicts)
 
 
 def test_a_threshold_that_is_a_tenth_of_a_decibel_off_is_found():

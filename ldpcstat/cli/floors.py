@@ -132,7 +132,7 @@ def _write_sets(found: TrappingSets, path: Path) -> None:
 
 @command(
     group=FLOORS,
-    example="ldpcstat floor wifi:648,1/2 --channel biawgn --ebn0 3:0.5:5 --iterations 50 --plot floor.png",
+    example="ldpcstat floor wifi:648,1/2 --channel biawgn --ebn0 3:0.5:5 --plot floor.png",
 )
 def floor(
     options: FloorOptions,
@@ -197,7 +197,8 @@ def _print_heading(run: "FloorRun") -> None:
     units = f", with Eb/N0 in dB at the {rate.kind} {rate.value:.6g}" if in_decibels else ""
     say(
         f"{simulator.family.name} of length {setting.code.length} on {setting.channel.name}{units}",
-        f"Decoder: {setting.decoder.name}, {setting.schedule}, at most {setting.iterations} iterations",
+        f"Decoder: {setting.decoder.name}, {setting.schedule}, "
+        f"at most {setting.iterations} iterations",
         *simulator.notes,
         "",
         _FLOOR_ROW.format(

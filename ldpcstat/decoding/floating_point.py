@@ -285,7 +285,7 @@ def _joined(first: Any, second: Any) -> Any:
 
 @helper
 def _saturating_checks(graph: _FloatingPointGraph, fresh: int, is_layered: bool) -> None:
-    """Sum-product on LLRs. Unlike tanh, the odds of being wrong keep their digits when they are tiny."""
+    """Sum-product on LLRs. Unlike tanh, the odds of being wrong keep their digits when tiny."""
     replies, beliefs, sums, columns = graph.replies, graph.beliefs, graph.sums, graph.edge_columns
     incoming, prefixes, starts, odd = graph.incoming, graph.prefixes, graph.row_starts, graph.odd
     zero, one, limit = _constant(0.0), _constant(1.0), _constant(graph.saturation)

@@ -53,7 +53,7 @@ class Symmetry:
         """False if the group would grow too large, and so stays as it is."""
         generators = [*self._generators, generator.astype(np.int32)]
         most = min(_MAX_ORDER, _MAX_ENTRIES // len(generator))
-        elements = [np.arange(len(generator), dtype=np.int32)]
+        elements: list[Integers] = [np.arange(len(generator), dtype=np.int32)]
         places = self._keys**2  # other keys, or a permutation would hash as its inverse does
         seen = {int(places @ self._keys)}
         for element in elements:  # it grows as it goes
@@ -82,7 +82,7 @@ class Symmetry:
 
 
 def symmetry_of(matrix: ParityCheck, weights: Integers, may_be_rough: bool = False) -> Symmetry:
-    """It keeps each column's weight. The group need not be the whole one, but each element is exact.
+    """It keeps each column's weight. It need not be the whole group, but each element is exact.
 
     With `may_be_rough`, an accumulator counts as closed to a ring, which makes DVB-S2 quasi-cyclic.
     """
@@ -168,7 +168,7 @@ class _SymmetrySearch:
         for _ in range(_MAX_ROUNDS):
             _refine(self._graph, colours, of_rows)
             self._visits += 2 * len(self._matrix.rows)
-            before, count = count, np.count_nonzero(np.diff(np.sort(colours))) + 1
+            before, count = count, int(np.count_nonzero(np.diff(np.sort(colours)))) + 1
             if count in (before, len(colours)):
                 break
         return colours

@@ -104,7 +104,7 @@ class Cells:
 
 
 def _narrow_cells(channel: Channel, noise: float, largest: float) -> tuple[Floats, Floats]:
-    """Their sizes and chances. They widen with the size, so that no sums of them tie by accident."""
+    """Their sizes and chances. They widen with the size, so that no sums tie by accident."""
     top = min(1.001 * largest, _LARGEST_LLR) + 1e-6
     edges = top * np.sinh(np.linspace(0, 2, _CELLS_A_SIGN + 1)) / math.sinh(2)
     sizes = (edges + np.append(edges[1:], math.inf if largest > top else top)) / 2

@@ -84,7 +84,7 @@ class Census:
         return float(self._costs[-1] * growth ** min(weight - self.reached, 40))
 
     def advance(self, weight: int, budget: float, until: float = math.inf) -> float:
-        """Towards this weight while the next fits the budget, or `until` so many sets are listed."""
+        """Towards this weight while the next fits the budget, or `until` so many are listed."""
         spent = 0.0
         while self.reached < min(weight, self._heaviest) and len(self.tally.sets) < until:
             if self.seconds_for(self.reached + 1) > budget - spent:

@@ -99,14 +99,14 @@ class Clusters:
         self.is_complete = True
 
     def from_each_orbit(self, columns: Integers, starts: Integers, banned: Integers) -> "Clusters":
-        """`columns` has the orbits in turn, from these `starts`. Each is banned after its search."""
+        """`columns` has the orbits in turn, from these `starts`. Each is banned once done."""
         self.is_complete = _search_orbits(
             self._graph, self._state, self._goal, columns, starts, banned
         )
         return self
 
     def around(self, seeds: Integers) -> "Clusters":
-        """The sets that contain one of these rows, which are padded with −1. Each has `max_steps`."""
+        """The sets that contain one of these rows, padded with −1. Each has `max_steps`."""
         _search_around(self._graph, self._state, self._goal, seeds)
         return self
 
@@ -120,7 +120,7 @@ class Clusters:
 
     @property
     def counts(self) -> Integers:
-        """Each set is counted with the size of its first column's orbit, once for each member there."""
+        """A set counts with the size of its first column's orbit, once for each member there."""
         return self._state.counts
 
     @property
@@ -195,7 +195,7 @@ def _slack(cluster: _Cluster, goal: Goal, room: int) -> tuple[int, int]:
     slack = goal.max_unsatisfied - totals[_UNSATISFIED] - totals[_OPEN]
     weakest = 0 if room else stride
     for gain in range(stride - 1, 0, -1):
-        taken = min(room, np.int64(in_slot[gain]))
+        taken = min(room, int(np.int64(in_slot[gain])))
         if room and taken == room:
             weakest = gain
         room -= taken
@@ -228,7 +228,8 @@ def _may_help(graph: TannerGraph, cluster: _Cluster, goal: Goal, column: int) ->
             edge, end = graph.row_starts[row], graph.row_starts[row + 1]
             cluster.totals[_STEPS] += (end - edge) // 2 + 2
             while edge < end:
-                slack += np.uint32(slots[graph.row_columns[np.uint64(edge)]] - weakest) < span
+                above = np.uint32(slots[graph.row_columns[np.uint64(edge)]] - weakest)
+                slack += int(above < span)
                 edge += 1
     return slack >= 0
 
@@ -335,7 +336,7 @@ def _search(
             _give_up(graph, cluster, row, -1)
         is_new = False
         while edge < stop and not is_new:
-            column = np.int64(graph.row_columns[np.uint64(edge)])
+            column = int(np.int64(graph.row_columns[np.uint64(edge)]))
             edge += 1
             if cluster.slots[column] < ban:
                 _shift(cluster, column, ban)

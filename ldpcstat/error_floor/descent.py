@@ -96,7 +96,7 @@ class Descent:
         return True
 
     def _start(self, target: Trial) -> bool:
-        """Bisect for a level at which plain frames fail often enough, and collect their failures."""
+        """Bisect for a level at which plain frames fail often, and collect their failures."""
         channel = self._setting.channel
         low, high, reach = channel.coordinate(target.noise), math.inf, 0.1
         trial, coordinate = target, low
@@ -112,7 +112,8 @@ class Descent:
             trial = Trial(self._setting, channel.noise(coordinate))
         else:
             return False
-        failures, frames = [], 0
+        failures: list[Singles] = []
+        frames = 0
         while sum(map(len, failures)) < self._count:
             normals = self._fresh(8 * self._batch)
             failures.append(normals[self._fail(trial, normals)])

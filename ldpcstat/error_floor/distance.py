@@ -187,8 +187,8 @@ class _Hunt:
         rare = sum(count < _OFTEN for count in hits.values())
         if rare:
             yield (
-                f"The count is likely too low: {rare:,} of the {len(hits):,} different {what}s were "
-                f"met fewer than {_OFTEN} times. A larger budget may find more."
+                f"The count is likely too low: {rare:,} of the {len(hits):,} different "
+                f"{what}s were met fewer than {_OFTEN} times. A larger budget may find more."
             )
         else:
             yield (

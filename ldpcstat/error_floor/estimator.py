@@ -30,6 +30,8 @@ _SETTLED = 0.12
 _DEEP = 1e-7
 """Above this rate, frames that are hardly tilted see every failure, which says nothing of sets."""
 _FIRST_FRAMES, _FEWEST_FRAMES = 160_000, 6000
+_SECONDS_TO_WEIGH = 2.5e-5
+"""What a frame usually costs beside its decoding: its weight, and learning from it."""
 _ROUNDS = 4
 _WALKERS = 96, 4096
 _USUAL_DECODINGS = 130
@@ -51,7 +53,7 @@ class Estimate(NamedTuple):
 
 
 class Estimator:
-    """Levels must come in order of falling noise. It keeps its lists and its descent between them."""
+    """Levels must come in order of falling noise. Its lists and its descent carry over."""
 
     def __init__(
         self, setting: Setting, symmetry: Symmetry, seed: int, jobs: int, budget: float
@@ -77,9 +79,9 @@ class Estimator:
         return self._spent + self._first.seconds + self._second.seconds + self._descent.seconds
 
     def at(self, trial: Trial, budget: float, reserve: float) -> Estimate:
-        """Try with ever more frames, within the budget. Only the descent may draw on the reserve."""
+        """Try with ever more frames, within the budget. Only the descent draws on the reserve."""
         setting, start = self.setting, self.seconds
-        a_frame = 2 * setting.seconds(1, 5 + 0.3 * setting.iterations)
+        a_frame = 2 * setting.seconds(1, 5 + 0.3 * setting.iterations) + _SECONDS_TO_WEIGH
         frames = max(_FEWEST_FRAMES, min(_FIRST_FRAMES, int(0.6 * budget / a_frame)))
         for found in self._first, self._second:
             found.move_to(trial)
@@ -151,11 +153,11 @@ class Estimator:
     def _unseen(
         self, trial: Trial, mixture: Mixture, kinds: list[WeighedFailures], deadline: float
     ) -> list[Rate] | None:
-        """The rates of unseen failures, in the sent bits and in the message. None if out of reach."""
+        """The rates of unseen failures in the sent bits and the message. None if out of reach."""
         descent, watched = self._descent, kinds[self._is_for_the_message]
         while descent.trial is not trial:
             if descent.trial and descent.rate < ONE_HIT * watched.seen.value:
-                return [Rate(0, descent.rate)] * 2  # less noise brings fewer still
+                return self._bounded()
             has_had_its_share = descent.seconds > self._descents_share or descent.is_thinned
             if descent.rate < _DEEP and has_had_its_share and watched.seen.value:
                 limit = watched.heaviest_seen / watched.seen.value * descent.rate
@@ -164,7 +166,8 @@ class Estimator:
                     return [
                         Rate(share / 2 * it.seen.value, share / 2 * it.seen.value) for it in kinds
                     ]
-            if self.seconds > deadline or not descent.step_towards(trial):
+            is_late = self.seconds > deadline and descent.seconds > 2 * self._descents_share
+            if is_late or not descent.step_towards(trial):
                 return None
         walkers, weights = self._weigh(mixture, most=_WALKERS[1])
         families = descent.walkers.ancestors[walkers]
@@ -174,6 +177,12 @@ class Estimator:
             unseen, seen = has_error & ~is_seen, has_error & is_seen
             rates.append(calibrated(descent.rate, families, unseen, seen, kind.seen))
         return rates
+
+    def _bounded(self) -> list[Rate]:
+        """The descent's own rate is already too low to matter, and falls with the noise."""
+        walkers = np.arange(len(self._descent.walkers.ancestors))
+        shares = (float(has_error.mean()) for has_error in self._descent.errors_of(walkers))
+        return [Rate(0, float(self._descent.rate) * share) for share in shares]
 
     def _weigh(self, mixture: Mixture, most: int) -> tuple[Integers, Floats]:
         """Some of the descent's walkers, and their weights under the mixture."""

@@ -1,4 +1,4 @@
-"""The levels of a floor, from the noisiest on: by plain simulation while it can, and then sampled."""
+"""The levels of a floor, from the noisiest on: simulated while that will do, and then sampled."""
 
 import math
 from collections.abc import Callable

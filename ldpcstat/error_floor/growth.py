@@ -93,7 +93,7 @@ class Grower:
         return Grown(members, unsatisfied, seconds=growth.totals[1] / STEPS_A_SECOND)
 
     def best(self, grown: Grown, size: int, count: int) -> list[Columns]:
-        """Up to so many different sets of one size, those with the fewest unsatisfied checks first."""
+        """Up to so many different sets of one size, in order of their unsatisfied checks."""
         rows = np.flatnonzero(grown.unsatisfied[:, size - 1] >= 0)
         sets = np.sort(grown.members[rows, :size], axis=1)
         costs = grown.unsatisfied[rows, size - 1] + _LONE_COST * self._lone_checks[sets].sum(axis=1)
@@ -167,7 +167,7 @@ def _cheapest_path(
         if distances[row] > 0 and (2 * distances[row] > best or visit > _USUAL_VISITS > best):
             break
         for at in range(graph.row_starts[row], graph.row_starts[row + 1]):
-            column = np.int64(graph.row_columns[at])
+            column = int(np.int64(graph.row_columns[at]))
             if growth.is_member[column] or column == growth.via_column[row]:
                 continue
             first, stop = graph.column_starts[column], graph.column_starts[column + 1]
@@ -180,7 +180,7 @@ def _cheapest_path(
             if stop - first == 1 and distance + 1 < best:
                 best, meeting, near, far = distance + 1, column, row, _NONE
             for edge in range(first, stop):
-                other = np.int64(graph.column_rows[edge])
+                other = int(np.int64(graph.column_rows[edge]))
                 if growth.stamps[other] != step:
                     if distance > best:
                         continue

@@ -46,7 +46,7 @@ class _Elimination(NamedTuple):
 def light_codewords(
     graph: TannerGraph, suspects: Integers, max_weight: int, margin: int
 ) -> tuple[list[Columns], float]:
-    """For each row of `suspects`, the words within `margin` of the lightest so far; and the seconds.
+    """For each row of `suspects`, the words within `margin` of the lightest; and the seconds.
 
     The limit counts a sent column once, so repeated bits can make a word heavier than that.
     """

@@ -2,7 +2,7 @@
 
 Both start from small sets with few unsatisfied checks, of which light words are mostly made. For a
 codeword, belief propagation is told that those bits are 1, and its answer ranks the other columns
-for elimination, after Declercq and Fossorier (2008). A stopping set is completed by branch and bound.
+for elimination, after Declercq and Fossorier (2008). Branch and bound completes a stopping set.
 """
 
 import threading
@@ -88,7 +88,7 @@ class LightSets:
 
     def add(self, sets: Iterable[Columns]) -> None:
         """Each is checked against the matrix."""
-        met = set()
+        met: set[int] = set()
         for columns in sets:
             weight = self._weight_of(columns)
             if weight > self.weight + self._margin or not self._is_of_its_kind(columns):

@@ -1,6 +1,6 @@
 """A bound on the distance of every circulant lift of a protograph, by sums of permanents.
 
-Any J + 1 columns of J rows of circulants hold a codeword whose parts are the J × J minors. Its weight
+Any J + 1 columns of J rows of circulants hold a codeword made of the J × J minors. Its weight
 is at most the sum of their permanents, each times the weight of the column that it leaves out
 (MacKay and Davey, 2001; Smarandache and Vontobel, 2012). That sum is one permanent, of the J rows
 with a row of weights under them.
@@ -22,9 +22,9 @@ _HUGE = 2**31 - 1
 
 def protograph_bound(base: Integers, punctured: Sequence[int] = ()) -> int | None:
     """None if the base matrix has too many rows. Of a wide one, only the lightest columns count."""
-    weights = np.ones(base.shape[1], np.int64)
+    weights: Integers = np.ones(base.shape[1], np.int64)
     weights[list(punctured)] = 0
-    base, weights = _without_lone_columns(base.astype(np.int64), weights)
+    base, weights = _without_lone_columns(np.asarray(base, np.int64), weights)
     lightest = (base.sum(axis=0) + weights).argsort(kind="stable")[:_MAX_COLUMNS]
     base, weights = base[:, lightest], weights[lightest]
     base = base[base.any(axis=1)]
@@ -60,12 +60,12 @@ def _without_lone_columns(base: Integers, weights: Integers) -> tuple[Integers, 
 
 @long_kernel
 def _least_permanent(table: Integers, permanents: Integers) -> int:
-    """Above 0, over all square sets of columns. A set of k columns is taken with the first k rows."""
+    """Above 0, over all square sets of columns. A set of k columns takes the first k rows."""
     height, width = table.shape
     least = _HUGE
     permanents[0] = 1
     for columns in range(len(permanents)):
-        value = np.int64(permanents[columns])
+        value = int(np.int64(permanents[columns]))
         if not value:
             continue
         row = ones_in(np.uint64(columns))

@@ -112,7 +112,8 @@ class TrappingSets(Result):
     --------
     >>> import ldpcstat
     >>> shifts = [[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]]
-    >>> found = ldpcstat.trapping_sets(ldpcstat.parse_code(shifts, entries="shifts", lifting=31), 8, 2)
+    >>> code = ldpcstat.parse_code(shifts, entries="shifts", lifting=31)
+    >>> found = ldpcstat.trapping_sets(code, 8, 2)
     >>> [(it.size, it.unsatisfied, it.count) for it in found.classes]
     [(8, 2, 465)]
     """
@@ -142,7 +143,7 @@ class TrappingSets(Result):
     def plot(
         self, ax: "Axes | None" = None, *, size: int | None = None, unsatisfied: int | None = None
     ) -> "Axes":
-        """Draw one set on `ax`: by default the smallest of those with the fewest `unsatisfied` checks.
+        """Draw a set on `ax`: by default the smallest with the fewest `unsatisfied` checks.
 
         With a `size`, it is the one of that size.
         """
@@ -198,9 +199,9 @@ class ErrorFloor(PlottedResult):
     Examples
     --------
     >>> import ldpcstat
-    >>> found = ldpcstat.floor([[1, 1, 0], [0, 1, 1]], "bec", 1e-3, budget=1)  # doctest: +SKIP
-    >>> f"{found.fer:.0e}", found.confirmed  # doctest: +SKIP
-    ('1e-09', True)
+    >>> found = ldpcstat.floor("gallager:3,6", "bec", 0.7, length=120)
+    >>> found.fer, found.confirmed, found.method
+    (1.0, True, 'simulation')
     """
 
     code: str

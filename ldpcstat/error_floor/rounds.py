@@ -66,7 +66,7 @@ class SampledRound:
 
     @property
     def message_boost(self) -> float:
-        """The factor that puts the message's failures on a par with all, while they are not rare."""
+        """The factor that puts the message's failures on a par with all, unless they are rare."""
         of_all, of_message = self.shares.sum(axis=1)
         return float(min(of_all / of_message, MAX_MESSAGE_BOOST)) if of_message else 1.0
 

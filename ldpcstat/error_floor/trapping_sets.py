@@ -66,8 +66,8 @@ def trapping_sets(options: TrappingSetsOptions) -> TrappingSets:
         classes += _classes(census.partial, from_size=census.reached + 1, complete=False)
     if census.reached < largest:
         ended = (
-            f"The budget ended first. The classes up to size {census.reached} are complete, and any "
-            "of the next size are lower bounds. Larger sets were not searched for."
+            f"The budget ended first. The classes up to size {census.reached} are complete, "
+            "and any of the next size are lower bounds. Larger sets were not searched for."
         )
         notes = (warned(ended), *notes)
     result = TrappingSets(
@@ -141,7 +141,7 @@ def _listed(
         sets += map(tuple, np.sort(symmetry.orbit(columns)).tolist())
     if len(sets) < count:
         raise InputError(
-            f"the {count:,} sets of class ({size},{unsatisfied}) were counted, but the range has too "
-            "many to list. Ask for a smaller one"
+            f"the {count:,} sets of class ({size},{unsatisfied}) were counted, "
+            "but the range has too many to list. Ask for a smaller one"
         )
     return sorted(sets)

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldpcstat._support.arrays import Flags, Integers
 from ldpcstat.channels import Channel
@@ -47,7 +46,7 @@ class Setting(NamedTuple):
 
 class Verdicts(NamedTuple):
     failed: Flags
-    signs: NDArray[np.int8]
+    signs: Integers
     seconds: float
 
 
@@ -80,5 +79,5 @@ class Trial:
         return Verdicts(failed, signs, setting.seconds(len(llrs), int(taken.sum())))
 
 
-def has_errors(signs: NDArray[np.int8], columns: Integers) -> Flags:
+def has_errors(signs: Integers, columns: Integers) -> Flags:
     return np.asarray((signs[:, columns] < 1).any(axis=1))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ldpcstat._support.errors import InputError
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
-from ldpcstat.error_floor.results import PLAIN, FloorCurve
+from ldpcstat.error_floor.results import PLAIN, SAMPLED, FloorCurve
 from ldpcstat.finite_length.theory import Theory
 from ldpcstat.report.data import DECODER_COLUMNS, Data
 from ldpcstat.report.footnotes import warnings_in
@@ -21,11 +21,8 @@ from ldpcstat.report.style import COLOURS, drawing, literal, noise_label, say_em
 from ldpcstat.report.subject import Axis, Subject, short
 from ldpcstat.report.waterfalls import ebn0_label
 
-_KEYS = {
-    PLAIN: {"marker": "o", "label": "plain simulation"},
-    "sampled": {"marker": "s", "label": "importance sampling"},
-    "bound": {"marker": r"$\uparrow$", "markersize": 9, "label": "lower bound: not confirmed"},
-}
+_COUNTED, _BOUND = "plain simulation", "lower bound: not confirmed"
+_MARKERS = {_COUNTED: ("o", 4), SAMPLED: ("s", 4), _BOUND: (r"$\uparrow$", 9)}
 _DIFFERS = 1.3
 """The message gets a line of its own if its rate is off by this factor somewhere."""
 _COUNTER = "_ldpcstat_floors"
@@ -131,24 +128,25 @@ def draw_floor(axes: Axes, rows: pd.DataFrame, across: str, label: str, colour: 
         positive = known[known.message_fer > 0]
         axes.plot(positive[across], positive.message_fer, color=colour, linestyle="--")
         _name_once(axes, linestyle="--", label="message bits")
-    kinds = np.where(rows.method == PLAIN, PLAIN, "sampled")
-    kinds = np.where(rows.confirmed.astype(bool), kinds, "bound")
+    kinds = np.where(rows.method == PLAIN, _COUNTED, SAMPLED)
+    kinds = np.where(rows.confirmed.astype(bool), kinds, _BOUND)
     for kind, part in rows.groupby(kinds):
-        style = {key: value for key, value in _KEYS[kind].items() if key != "label"}
-        for rate in ("fer", "message_fer") if has_message and kind != "bound" else ("fer",):
+        marker, size = _MARKERS[kind]
+        for rate in ("fer", "message_fer") if has_message and kind != _BOUND else ("fer",):
             shown = part[part[rate] > 0]
             bars = abs(shown[[f"{rate}_low", f"{rate}_high"]].T - shown[rate])
             axes.errorbar(
                 shown[across],
                 shown[rate],
-                yerr=None if kind == "bound" else bars.to_numpy(float),
+                yerr=None if kind == _BOUND else bars.to_numpy(float),
                 linestyle="",
                 color=colour,
                 elinewidth=0.6,
                 fillstyle="full" if rate == "fer" else "none",
-                **style,  # type: ignore[arg-type]
+                marker=marker,
+                markersize=size,
             )
-        _name_once(axes, linestyle="", **_KEYS[kind])
+        _name_once(axes, linestyle="", marker=marker, markersize=size, label=kind)
 
 
 def _draw_prediction(axes: Axes, rows: pd.DataFrame, across: str, colour: str) -> None:

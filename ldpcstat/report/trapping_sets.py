@@ -41,9 +41,11 @@ def plot_set(
     for check, bit in np.argwhere(ones):
         axes.plot(*np.transpose([checks[check], bits[bit]]), color="0.5", linewidth=0.8, zorder=1)
     is_odd = ones.sum(axis=1) == 1
-    square = {"marker": "s", "s": 45, "edgecolors": "black", "linewidths": 0.7}
-    axes.scatter(*checks[~is_odd].T, color="white", label="satisfied check", **square)  # type: ignore[misc,arg-type]
-    axes.scatter(*checks[is_odd].T, color=COLOURS[1], label="unsatisfied check", **square)  # type: ignore[misc,arg-type]
+    for which, colour, name in (~is_odd, "white", "satisfied"), (is_odd, COLOURS[1], "unsatisfied"):
+        x, y = checks[which].T
+        axes.scatter(
+            x, y, s=45, c=colour, marker="s", edgecolors="k", linewidths=0.7, label=f"{name} check"
+        )
     for column, (x, y) in zip(columns, bits, strict=True):
         circle = {"boxstyle": "circle", "facecolor": "#DCEBF5", "edgecolor": COLOURS[0]}
         axes.text(x, y, str(column), ha="center", va="center", size="small", bbox=circle)

@@ -10,13 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from differential import caches, interfaces, real_data, theory
+from differential import caches, floors, interfaces, real_data, theory
 from differential.draw import draw
 from differential.refusals import Unmended, following_remedies
 
 import ldpcstat
 
-CHECKS = ("theory", "real_data", "interfaces", "caches")
+CHECKS = ("theory", "real_data", "floors", "interfaces", "caches")
 NO_CLAIM = "no claim"
 _PREDICTED_LENGTH = 5000
 
@@ -96,6 +96,9 @@ def _in_python(case, verdict, checks):
             verdict.faults.extend(f"{answers.case}: {fault}" for fault in theory.faults(*about))
         if "real_data" in checks:
             verdict.faults.extend(f"{answers.case}: {it}" for it in real_data.faults(answers))
+        if "floors" in checks:
+            about = floors.faults(answers, verdict.refused)
+            verdict.faults.extend(f"{answers.case}: {it}" for it in about)
         return answers
     except Unmended as error:
         if _cannot_start(case, error):

@@ -1,4 +1,4 @@
-"""The error floor of each matrix and decoder. Its levels are one task, since they share their sets."""
+"""The error floor of each matrix and decoder. Its levels share their sets, and so one task."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -75,7 +75,8 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
         )
         length = lay_out(pair.code, options.length, lifting=None).length
         noises = pair.finite_noises(block.levels(grid.sweep), length)
-        task = FindFloor(*pair.references, settings_of(options), tuple(noises))
+        code, channel = pair.references
+        task = FindFloor(code, channel, settings_of(options), tuple(noises))
         budget = options.budget or default_floor_budget(_USUAL_DEGREE * length)
         yield [(task, Cost(seconds=budget, megabytes=_MEGABYTES))]
 
