@@ -32,6 +32,7 @@ nav:
       - Practical decoders: decoders.md
       - Finite lengths: finite-length.md
       - Simulation: simulation.md
+      - Error floors: floors.md
   - Build:
       - Designing an ensemble: design.md
       - Building a code: construction.md

@@ -18,7 +18,9 @@ from PIL import Image
 
 import ldpcstat
 from ldpcstat.pipeline.study import create_study
+from ldpcstat.report.floors import draw_floor, finish
 from ldpcstat.report.style import COLOURS, drawing
+from ldpcstat.report.subject import Axis
 
 TOOLS = Path(__file__).resolve().parent
 FIGURES = TOOLS.parent / "figures"
@@ -41,6 +43,7 @@ PUBLISHED = {
     ("ldpc_table_FECFRAME_SHORT_C8_9.csv", "sum-product", 10, "flooding"): "DVB-S2",
 }
 """The curves that the manual shows, and the names of their codes."""
+_WORD_LENGTHS = 4, 5, 6, 8
 _COLOURS = 64
 """A palette of this size makes a file three times smaller, and looks the same."""
 
@@ -90,6 +93,21 @@ def curve(folder: Path) -> None:
     _run(command, folder / "curve.png")
 
 
+def floor(folder: Path) -> None:
+    code, decoding = "wifi:648,1/2", {"schedule": "layered", "iterations": 20}
+    figure_path = folder / "floor.png"
+    with drawing([figure_path], width=5.2, font_size=10.5, dpi=150) as figure:
+        ax = figure.subplots()
+        for bits, colour in zip(_WORD_LENGTHS, COLOURS, strict=False):
+            decoder = ldpcstat.tune(code, "biawgn", bits=bits, **decoding).decoder
+            found = ldpcstat.floor(code, "biawgn", ebn0="1.5:0.75:6", decoder=decoder, **decoding)
+            rows = found.to_frame().assign(message_fer=float("nan"))
+            draw_floor(ax, rows, across="ebn0", label=decoder, colour=colour)
+        finish(ax, rows, across="ebn0", axis=Axis.of(ldpcstat.parse_channel("biawgn")))
+        figure.legend(loc="outside lower center", ncols=2, fontsize="small")
+    keep(figure_path, "floor")
+
+
 def _run(command: str, figure: Path) -> None:
     """Keep the plot of one command."""
     words = [sys.executable, "-m", "ldpcstat", *command.split(), "--plot", str(figure)]
@@ -134,7 +152,7 @@ def published(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"sweeps": sweeps, "curve": curve, "standard": standard, "published": published}
+    parts = {part.__name__: part for part in (sweeps, curve, floor, standard, published)}
     for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[part](Path(scratch))

@@ -40,7 +40,7 @@ _JUDGED_WALKERS = 256
 _MAX_WALKER_VALUES = 40_000_000
 
 
-class Estimate(NamedTuple):
+class LevelEstimate(NamedTuple):
     sent: Judged
     message: Judged
     frames: int
@@ -78,7 +78,7 @@ class Estimator:
     def seconds(self) -> float:
         return self._spent + self._first.seconds + self._second.seconds + self._descent.seconds
 
-    def at(self, trial: Trial, budget: float, reserve: float) -> Estimate:
+    def at(self, trial: Trial, budget: float, reserve: float) -> LevelEstimate:
         """Try with ever more frames, within the budget. Only the descent draws on the reserve."""
         setting, start = self.setting, self.seconds
         a_frame = 2 * setting.seconds(1, 5 + 0.3 * setting.iterations) + _SECONDS_TO_WEIGH
@@ -126,7 +126,9 @@ class Estimator:
             union.learn_from(descent.trial, llrs)
             self._has_taught = True
 
-    def _estimate(self, trial: Trial, union: SetList, frames: int, deadline: float) -> Estimate:
+    def _estimate(
+        self, trial: Trial, union: SetList, frames: int, deadline: float
+    ) -> LevelEstimate:
         union.sample(trial, union.mixture(frames // 10, tries_new=True))
         mixture = union.mixture(frames // 4, tries_new=False)
         lists = np.array(
@@ -143,7 +145,7 @@ class Estimator:
         unseen = self._unseen(trial, mixture, kinds, deadline - union.seconds)
         sent, message = map(judged, kinds, unseen or (None, None))
         shares = sampled.shares[0, 1:] / max(sent.rate.value, message.rate.value, 1e-300)
-        return Estimate(
+        return LevelEstimate(
             sent=sent,
             message=message,
             frames=sampled.frames,

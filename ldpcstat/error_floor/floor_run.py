@@ -14,7 +14,7 @@ from ldpcstat._support.threads import check_jobs
 from ldpcstat.codes import parse_finite
 from ldpcstat.error_floor.automorphisms import Symmetry, symmetry_of
 from ldpcstat.error_floor.confirmation import Judged, Rate
-from ldpcstat.error_floor.estimator import Estimate, Estimator
+from ldpcstat.error_floor.estimator import Estimator, LevelEstimate
 from ldpcstat.error_floor.graph import tanner_graph, unsatisfied_checks
 from ldpcstat.error_floor.options import FloorOptions, default_floor_budget
 from ldpcstat.error_floor.results import PLAIN, SAMPLED, ErrorFloor, FloorCurve, HarmfulSet
@@ -199,7 +199,7 @@ class FloorRun:
             )
         return self._estimators[is_for_the_message]
 
-    def _sets(self, estimate: Estimate) -> tuple[HarmfulSet, ...]:
+    def _sets(self, estimate: LevelEstimate) -> tuple[HarmfulSet, ...]:
         code = self.setting.code
         graph = tanner_graph(code.matrix, code.copies)
         sets = []

@@ -1,8 +1,8 @@
 """Random searches for the lightest codewords and the smallest stopping sets.
 
-Both start from small sets with few unsatisfied checks, of which light words are mostly made. For a
-codeword, belief propagation is told that those bits are 1, and its answer ranks the other columns
-for elimination, after Declercq and Fossorier (2008). Branch and bound completes a stopping set.
+Both start from small sets with few unsatisfied checks, of which light words are mostly made. Belief
+propagation is told that those bits are 1, and its answer ranks the other columns, after Declercq
+and Fossorier (2008). Elimination in that order gives codewords, and peeling gives stopping sets.
 """
 
 import threading
@@ -33,6 +33,7 @@ from ldpcstat.error_floor.clusters import (
 from ldpcstat.error_floor.graph import Columns, checks_met, has_four_cycles, tanner_graph
 from ldpcstat.error_floor.growth import Grower
 from ldpcstat.error_floor.information_sets import MAX_SUSPECTS, light_codewords
+from ldpcstat.error_floor.peeling import minimal_stopping_sets
 
 _TRIALS = 200
 """Sets that are grown for one batch, of which the best few of each size are taken."""
@@ -46,6 +47,8 @@ _ITERATIONS = 4, 13
 _EDGE_UPDATES_A_SECOND = 2e9
 _SECONDS_A_COLUMN = 2e-8
 _COMPLETION_STEPS = 150_000
+_COMPLETED_EVERY = 16
+"""One batch of stopping sets in so many is by branch and bound, which is slower."""
 _MAX_ORBITS = 5000
 _NONE_YET = 10**9
 
@@ -131,8 +134,8 @@ class LightSets:
         ]
         return [self._grower.completed(seed) for seed in seeds], grown.seconds + 1e-3
 
-    def _codewords(self, max_weight: int, batch: int) -> tuple[list[Columns], float]:
-        generator = self._stream(batch)
+    def _suspects(self, generator: np.random.Generator) -> tuple[Integers, float]:
+        """A row of columns for each impulse, from the one that is likeliest to be 1."""
         seeds, seconds = self._seeds(generator, _SIZES)
         width = self._matrix.shape[1]
         priors = generator.uniform(*_PRIORS, (len(seeds), 1))
@@ -144,13 +147,21 @@ class LightSets:
         iterations = int(generator.integers(*_ITERATIONS))
         odds = self._per_thread.decoder.decode(llrs.astype(np.float32), iterations).beliefs
         suspects = np.ascontiguousarray(odds.argsort(axis=1, kind="stable")[:, :MAX_SUSPECTS])
-        found, eliminating = light_codewords(self._graph, suspects, max_weight, self._margin)
         updates = len(self._matrix.rows) * iterations
         seconds += len(seeds) * (updates / _EDGE_UPDATES_A_SECOND + width * _SECONDS_A_COLUMN)
+        return suspects, seconds
+
+    def _codewords(self, max_weight: int, batch: int) -> tuple[list[Columns], float]:
+        suspects, seconds = self._suspects(self._stream(batch))
+        found, eliminating = light_codewords(self._graph, suspects, max_weight, self._margin)
         return found, seconds + eliminating
 
     def _stopping_sets(self, max_weight: int, batch: int) -> tuple[list[Columns], float]:
         generator = self._stream(batch)
+        if batch % _COMPLETED_EVERY:
+            suspects, seconds = self._suspects(generator)
+            sets, peeling = minimal_stopping_sets(self._graph, suspects)
+            return sorted(sets, key=len), seconds + peeling
         max_weight = min(max_weight + self._margin // 4, MAX_MEMBERS // 2)
         sizes = range(max(1, max_weight // 3), max(2, max_weight - 2))
         seeds, seconds = self._seeds(generator, sizes)

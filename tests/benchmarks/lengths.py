@@ -24,8 +24,6 @@ CONTESTS = [
     ("N1944_R34.qc", {}, 1944, 2.85, 2.85),
 ]
 """A standard, its length and Eb/N0, and the Eb/N0 at which ours must do as well."""
-FLOOR_STEPS = (0.45, 0.85)
-_FLOOR_FRAMES, _FLOOR_ERRORS = 5_000_000, 20
 
 
 def _simulated_point(code, length, noise):
@@ -114,11 +112,3 @@ def _show_contest(name, standard, ours, levels, built):
 def construct():
     for contest in _contests():
         _show_contest(*contest)
-
-
-def floors():
-    for name, standard, ours, levels, _ in _contests(2):
-        for step in FLOOR_STEPS:
-            for who, code in (name, standard), ("ours", ours):
-                seen = _simulate(code, levels[0] + step, _FLOOR_FRAMES, _FLOOR_ERRORS)
-                show(f"{who} at {seen.ebn0:.2f} dB: {seen.frame_errors} failures", seen.fer, "")

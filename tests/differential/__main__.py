@@ -6,6 +6,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, as_completed
 
 from differential.batch import CHECKS, NO_CLAIM, judge
+from differential.floors import CONFIRMED, UNCONFIRMED
 
 
 def main():
@@ -31,10 +32,12 @@ def main():
                     print(fault[:1500])
             print(f"{done} of {len(batches)} batches done", flush=True)
     print(f"{refused.pop(NO_CLAIM, 0) / len(seeds):.1%} warn that they hold at no real length")
+    confirmed, doubted = refused.pop(CONFIRMED, 0), refused.pop(UNCONFIRMED, 0)
+    print(f"{confirmed} of {confirmed + doubted} floors were confirmed")
     for kind, count in refused.most_common():
         print(f"{count / len(seeds):.1%} were refused, and mended as advised: {kind}")
     print(f"{len(seeds) - failed} passed, {failed} failed")
-    sys.exit(bool(failed))
+    sys.exit(bool(failed) or doubted > max(confirmed / 9, 2))
 
 
 if __name__ == "__main__":

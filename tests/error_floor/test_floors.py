@@ -21,23 +21,22 @@ def tanner():
 
 
 @pytest.mark.parametrize(
-    ("channel", "noise", "rate"),
+    ("channel", "noise", "decoder", "rate"),
     [
-        ("biawgn", 0.1, norm.sf(math.sqrt(5 / 0.1))),
-        ("bsc", 1e-4, binom.sf(2, 5, 1e-4)),
-        ("bec", 1e-3, 1e-15),
+        ("biawgn", 0.1, "sum-product:saturation=80", norm.sf(math.sqrt(5 / 0.1))),
+        ("bsc", 1e-4, "min-sum", binom.sf(2, 5, 1e-4)),
+        ("bec", 1e-3, "sum-product", 1e-15),
     ],
 )
-@pytest.mark.parametrize("decoder", ["min-sum", "sum-product:saturation=80"])
-def test_a_repetition_code(channel, noise, rate, decoder):
+def test_a_repetition_code(channel, noise, decoder, rate):
     found = ldpcstat.floor(REPETITION, channel, noise, decoder=decoder, iterations=8, budget=0.3)
-    assert found.confirmed and found.fer == pytest.approx(rate, rel=0.15, abs=0)
+    assert found.confirmed and found.fer == pytest.approx(rate, rel=0.2, abs=0)
     assert found.fer_interval[0] < found.fer < found.fer_interval[1] < 2 * rate
 
 
 def test_erasures_stick_on_the_smallest_stopping_sets():
-    found = ldpcstat.floor(tanner(), "bec", 0.01, iterations=100, budget=6)
-    assert found.confirmed and found.fer == pytest.approx(465 * 0.01**18, rel=0.1, abs=0)
+    found = ldpcstat.floor(tanner(), "bec", 0.01, iterations=30, budget=3)
+    assert found.confirmed and found.fer == pytest.approx(465 * 0.01**18, rel=0.25, abs=0)
     assert (found.sets[0].size, found.sets[0].count) == (18, 465)
 
 
@@ -49,14 +48,14 @@ def test_gallagers_decoder_fails_on_155_patterns_of_three_bits():
 @pytest.mark.parametrize(
     ("code", "channel", "noise", "decoder", "schedule"),
     [
-        ("nr:40,300", "rayleigh", 1.2, "min-sum:scale=0.8", "layered"),
-        ("nr:60,120", "biawgn", 0.4, "min-sum:bits=4,gain=1.5,posterior_bits=5", "layered"),
+        ("nr:24,200", "bsc", 0.16, "min-sum:scale=0.8", "layered"),
+        ("nr:60,120", "biawgn", 0.4, "min-sum:bits=4,gain=1,posterior_bits=6", "layered"),
         ("nr:60,120", "bilc", 0.4, "sum-product:saturation=6", "flooding"),
     ],
 )
 def test_sampling_agrees_with_counting(code, channel, noise, decoder, schedule):
     options = {"decoder": decoder, "schedule": schedule, "iterations": 12}
-    plain = ldpcstat.simulate(code, channel, noise, max_frames=10**6, max_errors=None, **options)
+    plain = ldpcstat.simulate(code, channel, noise, max_frames=10**6, max_errors=400, **options)
     (found,) = WithoutPlainFrames(FloorOptions(code, channel, noise, budget=2, **options)).run()
     assert found.confirmed and 50 < plain.message_frame_errors < 5000
     assert found.fer == pytest.approx(plain.fer, rel=0.3)

@@ -186,6 +186,14 @@ def test_the_format_keeps_its_columns():
         "simulated_noise simulated_gap_db",
         "decoders": "sweep code channel decoder schedule iterations target spinodal error ebn0 "
         "sum_product loss loss_db floor bits notes",
+        "distances": "sweep code length distance word multiplicity lower_bound exact "
+        "count_is_exact stopping_size stopping_set stopping_multiplicity stopping_lower_bound "
+        "protograph_bound notes",
+        "trapping_sets": "sweep code length size unsatisfied count absorbing fully_absorbing "
+        "complete max_size max_unsatisfied complete_up_to notes",
+        "floors": f"{point} ebn0 rate rate_kind length seed decoder schedule max_iterations fer "
+        "fer_error fer_low fer_high message_fer message_fer_error message_fer_low "
+        "message_fer_high confirmed method frames notes heaviest_sets",
     }
 
 

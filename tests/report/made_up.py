@@ -30,6 +30,7 @@ DRAWN_FROM = {
     "waterfall": ["simulations", "predictions", "decoders", "thresholds"],
     "scaling": ["predictions"],
     "needed": ["predictions"],
+    "floor": ["floors", "simulations", "predictions"],
     "construction": ["constructions"],
     "evolution": ["evolution"],
     "wave": ["evolution"],
@@ -62,6 +63,14 @@ def simulation_row(noise, errors, length=1000, **changes):
     row |= {"ber": fer / 20, "ber_low": fer / 50, "ber_high": fer / 15 + 0.003}
     row |= {"overlap": 1 - fer / 10, "overlap_low": 0.99 - fer / 7, "overlap_high": 1 - fer / 25}
     return row | at(noise) | USUAL | {"max_iterations": 20} | changes
+
+
+def floor_row(noise, fer, confirmed=True):
+    row = {"length": 1000, "max_iterations": 20, "method": "importance sampling", "frames": 900}
+    for name, rate in ("fer", fer), ("message_fer", fer / 7):
+        row |= {name: rate, f"{name}_error": rate / 9, f"{name}_low": 0.8 * rate}
+        row[f"{name}_high"] = 1.3 * rate if confirmed else 1.0
+    return row | at(noise) | USUAL | {"confirmed": confirmed, "heaviest_sets": "(5,3) 80%"}
 
 
 def prediction_row(given, length, fer):
@@ -122,6 +131,7 @@ def sound_results():
             *(prediction_row("scaling", length, 1e-2) for length in (400, 40_000)),
             prediction_row("fer", 1000, 1e-2),
         ],
+        "floors": [floor_row(0.3, 1e-12, False), floor_row(0.35, 1e-9), floor_row(0.4, 1e-7)],
         "decoders": [decoder_row(*it) for it in product((4, 6), (10, 20))],
         "evolution": list(evolution_rows()),
         "population": [
@@ -137,6 +147,14 @@ def sound_results():
         "designs": [design_row(max_degree=degree) for degree in (8, 4)],
         "protographs": [design_row(shape="2x4")],
         "constructions": [construction_row()],
+        "distances": [
+            {"length": 96, "distance": 4, "word": [1, 5, 7, 9], "multiplicity": 2, "exact": False}
+            | {"lower_bound": 3, "count_is_exact": False, "stopping_size": 3}
+        ],
+        "trapping_sets": [
+            {"length": 96, "size": 5, "unsatisfied": 3, "count": 9, "absorbing": 8}
+            | {"fully_absorbing": 7, "complete": True, "complete_up_to": 6}
+        ],
         "matrices": [{"rate": 0.5, "length": 648, "edges": 2376, "rank": 324, "girth": 6}],
     }
 

@@ -410,3 +410,10 @@ def test_many_long_warnings_hide_nothing(tmp_path):
     assert all(figure.bbox.contains(*corner) for line in lines for corner in line.corners())
     assert axes.get_position().height * figure.get_figheight() > 2
     assert "7 more warning" in said_below(figure)
+
+
+def test_a_floor_that_is_not_confirmed_stands_alone_as_an_arrow():
+    (axes,) = drawn("floor", in_decibels=False).axes
+    line_through(axes, [0.35, 0.4, 0.625, 0.8], [1e-9, 1e-7, 0.03, 0.6])
+    assert line_through(axes, [0.3], [1e-12]).get_marker() == r"$\uparrow$"
+    assert line_through(axes, [0.35, 0.4], [1e-9 / 7, 1e-7 / 7]).get_linestyle() == "--"

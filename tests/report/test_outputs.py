@@ -42,6 +42,8 @@ sweeps:
      decoder: [gallager-a, "min-sum:bits=3"]}
   - {name: wifi, code: wifi, N: [648, 1944], rate: 1/2, channel: bec, noise: [], figures: needed,
      predict: {}}
+  - {name: deep, codes: "gallager:3,6", channel: bec, noise: [], figures: floor,
+     floor: {length: 96, noise: [0.4, 0.5]}}
   - {name: built, channel: biawgn, construct: {rate: 0.5, length: 384, effort: 0.01}}
   - {name: best, channel: bec, design: {rate: 0.5, max_degree: [3, 4]}}
 """
