@@ -8,7 +8,9 @@ import ldpcstat
 from ldpcstat.error_floor.floor_run import FloorRun
 from ldpcstat.error_floor.options import FloorOptions
 
-LENGTH, FAILURES, MAX_FRAMES, BUDGET = 144, 150, 3_000_000, 3
+LENGTH, FAILURES, MAX_FRAMES = 144, 150, 3_000_000
+BUDGETS = 3, 15
+"""Both are far below the default. The second is tried if the first confirms nothing."""
 RATE = 2e-4
 FACTOR = 1.5
 CONFIRMED, UNCONFIRMED = "floor confirmed", "floor not confirmed"
@@ -62,12 +64,18 @@ def faults(answers, outcomes):
         return
     plain = simulated(case, noise, iterations, max_frames=MAX_FRAMES, max_errors=FAILURES)
     options = {"length": case.length, "seed": case.seed, "iterations": iterations, **case.decoding}
-    run = WithoutPlainFrames(
-        FloorOptions(case.parsed(), case.channel, noise, **options, budget=BUDGET, jobs=1)
-    )
-    (found,) = run.run()
+    for budget in BUDGETS:
+        asked = FloorOptions(case.parsed(), case.channel, noise, **options, budget=budget, jobs=1)
+        (found,) = WithoutPlainFrames(asked).run()
+        yield from _disagreements(found, plain)
+        if found.confirmed:
+            break
     outcomes.add(CONFIRMED if found.confirmed else UNCONFIRMED)
+
+
+def _disagreements(found, plain):
     for name, failures in ("fer", plain.frame_errors), ("message_fer", plain.message_frame_errors):
         ratio = getattr(found, name) / max(getattr(plain, name), 1e-300)
         if failures >= 100 and (ratio > FACTOR or (found.confirmed and ratio < 1 / FACTOR)):
-            yield f"at {noise!r} and length {plain.length}, its {name} is {ratio:.2f} of the count"
+            where = f"at {found.noise!r} and length {plain.length}"
+            yield f"{where}, its {name} is {ratio:.2f} of the count"
