@@ -75,10 +75,10 @@ def _with_flags(function: Callable[..., None]) -> Callable[..., None]:
     def run(context: typer.Context, **flags: Any) -> None:
         # What the user left out keeps the options' own default, which may tell the difference.
         given = {name: flags[name] for name in options if _was_given(context, name)}
-        inputs = [flags[name] for name in ("code", "channel") if name in options]
+        inputs = [flags[name] for name in ("code", "channel", "against") if flags.get(name)]
         if "code" in options:
             given["code"] = parse_code(flags["code"], **{name: flags[name] for name in reading})
-        if "channel" in options:
+        if "channel" in given:
             given["channel"] = parse_channel(flags["channel"], flags["symmetrise"])
         for name in _WRITTEN:
             if flags.get(name):

@@ -1,6 +1,6 @@
 """The commands that build a matrix: `lift` and `construct`."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +8,8 @@ import ldpcstat
 from ldpcstat._support.results import fields_of
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.cli.command import DESIGN, Json, command, output_file
+from ldpcstat.cli.curve_files import PLOT_FORMS
+from ldpcstat.cli.floor_table import print_comparison, print_floor
 from ldpcstat.cli.levels import gap, print_levels
 from ldpcstat.cli.output import print_json, print_rows, say
 from ldpcstat.code_design.options import ConstructOptions, LiftOptions
@@ -38,11 +40,19 @@ def lift(options: LiftOptions, output: MatrixFile, json: Json = False) -> None:
                 "edges": result.edges,
                 "girth": result.girth,
                 "lifting": result.code.shifts.lifting if result.code.shifts else None,
+                "distance": result.distance,
+                "floors": [asdict(point) for point in result.floors],
                 "notes": notes,
             }
         )
     cycles = f"girth {result.girth}" if result.girth else "no cycle"
     say(f"Wrote {output}: {rows} rows, {columns} columns, {result.edges} ones and {cycles}.")
+    if result.distance:
+        say(f"The lightest codeword found has weight {result.distance}.")
+    if result.floors:
+        say("")
+        print_floor(result.floors, parse_channel(options.channel or "biawgn"))
+        say("")
     say(*notes)
 
 
@@ -50,15 +60,31 @@ def lift(options: LiftOptions, output: MatrixFile, json: Json = False) -> None:
     group=DESIGN,
     example="ldpcstat construct --channel biawgn --rate 0.5 --length 648 --output code.qc",
 )
-def construct(options: ConstructOptions, output: MatrixFile, json: Json = False) -> None:
-    """Search, lift and simulate a quasi-cyclic code for a length and a rate."""
+def construct(
+    options: ConstructOptions,
+    output: MatrixFile,
+    plot: Annotated[
+        Path | None, output_file("Draw its error rates, and those of --against, in this file.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Build a quasi-cyclic code for a length and a rate, with a good waterfall and a low floor."""
     form_of(output)  # refuse an unknown ending before the long search
+    if plot:
+        form_of(plot, PLOT_FORMS)
     result = ldpcstat.construct(**vars(options))
     notes = (*result.notes, *result.write(output))
+    if plot:
+        from ldpcstat.report.constructions import save_construction
+
+        save_construction(result, plot)
     if json:
         facts = {"output": str(output), **fields_of(result), "bp_threshold": result.bp_threshold}
         del facts["protograph"]
         facts["waterfall"] = [point._asdict() for point in result.waterfall]
+        facts["floors"] = [asdict(point) for point in result.floors]
+        if rival := result.against:
+            facts["against"] = rival._asdict() | {"floors": list(map(asdict, rival.floors))}
         facts["notes"] = notes
         return print_json(facts)
     rows, columns = result.protograph.base.shape
@@ -69,6 +95,7 @@ def construct(options: ConstructOptions, output: MatrixFile, json: Json = False)
             ("dimension", result.dimension),
             ("edges", result.edges),
             ("girth", result.girth),
+            ("lightest codeword found", result.distance or "none"),
             ("rate", f"{result.rate:.6g}"),
             ("unsent block columns", spelled(result.punctured) or "none"),
         ]
@@ -77,12 +104,29 @@ def construct(options: ConstructOptions, output: MatrixFile, json: Json = False)
     channel = parse_channel(options.channel)
     _print_prediction(result, channel)
     _print_simulation(result, channel)
+    _print_floor(result, channel)
     say("", *notes)
+    if plot:
+        say(f"Wrote {plot}.")
+
+
+def _print_floor(result: Construction, channel: Channel) -> None:
+    if rival := result.against:
+        say("", f"Beside {rival.code}, with the same decoder:")
+        print_comparison(result, rival, channel)
+    elif result.floors:
+        say("", "Its floor, by importance sampling:")
+        print_floor(result.floors, channel)
+    if result.reached_noise:
+        where = f"{channel.symbol} = {result.reached_noise:.4g}"
+        if result.reached_ebn0 is not None:
+            where += f", or {result.reached_ebn0:.2f} dB"
+        say(f"With this decoder, and floor included, it reaches FER {result.fer:g} at {where}.")
 
 
 def _print_prediction(result: Construction, channel: Channel) -> None:
     levels = [
-        (f"predicted for sum-product at FER {result.fer:g}", result.predicted_noise),
+        (f"sum-product's waterfall at FER {result.fer:g}", result.predicted_noise),
         ("the best of this length", result.limit_noise),
         ("BP threshold of sum-product", result.spinodal),
     ]

@@ -13,11 +13,11 @@ from ldpcstat._support.errors import InputError
 from ldpcstat._support.files.writing import write_text
 from ldpcstat.cli.command import FLOORS, Json, command, output_file
 from ldpcstat.cli.curve_files import PLOT_FORMS, TableFile, check_files, write_curve
-from ldpcstat.cli.curve_table import short_rate
+from ldpcstat.cli.floor_table import FLOOR_LEGEND, rate_cells, status_of
 from ldpcstat.cli.output import print_json, print_rows, say
 from ldpcstat.codes.conversion import form_of
 from ldpcstat.error_floor.options import DistanceOptions, FloorOptions, TrappingSetsOptions
-from ldpcstat.error_floor.results import PLAIN, ErrorFloor, FloorCurve, TrappingSets
+from ldpcstat.error_floor.results import ErrorFloor, FloorCurve, TrappingSets
 from ldpcstat.finite_length.theory import SimulatedSetup, TheorySearch
 from ldpcstat.report.subject import short
 from ldpcstat.simulation.levels import is_curve
@@ -151,7 +151,7 @@ def floor(
 
     def on_level(so_far: FloorCurve) -> None:
         if not json:
-            print_floor_row(so_far[-1], in_decibels=options.ebn0 is not None)
+            _print_row(so_far[-1], in_decibels=options.ebn0 is not None)
         if output:
             write_curve(so_far, output)
 
@@ -211,24 +211,12 @@ def _print_heading(run: "FloorRun") -> None:
     )
 
 
-def floor_cell(rate: float, error: float, confirmed: bool) -> str:
-    if not confirmed:
-        return f"≥ {short_rate(rate, decimals=1)}"
-    return f"{short_rate(rate, decimals=2)} ±{error / (rate or 1):4.0%}"
-
-
-def print_floor_row(point: ErrorFloor, in_decibels: bool) -> None:
-    status = "simulated" if point.method == PLAIN else "confirmed"
-    row = _FLOOR_ROW.format(
-        f"{point.ebn0 if in_decibels else point.noise:.6g}",
-        floor_cell(point.fer, point.fer_error, point.confirmed),
-        floor_cell(point.message_fer, point.message_fer_error, point.confirmed),
-        status if point.confirmed else "lower bound",
-        point.heaviest_sets,
-    )
+def _print_row(point: ErrorFloor, in_decibels: bool) -> None:
+    level = f"{point.ebn0 if in_decibels else point.noise:.6g}"
+    row = _FLOOR_ROW.format(level, *rate_cells(point), status_of(point), point.heaviest_sets)
     say(row.rstrip())
 
 
 def _closing_lines(curve: FloorCurve) -> list[str]:
-    lines = ["Errors are standard errors. A set (a,b) has a bits and leaves b checks unsatisfied."]
+    lines = [FLOOR_LEGEND]
     return lines + list(dict.fromkeys(point.notes[0] for point in curve if not point.confirmed))

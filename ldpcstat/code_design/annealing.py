@@ -42,6 +42,7 @@ class BaseMatrixSpace(NamedTuple):
     min_degrees: Integers
     """[2, column]: in all, and within the first `core_rows`."""
     is_sent: Floats
+    allows_degree_two_cycles: bool = True
 
     @property
     def rate(self) -> float:
@@ -86,7 +87,10 @@ def anneal(
     min_level = level_at_capacity(space.rate, goal.only_erases) - 0.2
     for _ in range(_MAX_STARTS):
         base[:] = _random_start(space, generator) if start is None else start
-        if base.sum(axis=1).min() > 1 and base.sum() <= space.max_edges:
+        if not space.allows_degree_two_cycles:
+            _open_cycles(base, space, generator)
+        has_bad_cycle = not space.allows_degree_two_cycles and has_degree_two_cycle(base)
+        if base.sum(axis=1).min() > 1 and base.sum() <= space.max_edges and not has_bad_cycle:
             level = _threshold(evolution, min_level, min_level + _HOPELESS)
             if level < math.inf:
                 break
@@ -125,6 +129,41 @@ def _random_start(space: BaseMatrixSpace, generator: np.random.Generator) -> Int
             missing = max(0, degree - entries.sum())
             np.add.at(entries, generator.permutation(free_places)[:missing], 1)
     return base
+
+
+def _open_cycles(base: Integers, space: BaseMatrixSpace, generator: np.random.Generator) -> None:
+    """Give one column of degree 2 after another a third edge, until those left have no cycle."""
+    for column in generator.permutation(np.flatnonzero(base.sum(axis=0) == 2)):
+        rows = np.flatnonzero(base[:, column] < space.max_entries[:, column])
+        if len(rows) and has_degree_two_cycle(base):
+            base[generator.choice(rows), column] += 1
+
+
+@long_kernel
+def has_degree_two_cycle(base: Integers) -> bool:
+    """Whether the columns of degree 2, as edges between their rows, hold a cycle.
+
+    Leaves are pruned until none is left. A bit of `edges` stands for each of up to 64 columns.
+    """
+    edges = np.uint64(0)
+    for column in range(base.shape[1]):
+        degree = 0
+        for row in range(base.shape[0]):
+            degree += base[row, column]
+        if degree == 2:
+            edges |= np.uint64(1) << np.uint64(column)
+    has_pruned = True
+    while has_pruned:
+        has_pruned = False
+        for row in range(base.shape[0]):
+            degree, last = 0, np.uint64(0)
+            for column in range(base.shape[1]):
+                bit = np.uint64(1) << np.uint64(column)
+                if edges & bit and base[row, column]:
+                    degree, last = degree + base[row, column], bit
+            if degree == 1:
+                edges, has_pruned = edges ^ last, True
+    return bool(edges)
 
 
 @long_kernel
@@ -199,7 +238,7 @@ def _is_allowed(space: BaseMatrixSpace, base: Integers, changes: Integers, count
             or check_degree < 2
         ):
             return False
-    return True
+    return space.allows_degree_two_cycles or not has_degree_two_cycle(base)
 
 
 @inlined

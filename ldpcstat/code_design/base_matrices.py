@@ -19,13 +19,14 @@ EDGES_PER_BIT = 4.2
 _MIN_EDGES_PER_BIT = 3.1
 _MIN_ROWS = 4
 _MIN_SENT_COLUMNS = 12
-_USUAL_SENT_COLUMNS = 21
+_USUAL_SENT_COLUMNS, _USUAL_ROWS = 28, 9
+"""A larger base matrix allows a larger distance, and has a longer staircase."""
 _MAX_SENT_COLUMNS = 48
 """A high rate may have more, so as to leave enough rows."""
 _MIN_LIFTING = 12
 _RATE_SLACK = 0.12
 """The share of the checks that rounding the rate up may cost."""
-_WIDTHS_TRIED = 2
+_WIDTHS_TRIED = 3
 
 
 class BaseShape(NamedTuple):
@@ -61,28 +62,61 @@ def base_shapes(length: int, rate: float, max_edges: int | None = None) -> list[
     lowest_rate, highest_rate = RATE_RANGE
     if not lowest_rate <= rate <= highest_rate:
         nearest_rate = highest_rate if rate > highest_rate else lowest_rate
-        raise InputError(f"rate {rate:g} cannot be built: the nearest that can is {nearest_rate:g}")
+        raise InputError(
+            f"rate {rate:g} cannot be built: it must be {lowest_rate:g} to {highest_rate:g}, so "
+            f"the nearest that can is {nearest_rate:g}"
+        )
     widths = _widths(length, rate) if MIN_LENGTH <= length <= MAX_LENGTH else []
     if not widths:
-        nearest_lengths = " and ".join(map(str, _nearest_lengths(length, rate)))
-        raise InputError(
-            f"length {length} cannot be built at rate {rate:g}: it must be {MIN_LENGTH} to "
-            f"{MAX_LENGTH:,}, and a whole number of circulants. "
-            f"The nearest that can: {nearest_lengths}"
-        )
+        raise InputError(_why_not(length, rate))
     min_edges = math.ceil(_MIN_EDGES_PER_BIT * length)
     if max_edges is not None and max_edges < min_edges:
         raise InputError(
-            f"{max_edges} edges are too few: the nearest that can be built is {min_edges}"
+            f"{max_edges} edges are too few: a code needs {_MIN_EDGES_PER_BIT} for each sent bit, "
+            f"so the nearest that can be built is {min_edges}"
         )
     return [shape for width in widths for shape in _shapes(width)]
+
+
+def _why_not(length: int, rate: float) -> str:
+    """The rule that this length breaks, and the nearest wishes that keep it."""
+    rule = f"it must be {MIN_LENGTH} to {MAX_LENGTH:,}."
+    if MIN_LENGTH <= length <= MAX_LENGTH:
+        rule = (
+            f"it must split into {_MIN_SENT_COLUMNS} to {_most_columns(rate)} equal circulants, "
+            f"each of at least {_MIN_LIFTING} bits and half as many as the message has circulants. "
+            f"At least {_MIN_ROWS} of them must be parity, and rounding the rate up to whole "
+            f"circulants may cost {_RATE_SLACK:.0%} of the parity or the message."
+        )
+        if rates := list(_nearest_rates(length, rate)):
+            rule += f" This length can have the rate {' or '.join(rates)}."
+    lengths = " and ".join(map(str, _nearest_lengths(length, rate)))
+    return (
+        f"length {length} cannot be built at rate {rate:g}: {rule} "
+        f"The nearest lengths that can: {lengths}"
+    )
+
+
+def _nearest_rates(length: int, rate: float) -> Iterator[str]:
+    """The next lower and the next higher rate that can be built, in thousandths."""
+    lowest, highest = (round(1000 * end) for end in RATE_RANGE)
+    lower = range(math.floor(1000 * rate), lowest - 1, -1)
+    higher = range(math.ceil(1000 * rate), highest + 1)
+    for thousandths in lower, higher:
+        for other in thousandths:
+            if _widths(length, other / 1000):
+                yield f"{other / 1000:g}"
+                break
+
+
+def _most_columns(rate: float) -> int:
+    return max(_MAX_SENT_COLUMNS, math.ceil(7 / (1 - rate)))
 
 
 def _widths(length: int, rate: float) -> list[_BaseWidth]:
     """Of the widths that divide the length, those with the lowest rate that is high enough."""
     widths = []
-    max_sent = max(_MAX_SENT_COLUMNS, math.ceil(7 / (1 - rate)))
-    for sent in range(_MIN_SENT_COLUMNS, max_sent + 1):
+    for sent in range(_MIN_SENT_COLUMNS, _most_columns(rate) + 1):
         message = math.ceil(rate * sent - 1e-9)
         excess_rate = (message / sent - rate) / min(rate, 1 - rate)
         fits = length % sent == 0 and length // sent >= max(_MIN_LIFTING, message // 2)
@@ -90,7 +124,8 @@ def _widths(length: int, rate: float) -> list[_BaseWidth]:
             widths.append(_BaseWidth(sent_columns=sent, message_columns=message))
     lowest_rate = min((width.rate for width in widths), default=0)
     widths = [width for width in widths if width.rate < lowest_rate + 1e-3]
-    widths.sort(key=lambda width: abs(math.log(width.sent_columns / _USUAL_SENT_COLUMNS)))
+    usual = max(_USUAL_SENT_COLUMNS, _USUAL_ROWS / (1 - rate))
+    widths.sort(key=lambda width: abs(math.log(width.sent_columns / usual)))
     return widths[:_WIDTHS_TRIED]
 
 
@@ -111,11 +146,11 @@ def _shapes(width: _BaseWidth) -> Iterator[BaseShape]:
     max_unsent = min(width.message_columns - 1, round(width.sent_columns / 7))
     for unsent in range(max_unsent + 1):
         rows = width.sent_columns + unsent - width.message_columns
-        core_shares = [0.35, 0.5, 0.7] if unsent else [0.8, 1]
-        if rows < 9:
+        core_shares = [0.4, 0.6, 0.75] if unsent else [0.8, 1]
+        if rows < 12:
             core_shares.append(1)
         if rows > 16 and unsent:
-            core_shares.append(0.2)
+            core_shares.append(0.25)
         for core_rows in sorted({max(_MIN_ROWS, round(rows * share)) for share in core_shares}):
             yield BaseShape(
                 sent_columns=width.sent_columns,

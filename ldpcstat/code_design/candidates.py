@@ -1,4 +1,4 @@
-"""Base matrices with a good predicted waterfall, and their lifts."""
+"""Base matrices with a good predicted waterfall and room for a low floor, and their lifts."""
 
 import math
 from contextlib import suppress
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpcstat._support import progress
-from ldpcstat._support.arrays import Integers
+from ldpcstat._support.arrays import Flags, Integers
 from ldpcstat._support.errors import LdpcstatError
 from ldpcstat._support.random import MATRIX, SEARCH, stream
 from ldpcstat._support.threads import in_order
@@ -20,6 +20,7 @@ from ldpcstat.code_design.lift_attempts import choose_shifts
 from ldpcstat.code_design.reciprocal_channel import erases_only
 from ldpcstat.codes import Protograph
 from ldpcstat.codes.shifts import Shifts
+from ldpcstat.error_floor.permanents import protograph_bound
 from ldpcstat.finite_length.scaling_law import Waterfall
 from ldpcstat.solver.model import Model
 
@@ -33,9 +34,19 @@ _ERRORS_LEFT = 0.05
 _MIN_TARGET_BER = 1e-12
 _MAX_ANNEALING_ITERATIONS = 60
 _SHORT_SEARCH_MOVES = 5_000
-_LONG_SEARCH_MOVES = 40_000
+_LONG_SEARCH_MOVES = 70_000
 _LONG_SEARCHES = 16
-_SHAPES_KEPT = 7
+_SHAPES_KEPT = 10
+_SNAPSHOTS = 10
+"""So many of a search's matrices have their distance bounded."""
+_MIN_CORE_DEGREE = 3
+"""Of a message bit. Then the core's columns of degree 2 are the staircase, which has no cycle."""
+_DISTANCE_PRICE = 0.015
+"""Of the logarithm of the bound on the distance, in that of the noise: 0.045 dB for twice it."""
+_CORE_PRICE, _SAFE_CORE = 0.03, 0.7
+"""A core with a smaller share of the rows has a floor that is e times higher for each tenth."""
+_RING_FACTOR = 2.0
+"""A set with one unsatisfied check does the harm of a codeword of so many times its bits."""
 _USUAL_WORK = 24 * 50
 """Sent columns times iterations. Where that is higher, a search makes fewer moves."""
 _LIFT_WORK = 2e9
@@ -61,16 +72,21 @@ class Candidate(NamedTuple):
     base: Integers
     predicted_noise: float
     """At the target's frame error rate, or 0 if there is no prediction."""
+    floor_price: float
+    """What its likely floor is worth, in the noise coordinate."""
 
     @property
     def protograph(self) -> Protograph:
         return _protograph(self.shape, self.base)
 
+    @property
+    def has_free_shift(self) -> Flags:
+        """For each block. The others make encoding linear."""
+        return np.asarray(_fixed_shifts(self.shape) == UNSET)
+
 
 class _AnnealingRun(NamedTuple):
     shape: BaseShape
-    min_core_degree: int
-    """The number of the core's checks that each message bit must be in."""
     edge_price: float = _EDGE_PRICE
     start: Integers | None = None
 
@@ -81,22 +97,24 @@ def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candi
     Every shape is annealed briefly, and the best of them for longer. The scaling law then ranks
     what those found.
     """
-    # A message bit in three of the core's checks lowers the floor; in two, the waterfall.
-    short_runs = []
-    for shape in shapes:
-        if shape.has_degree_one_bits:
-            short_runs.append(_AnnealingRun(shape, min_core_degree=2))
-        short_runs.append(_AnnealingRun(shape, min_core_degree=3))
+    short_runs = [_AnnealingRun(shape) for shape in shapes]
     short_results = _anneal_all(short_runs, target, _SHORT_SEARCH_MOVES, stage=0)
-    long_runs = _long_runs(short_runs, short_results)
+    long_runs = _long_runs(short_runs, short_results, target)
     long_results = _anneal_all(long_runs, target, _LONG_SEARCH_MOVES, stage=1)
 
+    def best_of(result: tuple[_AnnealingRun, list[ScoredBase]]) -> Candidate:
+        run, visited = result
+        snapshots = visited[: max(2, min(_SNAPSHOTS, round(4 * _SNAPSHOTS * target.effort)))]
+        prices = [_floor_price(run.shape, scored.base, target) for scored in snapshots]
+        best = int(np.argmin(np.add(prices, [scored.cost for scored in snapshots])))
+        base = snapshots[best].base
+        return Candidate(run.shape, base, _predicted_noise(run.shape, base, target), prices[best])
+
+    results = [pair for pair in zip(long_runs, long_results, strict=True) if pair[1]]
     candidates = []
-    for number, (run, visited) in enumerate(zip(long_runs, long_results, strict=True), start=1):
-        progress.report(f"step 3 of 5: predicting, {number} of {len(long_runs)}")
-        best_and_fifth = [_predict(run.shape, scored.base, target) for scored in visited[:8:4]]
-        if best_and_fifth:
-            candidates.append(min(best_and_fifth, key=lambda candidate: _cost(candidate, target)))
+    for candidate in in_order(best_of, results, target.jobs):
+        candidates.append(candidate)
+        progress.report(f"step 3 of 6: predicting, {len(candidates)} of {len(results)}")
     return sorted(candidates, key=lambda candidate: _cost(candidate, target))
 
 
@@ -120,17 +138,50 @@ def lift_candidate(candidate: Candidate, target: DesignTarget, number: int) -> P
     return _protograph(shape, candidate.base, Shifts(table[None], lifting))
 
 
-def _long_runs(runs: list[_AnnealingRun], results: list[list[ScoredBase]]) -> list[_AnnealingRun]:
+def _long_runs(
+    runs: list[_AnnealingRun], results: list[list[ScoredBase]], target: DesignTarget
+) -> list[_AnnealingRun]:
     """Runs that go on from the best results of the short ones."""
     finished = [(run, visited[0]) for run, visited in zip(runs, results, strict=True) if visited]
-    finished.sort(key=lambda pair: pair[1].cost)
-    ranked = [run._replace(start=best.base) for run, best in finished]
-    with_lower_floors = [run for run in ranked[_SHAPES_KEPT:] if run.min_core_degree == 3]
-    half = _LONG_SEARCHES // 2
-    kept = (ranked[:_SHAPES_KEPT] + with_lower_floors)[:half]
+    finished.sort(key=lambda pair: pair[1].cost + _shape_price(pair[0].shape, target))
+    kept = [run._replace(start=best.base) for run, best in finished[:_SHAPES_KEPT]]
     repeated = list(islice(cycle(kept), _LONG_SEARCHES))
-    sparser = [run._replace(edge_price=_HIGHER_EDGE_PRICE) for run in repeated[half:]]
-    return repeated[:half] + sparser
+    sparser = [run._replace(edge_price=_HIGHER_EDGE_PRICE) for run in repeated[len(kept) :]]
+    return kept + sparser
+
+
+def _floor_weight(target: DesignTarget) -> float:
+    """The lower the frame error rate that is wanted, the more of the waterfall a floor is worth."""
+    return float(np.clip(math.log10(1e-2 / target.fer) / 2, 1, 4))
+
+
+def _distance_price(distance: float, target: DesignTarget) -> float:
+    """A lift hardly reaches a distance above the root of its length, whatever its bound."""
+    useful = min(max(math.sqrt(target.length), 20), 45)
+    return _floor_weight(target) * _DISTANCE_PRICE * math.log(useful / min(distance, useful))
+
+
+def _core_price(shape: BaseShape, target: DesignTarget) -> float:
+    return _floor_weight(target) * _CORE_PRICE * max(_SAFE_CORE - shape.core_rows / shape.rows, 0)
+
+
+def _shape_price(shape: BaseShape, target: DesignTarget) -> float:
+    """Before its matrix is known."""
+    ring = shape.core_rows + (shape.rows - shape.core_rows) / 2
+    return _core_price(shape, target) + _distance_price(_RING_FACTOR * ring, target)
+
+
+def _floor_price(shape: BaseShape, base: Integers, target: DesignTarget) -> float:
+    """By the lighter of two things that no shifts can remove.
+
+    One is the codeword of the protograph's bound. The other is the ring of the core's parity bits,
+    which leaves one check unsatisfied.
+    """
+    core = shape.core_rows
+    ring = core + base[core:, shape.message_columns :][:, :core].sum()
+    bound = protograph_bound(base, range(shape.unsent_columns)) or math.inf
+    distance = min(bound, _RING_FACTOR * ring)
+    return _core_price(shape, target) + _distance_price(distance, target)
 
 
 def _anneal_all(
@@ -159,7 +210,7 @@ def _anneal_all(
     results = []
     for visited in in_order(anneal_one, range(len(runs)), target.jobs):
         results.append(visited)
-        progress.report(f"step {stage + 1} of 5: annealing, {len(results)} of {len(runs)}")
+        progress.report(f"step {stage + 1} of 6: annealing, {len(results)} of {len(runs)}")
     return results
 
 
@@ -187,7 +238,7 @@ def _search_space(run: _AnnealingRun, target: DesignTarget) -> BaseMatrixSpace:
         core_rows=shape.core_rows,
         min_entries=min_entries,
         max_entries=max_entries,
-        min_degrees=np.outer([3, run.min_core_degree], columns < shape.message_columns),
+        min_degrees=np.outer([3, _MIN_CORE_DEGREE], columns < shape.message_columns),
         is_sent=(columns >= shape.unsent_columns).astype(float),
     )
 
@@ -196,17 +247,19 @@ def _protograph(shape: BaseShape, base: Integers, shifts: Shifts | None = None) 
     return Protograph(base, range(shape.unsent_columns), name="the constructed code", shifts=shifts)
 
 
-def _predict(shape: BaseShape, base: Integers, target: DesignTarget) -> Candidate:
+def _predicted_noise(shape: BaseShape, base: Integers, target: DesignTarget) -> float:
     noise = 0.0
     with suppress(LdpcstatError), progress.listening(lambda _: None):
         law = Waterfall(Model(_protograph(shape, base), target.channel, 1e-4))
         noise = law.noise(target.fer, target.length, target.flooding_iterations)
-    return Candidate(shape=shape, base=base, predicted_noise=noise)
+    return noise
 
 
 def _cost(candidate: Candidate, target: DesignTarget) -> float:
-    """The price of its edges, less the noise that it bears."""
+    """The price of its edges and its floor, less the noise that it bears."""
     if not candidate.predicted_noise:
         return math.inf
     price = _EDGE_PRICE * candidate.base.sum() / candidate.shape.sent_columns
-    return float(price - target.channel.coordinate(candidate.predicted_noise))
+    return float(
+        price + candidate.floor_price - target.channel.coordinate(candidate.predicted_noise)
+    )

@@ -79,6 +79,10 @@ class ShiftSearch:
         lightest_first = np.lexsort((columns, degrees[columns]))
         rows = rows[lightest_first]
         columns = columns[lightest_first]
+        self._cells = [
+            (row, column, int(((rows[:edge] == row) & (columns[:edge] == column)).sum()))
+            for edge, (row, column) in enumerate(zip(rows.tolist(), columns.tolist(), strict=True))
+        ]
         shifts = np.full(len(rows), UNSET) if fixed is None else fixed[rows, columns]
 
         has_degree_one_bit = base[:, degrees == 1].any(axis=1)
@@ -99,8 +103,17 @@ class ShiftSearch:
         )
 
     def start_from(self, shifts: Integers) -> None:
-        """Take over a [row, column] table of shifts."""
-        self._graph.shifts[:] = shifts[self._graph.rows, self._graph.columns]
+        """Take over a [row, column, parallel edge] table of shifts."""
+        self._graph.shifts[:] = [shifts[cell] for cell in self._cells]
+
+    def other_shifts(self, cell: tuple[int, int, int], girth: int) -> list[int]:
+        """Those that one circulant could take and keep the girth, the lightest cycles first."""
+        graph, edge = self._graph, self._cells.index(cell)
+        _price_both(graph, edge, girth, max(_POLISHED_LENGTH, girth + 2))
+        is_allowed = graph.costs[_COUNTED] < 0.25
+        is_allowed[graph.shifts[edge]] = False
+        ranked = graph.costs[_WEIGHED].argsort(kind="stable")
+        return list(ranked[is_allowed[ranked]].tolist())
 
     def sweep_work(self, cycle_length: int) -> float:
         """The work of drawing every free shift once, looking at cycles up to this length."""
@@ -135,11 +148,9 @@ class ShiftSearch:
     @property
     def table(self) -> Integers:
         """[row, column, parallel edge]: the shifts, and `UNSET` where there is no edge."""
-        graph = self._graph
         table = np.full((*self._base.shape, self._base.max()), UNSET)
-        for row, column, shift in zip(graph.rows, graph.columns, graph.shifts, strict=True):
-            already_set = (table[row, column] != UNSET).sum()
-            table[row, column, already_set] = shift
+        for cell, shift in zip(self._cells, self._graph.shifts, strict=True):
+            table[cell] = shift
         return table
 
 
@@ -243,6 +254,12 @@ def _price_shifts(graph: _LiftedGraph, edge: int, measure: int, longest: int) ->
                     other_total += 2  # it is 2 × shift − total, reduced without a slow division
                     if other_total >= size:
                         other_total = other_total - size if size > 1 else 0
+
+
+@long_kernel
+def _price_both(graph: _LiftedGraph, edge: int, girth: int, longest: int) -> None:
+    _price_shifts(graph, edge, _COUNTED, girth - 2)
+    _price_shifts(graph, edge, _WEIGHED, longest)
 
 
 @long_kernel

@@ -139,6 +139,7 @@ class ProtographShape:
     unsent: int
     max_entry: int
     max_edges: int | None
+    allows_degree_two_cycles: bool = True
 
     def __post_init__(self) -> None:
         if not 0 < self.rows < self.columns <= MAX_COLUMNS:

@@ -1,6 +1,7 @@
 """From a rate and a length to a quasi-cyclic matrix, with the evidence for it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from ldpcstat._support.errors import InputError, LdpcstatError
@@ -11,9 +12,13 @@ from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.channels.base import decibels
 from ldpcstat.code_design.base_matrices import EDGES_PER_BIT, base_shapes
 from ldpcstat.code_design.candidates import DesignTarget, find_candidates
+from ldpcstat.code_design.floor_trials import MAX_FLOOR_LENGTH, FloorTrials
 from ldpcstat.code_design.options import ConstructOptions
+from ldpcstat.code_design.origin import origin
 from ldpcstat.code_design.results import Construction, WaterfallPoint
-from ldpcstat.code_design.trials import Trials
+from ldpcstat.code_design.shift_tuning import ShiftTuner, Tuned
+from ldpcstat.code_design.trials import Trials, Winner
+from ldpcstat.code_design.verdict import check_rival, with_floor
 from ldpcstat.codes import Protograph
 from ldpcstat.codes.cycles import girth
 from ldpcstat.codes.finite import own_matrix
@@ -30,6 +35,7 @@ from ldpcstat.finite_length.scaling_law import Waterfall
 from ldpcstat.solver.model import Model
 from ldpcstat.solver.thresholds import thresholds_of
 
+_RECORDED = "schedule", "iterations", "fer", "max_edges", "effort", "seed"
 _FLOOR_ERRORS = 3
 """It takes this many failures with few wrong bits to show an error floor."""
 _GAP_FRAMES = 10
@@ -40,13 +46,14 @@ _GAP_FRAMES = 10
 def construct(options: ConstructOptions) -> Construction:
     """Build a quasi-cyclic code of this length and rate that bears the most noise at `fer`.
 
-    It searches for base matrices, lifts the best of them, and chooses between those by
-    simulation. Its time is in proportion to `effort`.
+    It searches for base matrices, lifts the best of them, and chooses between those by their
+    waterfalls and floors with your decoder. It then moves the shifts that the winner's most harmful
+    sets depend on. Its time is in proportion to `effort`.
 
     Returns
     -------
     Construction
-        The code, with its predicted and its simulated waterfall.
+        The code, with its predicted and its simulated waterfall, its distance and its floor.
 
     Examples
     --------
@@ -61,6 +68,8 @@ def construct(options: ConstructOptions) -> Construction:
     if decoder.is_gallagers:
         raise InputError(f"{decoder.name} cannot decode these codes: use sum-product or min-sum")
     _check_capacity(channel, options.rate)
+    if options.against is not None:
+        check_rival(options.against, options.length)
     if not decoder.mends_lone_bits:
         shapes = [shape for shape in shapes if not shape.has_degree_one_bits]
 
@@ -87,9 +96,37 @@ def construct(options: ConstructOptions) -> Construction:
         start = channel.coordinate(best.predicted_noise)
     else:
         start = Model(best.protograph, channel).shannon - 0.5
-    trials = Trials(target, decoder, options.schedule)
-    code, middle = trials.choose(candidates, start)
-    return _construction(code, trials.measure(code, middle), target, decoder, options.schedule)
+    floors = FloorTrials(
+        channel=channel,
+        decoder=decoder,
+        schedule=options.schedule,
+        iterations=options.iterations,
+        seed=options.seed,
+        effort=options.effort,
+    )
+    is_within_reach = options.length <= MAX_FLOOR_LENGTH and len(set(channel.known_range)) > 1
+    trials = Trials(target, decoder, options.schedule, floors if is_within_reach else None)
+    winner = trials.choose(candidates, start)
+    code = _tuned(winner, floors, target)
+    result = _construction(
+        code, trials.measure(code, winner.middle), target, decoder, options.schedule
+    )
+    level = trials.floor_level(result.code, winner.middle) if is_within_reach else None
+    result = with_floor(result, level, options.against, floors, target.jobs)
+    flags = {"channel": channel.name, "rate": options.rate, "length": options.length}
+    flags |= {"decoder": decoder.name, **{name: getattr(options, name) for name in _RECORDED}}
+    return replace(result, origin=origin("construct", flags))
+
+
+def _tuned(winner: Winner, floors: FloorTrials, target: DesignTarget) -> Protograph:
+    if winner.floor is None:
+        return winner.code
+    start = Tuned(own_matrix(winner.code), winner.floor.survey)
+    tuner = ShiftTuner(
+        floors, winner.floor.coordinate, girth=6, free=winner.candidate.has_free_shift
+    )
+    shifts = tuner.tune(start, target.jobs).code.shifts
+    return Protograph(winner.code.base, winner.code.punctured, name=winner.code.name, shifts=shifts)
 
 
 def _check_capacity(channel: Channel, rate: float) -> None:
@@ -133,7 +170,12 @@ def _construction(
             f"of sum-product with flooding, the predictions at {target.flooding_iterations} "
             f"iterations. Only the simulated figures are those of {decoder.name}, {schedule}."
         )
-    notes.append(_about_floor(points[-1]))
+    if (floor := _error_floor(points[-1])) is not None:
+        notes.append(
+            f"{WARNING}an error floor sets in at about {floor:.0e}: {points[-1].small_errors} of "
+            f"the {points[-1].frame_errors} failures at the waterfall's lowest noise have few "
+            "wrong bits. A lower --fer trades some of the waterfall for a lower floor."
+        )
 
     assert code.shifts and code.shifts.lifting
     lifting = code.shifts.lifting
@@ -159,7 +201,7 @@ def _construction(
         gap=limit - predicted.noise if limit and predicted.noise else None,
         gap_db=decibels(limit, predicted.noise, channel),
         waterfall=tuple(predicted.points),
-        floor=_error_floor(points[-1]),
+        floor=floor,
         notes=tuple(notes),
         simulated_fer=nearest.fer if nearest else None,
         simulated_noise=nearest.noise if nearest else None,
@@ -215,21 +257,3 @@ def _error_floor(point: WaterfallPoint) -> float | None:
     if point.small_errors >= max(_FLOOR_ERRORS, point.frame_errors / 2):
         return point.small_errors / point.frames
     return None
-
-
-def _about_floor(point: WaterfallPoint) -> str:
-    """`point` is the one with the lowest noise."""
-    floor = _error_floor(point)
-    if floor is not None:
-        return (
-            f"{WARNING}an error floor sets in at about {floor:.0e}: {point.small_errors} of the "
-            f"{point.frame_errors} failures at the lowest noise have few wrong bits. Below that, a "
-            "standard's code may do far better. Designing for a lower FER trades some of the "
-            "waterfall for a lower floor."
-        )
-    lowest_fer = max(point.fer, 1 / point.frames)
-    return (
-        f"{WARNING}frame error rates below {lowest_fer:.0e} were not tried. "
-        "These codes are built for their waterfall, and at 1e-5 or below a floor can leave "
-        "them far behind a standard's. Simulate at the rate that you need."
-    )

@@ -3,12 +3,15 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.notes import warned
 from ldpcstat._support.options import operation
 from ldpcstat._support.threads import check_jobs
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.channels.base import decibels
+from ldpcstat.code_design.annealing import has_degree_two_cycle
 from ldpcstat.code_design.degree_distributions import best_degree_distribution
 from ldpcstat.code_design.linear_programme import stability_slopes
 from ldpcstat.code_design.options import DesignOptions
@@ -77,7 +80,14 @@ def _design_protograph(options: DesignOptions, channel: Channel) -> Design:
     best = best_protograph(shape, channel, seed=options.seed, jobs=check_jobs(options.jobs))
     name_on_one_line = " ".join(channel.name.split())
     text = f"# Designed by ldpcstat for {name_on_one_line}.\n{ensemble_text(best)}"
-    return _evaluate(text, channel)
+    result = _evaluate(text, channel)
+    if has_degree_two_cycle(np.ascontiguousarray(best.base, np.int64)):
+        note = (
+            "Its columns of degree 2 form a cycle, so every lift has light codewords and a high "
+            "floor. --no-degree-two-cycles forbids that, at some cost in the threshold."
+        )
+        return replace(result, notes=(*result.notes, note))
+    return result
 
 
 def _check_known_range(channel: Channel, rate: float) -> None:

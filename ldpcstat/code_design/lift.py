@@ -7,9 +7,13 @@ import numpy as np
 from ldpcstat._support.errors import ConvergenceError, InputError
 from ldpcstat._support.notes import warned
 from ldpcstat._support.options import operation
+from ldpcstat._support.threads import check_jobs
+from ldpcstat.code_design.floor_trials import FloorTrials
 from ldpcstat.code_design.lift_attempts import LiftGoal, attempts, can_grow
 from ldpcstat.code_design.lift_obstacles import explain
+from ldpcstat.code_design.lift_tuning import floor_trials, tuned
 from ldpcstat.code_design.options import LiftOptions
+from ldpcstat.code_design.origin import origin
 from ldpcstat.code_design.results import Lifted
 from ldpcstat.codes import Code, Gallager, Protograph, parse_code
 from ldpcstat.codes.finite import own_length, shifts_in
@@ -21,7 +25,8 @@ def lift(options: LiftOptions) -> Lifted:
     """Build a parity-check matrix without short cycles for an ensemble.
 
     A protograph is lifted with circulants. A regular or irregular ensemble gets its matrix by
-    progressive edge growth (PEG).
+    progressive edge growth (PEG). With `tune`, the shifts that a decoder's most harmful sets depend
+    on are then moved, and the result has its distance and its floor.
 
     Returns
     -------
@@ -42,7 +47,8 @@ def lift(options: LiftOptions) -> Lifted:
     ensemble = parse_code(options.code)
     if without_share(ensemble)[1]:
         raise InputError("lift the code without its punctured share, and give that when simulating")
-    if options.circulants:
+    trials = floor_trials(ensemble, options) if options.is_tuned else None
+    if options.circulants or options.is_tuned:
         ensemble = _as_protograph(ensemble)
     goal = LiftGoal(
         length=options.length, girth=options.girth or 4, effort=options.effort, seed=options.seed
@@ -52,9 +58,20 @@ def lift(options: LiftOptions) -> Lifted:
         if attempt.meets(goal):
             notes = (*ensemble.reading_notes, *_about_source(ensemble), *attempt.code.notes)
             code = replace(attempt.code, notes=notes)
-            return Lifted(code=code, ensemble=ensemble, girth=attempt.girth or None)
+            lifted = Lifted(code=code, ensemble=ensemble, girth=attempt.girth or None)
+            if trials:
+                lifted = tuned(lifted, trials, options.fer, check_jobs(options.jobs))
+            return replace(lifted, origin=_origin(ensemble, options, trials))
         failed.append(attempt)
     raise ConvergenceError(explain(ensemble, goal, failed))
+
+
+def _origin(ensemble: Code, options: LiftOptions, trials: FloorTrials | None) -> str:
+    flags = {name: getattr(options, name) for name in ("length", "girth", "effort", "seed")}
+    if trials:
+        flags |= {"tune": True, "channel": trials.channel.name, "decoder": trials.decoder.name}
+        flags |= {name: getattr(options, name) for name in ("schedule", "iterations", "fer")}
+    return origin("lift", flags, code=ensemble.name)
 
 
 def _as_protograph(code: Code) -> Protograph:

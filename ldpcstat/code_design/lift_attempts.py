@@ -99,7 +99,7 @@ def choose_shifts(
         shifts = three_row_shifts(base.shape[1], size, next_girth, work, generator)
         if shifts is None:
             return search.reach(next_girth, work / 4)
-        search.start_from(shifts)
+        search.start_from(shifts[:, :, None])
         return True
 
     reached_girth = 4

@@ -6,7 +6,8 @@ from typing import Any
 
 from ldpcstat._support.errors import InputError
 from ldpcstat._support.numbers import whole_number
-from ldpcstat._support.options import SWITCH, InSweeps, Kind, number, option, whole
+from ldpcstat._support.options import SWITCH, TEXT, InSweeps, Kind, number, option, whole
+from ldpcstat.channels import ChannelLike
 from ldpcstat.code_design.base_matrices import EDGES_PER_BIT, MAX_LENGTH, MIN_LENGTH, RATE_RANGE
 from ldpcstat.code_design.constraints import (
     DESIGN_RATE_RANGE,
@@ -16,6 +17,7 @@ from ldpcstat.code_design.constraints import (
     ProtographShape,
     parse_shape,
 )
+from ldpcstat.codes import CodeLike
 from ldpcstat.codes.shared_options import (
     CODE_GROUP,
     RUN_GROUP,
@@ -24,12 +26,14 @@ from ldpcstat.codes.shared_options import (
     jobs_option,
     seed_option,
 )
-from ldpcstat.decoding.options import DECODER_GROUP, DECODER_NAME, schedule_option
+from ldpcstat.decoding.options import DECODER_GROUP, DECODER_NAME, decoder_option, schedule_option
 from ldpcstat.decoding.specification import MAX_ITERATIONS, DecoderLike
 
 DEGREES_GROUP = "Degree distribution"
 PROTOGRAPH_GROUP = "Protograph"
 """Headings in the help of `design`. They also say which of a sweep's blocks has an option."""
+
+FLOOR_GROUP = "Error floor"
 
 _MAX_CHECK_DEGREE = 2_000
 _MAX_ENTRY = 30
@@ -129,6 +133,12 @@ class DesignOptions(OnChannel):
     max_edges: int | None = option(
         whole(1), "The most edges in the protograph.", default=None, group=PROTOGRAPH_GROUP
     )
+    no_degree_two_cycles: bool = option(
+        SWITCH,
+        "Forbid cycles among the columns of degree 2, which keep the distance of every lift small.",
+        default=False,
+        group=PROTOGRAPH_GROUP,
+    )
     seed: int = seed_option()
     jobs: int | None = jobs_option(default=None)
 
@@ -139,7 +149,7 @@ class DesignOptions(OnChannel):
                 "give a --rate for a degree distribution, or a --shape for a protograph"
             )
         self._refuse(
-            ["unsent", "max_entry", "max_edges"],
+            ["unsent", "max_entry", "max_edges", "no_degree_two_cycles"],
             reason="without a --shape this designs a degree distribution, and no protograph",
         )
         return DegreeConstraints(
@@ -163,7 +173,7 @@ class DesignOptions(OnChannel):
                 "max_check_degree",
                 "stability_margin",
             ],
-            reason="with a shape, the only limits are --max-entry and --max-edges",
+            reason="with a shape, the only limits are on entries, edges and cycles",
         )
         rows, columns = parse_shape(self.shape)
         shape = ProtographShape(
@@ -172,6 +182,7 @@ class DesignOptions(OnChannel):
             unsent=self.unsent,
             max_entry=self.max_entry,
             max_edges=self.max_edges,
+            allows_degree_two_cycles=not self.no_degree_two_cycles,
         )
         if self.rate is not None and not abs(self.rate - shape.rate) < 1e-3:
             raise InputError(f"{shape} has the rate {shape.rate:.6g}, not {self.rate:g}")
@@ -186,7 +197,9 @@ class DesignOptions(OnChannel):
 
 
 class LiftOptions(OnCode):
-    length: int = option(whole(1), "The number of sent bits.", group=CODE_GROUP)
+    length: int = option(
+        whole(1), "The number of sent bits.", group=CODE_GROUP, in_sweeps=InSweeps.LIST
+    )
     girth: int | None = option(
         Kind(int, _checked_girth, limits=f"an even number from 4 to {_MAX_GIRTH}"),
         "The lowest girth that will do.",
@@ -202,6 +215,37 @@ class LiftOptions(OnCode):
         default=False,
         has_flag=False,  # the command decides by the ending of its output file
     )
+    tune: bool = option(
+        SWITCH,
+        "Move the shifts of a protograph's lift to lower its floor. A decoder's options imply it.",
+        default=False,
+        group=FLOOR_GROUP,
+    )
+    channel: ChannelLike | None = option(
+        TEXT,
+        "The channel to tune for, by default biawgn. Naming one turns tuning on.",
+        default=None,
+        group=FLOOR_GROUP,
+        in_sweeps=InSweeps.ABSENT,
+    )
+    decoder: DecoderLike | None = decoder_option(InSweeps.ONE_VALUE)
+    schedule: str = schedule_option(InSweeps.ONE_VALUE)
+    iterations: int = option(
+        whole(1, MAX_ITERATIONS),
+        "The most iterations for one frame.",
+        default=50,
+        group=DECODER_GROUP,
+    )
+    fer: float = option(
+        number(1e-12, 1e-4), "The frame error rate to tune at.", default=1e-8, group=FLOOR_GROUP
+    )
+    jobs: int | None = jobs_option(default=None)
+
+    @property
+    def is_tuned(self) -> bool:
+        """Any option about the floor asks for it."""
+        names = "tune", "channel", "decoder", "schedule", "iterations", "fer"
+        return any(getattr(self, name) != getattr(LiftOptions, name) for name in names)
 
 
 class ConstructOptions(OnChannel):
@@ -225,7 +269,10 @@ class ConstructOptions(OnChannel):
         group=DECODER_GROUP,
     )
     fer: float = option(
-        number(1e-12, 0.1), "The frame error rate to design for.", default=1e-3, group=CODE_GROUP
+        number(1e-12, 0.1),
+        "The frame error rate to design for, floor included.",
+        default=1e-3,
+        group=CODE_GROUP,
     )
     _: KW_ONLY
     decoder: DecoderLike | None = option(
@@ -245,3 +292,9 @@ class ConstructOptions(OnChannel):
     effort: float = _effort_option()
     seed: int = seed_option()
     jobs: int | None = jobs_option(default=None)
+    against: CodeLike | None = option(
+        TEXT,
+        "Another code, such as wifi:1944,1/2, to set beside the result with the same decoder.",
+        default=None,
+        group=CODE_GROUP,
+    )

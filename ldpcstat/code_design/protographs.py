@@ -13,7 +13,13 @@ from ldpcstat._support.errors import InputError, LdpcstatError
 from ldpcstat._support.random import SEARCH, stream
 from ldpcstat._support.threads import in_order
 from ldpcstat.channels import Channel
-from ldpcstat.code_design.annealing import AnnealingGoal, BaseMatrixSpace, ScoredBase, anneal
+from ldpcstat.code_design.annealing import (
+    AnnealingGoal,
+    BaseMatrixSpace,
+    ScoredBase,
+    anneal,
+    has_degree_two_cycle,
+)
 from ldpcstat.code_design.constraints import ProtographShape
 from ldpcstat.code_design.reciprocal_channel import erases_only
 from ldpcstat.codes import Protograph
@@ -63,6 +69,7 @@ def _anneal_many(
         max_entries=np.full((shape.rows, shape.columns), shape.max_entry),
         min_degrees=np.ones((2, shape.columns), np.int64),
         is_sent=(np.arange(shape.columns) >= shape.unsent).astype(float),
+        allows_degree_two_cycles=shape.allows_degree_two_cycles,
     )
     goal = AnnealingGoal(
         only_erases=erases_only(channel), iterations=_ITERATIONS, target_ber=_TARGET_BER
@@ -90,6 +97,8 @@ class _Ranking:
         self.thresholds: dict[_Entries, float] = {}
 
     def add(self, base: Integers) -> None:
+        if not self._shape.allows_degree_two_cycles and has_degree_two_cycle(base):
+            return
         entries = tuple(map(tuple, _in_standard_order(base, self._shape.unsent).tolist()))
         count = len(self.thresholds)
         if entries not in self.thresholds and count < self._budget:

@@ -1,6 +1,7 @@
 """What `design`, `lift` and `construct` return. Nothing here needs numba, so a sweep can plan."""
 
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,8 +11,10 @@ from ldpcstat.codes import Code, Irregular, Protograph
 from ldpcstat.codes.columns import spelled
 from ldpcstat.codes.conversion import ENSEMBLE_FORMS, convert, form_of
 from ldpcstat.codes.finite import FiniteCode, own_matrix
+from ldpcstat.error_floor.results import ErrorFloor
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from pandas import DataFrame
 
 
@@ -111,6 +114,11 @@ class Lifted(Result):
         The ensemble that it belongs to.
     girth
         The length of its shortest cycle, or None if it has no cycle.
+    distance, floors
+        Only if it was tuned: the weight of the lightest codeword that was found, and an
+        `ErrorFloor` for each of up to two levels.
+    origin
+        The version, the seed and the options that made it, which its file records.
 
     Examples
     --------
@@ -125,6 +133,9 @@ class Lifted(Result):
     code: FiniteCode
     ensemble: Code
     girth: int | None
+    distance: int | None = None
+    floors: tuple[ErrorFloor, ...] = ()
+    origin: str = ""
 
     @property
     def edges(self) -> int:
@@ -146,7 +157,7 @@ class Lifted(Result):
         """
         if form_of(path) in ENSEMBLE_FORMS:
             return (*convert(self.ensemble, path), "The file holds the ensemble, and no matrix.")
-        return convert(self.code, path)
+        return convert(self.code, path, comment=self.origin)
 
     def to_frame(self) -> "DataFrame":
         """One row with the ensemble's name, the matrix's size, its girth and its lifting size."""
@@ -161,6 +172,7 @@ class Lifted(Result):
                 "girth": self.girth,
                 "lifting": self.code.shifts.lifting if self.code.shifts else None,
                 "notes": self.code.notes,
+                "distance": self.distance,
             }
         )
 
@@ -184,9 +196,21 @@ class WaterfallPoint(NamedTuple):
     """The failed frames that have only a few wrong bits."""
 
 
+class Rival(NamedTuple):
+    """The code that a construction was set `against`, with the same decoder."""
+
+    code: str
+    length: int
+    rate: float
+    edges: int
+    distance: int | None
+    floors: tuple[ErrorFloor, ...]
+    """At the same Eb/N0 as the construction's, or on other channels at the same noise."""
+
+
 @dataclass(frozen=True, eq=False)
 class Construction(Result):
-    """A quasi-cyclic code, with its predicted and its simulated waterfall.
+    """A quasi-cyclic code, with its predicted and simulated waterfall, its distance and its floor.
 
     Noise levels are in the channel's own parameter. The threshold and the predictions are those
     of sum-product with flooding, whatever `decoder` is. A figure that cannot be found is None.
@@ -226,6 +250,17 @@ class Construction(Result):
         The point of `waterfall` that is nearest to `fer`.
     simulated_gap, simulated_gap_db
         From `simulated_noise` to the finite-length limit at `simulated_fer`.
+    distance, multiplicity
+        The weight of the lightest codeword that was found, and how many were. Neither is proved.
+    floors
+        An `ErrorFloor` for each of a few levels below the waterfall, from a search for sets that
+        had no part in the design. With `against`, it also has the waterfall's levels.
+    reached_noise, reached_ebn0
+        Where this decoder's rate is `fer`, floor included, between simulated or confirmed points.
+    against
+        The other code's `code`, `length`, `rate`, `edges`, `distance` and `floors`.
+    origin
+        The version, the seed and the options that made it, which its file records.
 
     Examples
     --------
@@ -263,6 +298,13 @@ class Construction(Result):
     simulated_noise: float | None = None
     simulated_gap: float | None = None
     simulated_gap_db: float | None = None
+    distance: int | None = None
+    multiplicity: int | None = None
+    floors: tuple[ErrorFloor, ...] = ()
+    reached_noise: float | None = None
+    reached_ebn0: float | None = None
+    against: Rival | None = None
+    origin: str = ""
 
     @property
     def bp_threshold(self) -> float | None:
@@ -287,17 +329,23 @@ class Construction(Result):
         tuple of str
             Notes on what the file lacks. A .qc file lacks nothing.
         """
-        return convert(self.protograph, path)
+        return convert(self.protograph, path, comment=self.origin)
 
     def to_frame(self) -> "DataFrame":
-        """One row with a column for each attribute, except `protograph` and `waterfall`.
+        """One row with a column for each attribute, but for the code and its curves.
 
         `pandas.DataFrame(construction.waterfall)` has a row for each simulated point.
         """
         values = fields_of(self)
-        del values["protograph"], values["waterfall"]
+        del values["protograph"], values["waterfall"], values["floors"]
+        values["against"] = self.against.code if self.against else None
         values["punctured"] = spelled(self.punctured)
         return _one_row(values | {"bp_threshold": self.bp_threshold})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw its error rates from the waterfall to the floor on `ax`, with those of `against`."""
+        axes: Axes = import_module("ldpcstat.report.constructions").plot_construction(self, ax)
+        return axes
 
     def __repr__(self) -> str:
         rows, columns = self.protograph.base.shape

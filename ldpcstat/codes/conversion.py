@@ -14,6 +14,7 @@ from ldpcstat.codes.finite import FiniteCode, own_length, own_matrix, shifts_in
 from ldpcstat.codes.formats.writers import (
     GENERATOR_WRITERS,
     MATRIX_WRITERS,
+    commented,
     ensemble_text,
     has_ensemble_text,
     shifts_text,
@@ -59,16 +60,16 @@ def convert(options: ConvertOptions) -> tuple[str, ...]:
     lambda: {3: 1.0}
     rho: {6: 1.0}
     """
-    output = options.output
+    output, comment = options.output, " ".join(options.comment.splitlines())
     if options.generator:
-        return _write_generator(options.code, output)
+        return _write_generator(options.code, output, comment)
     if isinstance(options.code, FiniteCode):
-        return write_matrix(options.code, output, form_of(output, MATRIX_FORMS))
+        return write_matrix(options.code, output, form_of(output, MATRIX_FORMS), comment)
     code = parse_finite(options.code)
     whole, share = without_share(code)
     form = form_of(output)
     if form in ENSEMBLE_FORMS:
-        write_text(output, ensemble_text(code))
+        write_text(output, commented(ensemble_text(code), comment))
         return _lost_in_yaml(whole)
 
     shifts = shifts_in(whole)
@@ -80,13 +81,13 @@ def convert(options: ConvertOptions) -> tuple[str, ...]:
     notes: tuple[str, ...] = ()
     if shifts and shifts.lifting:
         shifts, notes = shifts.fitted(shifts.lifting)
-    notes += write_matrix(own_matrix(whole, shifts), output, form)
+    notes += write_matrix(own_matrix(whole, shifts), output, form, comment)
     if share:
         notes += (f"The file cannot hold the punctured share: add --punctured-share {share:g}.",)
     return notes
 
 
-def _write_generator(code: CodeLike, output: str | Path) -> tuple[str, ...]:
+def _write_generator(code: CodeLike, output: str | Path, comment: str) -> tuple[str, ...]:
     # These import numba, which a command's start and a sweep's plan do without.
     from ldpcstat.codes.given import given_code
     from ldpcstat.codes.message import message_columns
@@ -96,7 +97,7 @@ def _write_generator(code: CodeLike, output: str | Path) -> tuple[str, ...]:
     finite = given_code(code)
     message = message_columns(finite)
     generator = generator_matrix(finite, message)
-    write_bytes(output, GENERATOR_WRITERS[form](generator))
+    write_bytes(output, GENERATOR_WRITERS[form](generator, comment))
     height, width = generator.shape
     notes = [
         f"The file holds the generator matrix G of {height:,} × {width:,}: a message m has the "
@@ -116,9 +117,14 @@ def _lost_in_yaml(code: Code) -> tuple[str, ...]:
     return ()
 
 
-def write_matrix(code: FiniteCode, output: str | Path, form: str) -> tuple[str, ...]:
+def write_matrix(
+    code: FiniteCode, output: str | Path, form: str, comment: str = ""
+) -> tuple[str, ...]:
     """Write the matrix in one of the `MATRIX_FORMS`, and return notes on what the file lacks."""
-    notes = _write_shifts(code, output) if form == ".qc" else _write_ones(code, output, form)
+    if form == ".qc":
+        notes = _write_shifts(code, output, comment)
+    else:
+        notes = _write_ones(code, output, form, comment)
     if code.copies.max() > 1 or (np.diff(code.sent_columns) < 0).any():
         notes.append("The file cannot say in which order the bits are sent, or how often.")
     if code.bias:
@@ -126,7 +132,7 @@ def write_matrix(code: FiniteCode, output: str | Path, form: str) -> tuple[str, 
     return tuple(notes)
 
 
-def _write_shifts(code: FiniteCode, output: str | Path) -> list[str]:
+def _write_shifts(code: FiniteCode, output: str | Path, comment: str) -> list[str]:
     size = code.shifts.lifting if code.shifts else circulant_size(code.matrix)
     if not size:
         raise InputError(
@@ -134,7 +140,7 @@ def _write_shifts(code: FiniteCode, output: str | Path) -> list[str]:
         )
     shifts = code.shifts or shifts_of(code.matrix, size)
     punctured = whole_blocks(code.punctured, size, remedy="A .qc file needs that: write .alist")
-    write_text(output, shifts_text(shifts, punctured))
+    write_text(output, commented(shifts_text(shifts, punctured), comment))
     if sums := int((shifts.base > 1).sum()):
         text = (
             f"{sums} cell(s) of the file are sums of circulants, written as in 0&7. AFF3CT reads "
@@ -145,9 +151,11 @@ def _write_shifts(code: FiniteCode, output: str | Path) -> list[str]:
     return []
 
 
-def _write_ones(code: FiniteCode, output: str | Path, form: str) -> list[str]:
-    write_bytes(output, MATRIX_WRITERS[form](code.matrix))
+def _write_ones(code: FiniteCode, output: str | Path, form: str, comment: str) -> list[str]:
+    write_bytes(output, MATRIX_WRITERS[form](code.matrix, comment))
     notes = []
+    if comment and form == ".alist":
+        notes.append(f"Other tools read no comment in an alist, so it lacks this one: {comment}")
     size = code.shifts.lifting if code.shifts else None
     if size and are_whole_blocks(code.punctured, size):
         notes.append(f"The file holds no shifts; --lifting {size} finds them.")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ldpcstat._support.options import FILE, SWITCH, InSweeps, option
+from ldpcstat._support.options import FILE, SWITCH, TEXT, InSweeps, option
 from ldpcstat.codes.shared_options import OUTPUT_GROUP, OnCode
 
 
@@ -22,6 +22,13 @@ class ConvertOptions(OnCode):
         "Write the systematic generator matrix, with a row for each message bit, as .alist, .mtx, "
         ".npz, .mat, .npy, .txt or .csv.",
         default=False,
+        group=OUTPUT_GROUP,
+        in_sweeps=InSweeps.ABSENT,
+    )
+    comment: str = option(
+        TEXT,
+        "A line to keep in a .qc, .yaml, .mtx, .npz or .mat file.",
+        default="",
         group=OUTPUT_GROUP,
         in_sweeps=InSweeps.ABSENT,
     )

@@ -56,14 +56,18 @@ class WeighedFailures(NamedTuple):
     """The rate that both searches see, and that only the first or only the second does."""
 
 
+def heaviest_seen(weights: Floats) -> float:
+    rising = np.sort(weights)
+    limits = ONE_HIT * rising.cumsum()
+    return float(limits[rising <= limits].max(initial=0))
+
+
 def weighed(sampled: SampledRound, is_of_the_kind: Flags) -> WeighedFailures:
     weights, parts = (
         sampled.failures.weights[is_of_the_kind],
         sampled.failures.parts[is_of_the_kind],
     )
-    rising = np.sort(weights)
-    limits = ONE_HIT * rising.cumsum()
-    heaviest = float(limits[rising <= limits].max(initial=0))
+    heaviest = heaviest_seen(weights)
     is_seen = weights <= heaviest
     # Alone, a search would have given all the frames to its own sets.
     first, second = ((weights[:, None] <= 2 * heaviest * parts) & is_seen[:, None]).T

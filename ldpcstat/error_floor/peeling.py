@@ -1,7 +1,7 @@
 """A minimal stopping set among the columns that are most suspect.
 
-All of them are erased, and what decoding leaves is a stopping set. Then each column is revealed, the
-least suspect first, and stays so unless that would decode the whole set.
+All of them are erased, and what decoding leaves is a stopping set. Then each column is revealed,
+the least suspect first, and stays so unless that would decode the whole set.
 """
 
 from typing import NamedTuple

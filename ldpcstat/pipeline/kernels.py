@@ -58,6 +58,11 @@ def _construction() -> None:
     ldpcstat.construct("bec", rate=0.5, length=240, iterations=10, effort=0.01, jobs=1)
 
 
+def _lifting() -> None:
+    ldpcstat.lift("gallager:3,6", 48, jobs=1)
+    ldpcstat.lift("gallager:3,6", 48, tune=True, effort=0.02, jobs=1)
+
+
 def _graphs() -> None:
     ldpcstat.describe(ldpcstat.parse_code("[[0, 0, 0], [0, 1, 3]]", entries="shifts", lifting=7))
 
@@ -79,6 +84,7 @@ KERNELS = {
     "population": Kernels("ldpcstat.simulation.population", _population),
     "annealing": Kernels("ldpcstat.code_design.protographs", _annealing),
     "construction": Kernels("ldpcstat.code_design.construct", _construction),
+    "lifting": Kernels("ldpcstat.code_design.lift", _lifting),
     "graphs": Kernels("ldpcstat.codes.cycles", _graphs),
     "searches": Kernels("ldpcstat.error_floor.clusters", _searches),
     "floors": Kernels("ldpcstat.error_floor.mixture", _floors),

@@ -13,6 +13,7 @@ from ldpcstat._support.files.writing import write_text
 from ldpcstat._support.notes import only_as_notes
 from ldpcstat._support.sources import dependency_digest
 from ldpcstat.codes.puncturing import without_share
+from ldpcstat.codes.standards import names_a_standard, read_standard
 from ldpcstat.codes.standards.tables import Table, stored_content
 from ldpcstat.pipeline.batches import Batch, manifest_text, plan_batches
 from ldpcstat.pipeline.config import Config
@@ -89,6 +90,10 @@ class Plan:
         """The standards' tables that are still to be fetched."""
         codes = (without_share(code)[0] for grid in self.grids for code, _ in grid.codes.values())
         needed = dict.fromkeys(code.named.table for code in codes if isinstance(code, Outline))
+        others = (
+            it for grid in self.grids for block in grid.sweep.blocks for it in block.other_codes
+        )
+        needed |= dict.fromkeys(read_standard(it).table for it in others if names_a_standard(it))
         return [table for table in needed if not stored_content(table)]
 
     def table(self, name: str) -> Path:

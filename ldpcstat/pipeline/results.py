@@ -40,6 +40,8 @@ class Results:
         A row for each noise level of population dynamics, and for each bin of its densities.
     designs, protographs, constructions
         A row for each designed degree distribution, designed protograph and constructed code.
+    lifts
+        A row for each lifted ensemble and length.
     decoders
         A row for each decoder's threshold.
     predictions

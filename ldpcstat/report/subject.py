@@ -32,7 +32,7 @@ class Subject(NamedTuple):
     title: str
     codes: list[str]
     channels: dict[str, Axis]
-    designs: tuple[tuple[str, float, int | str, str], ...] = ()
+    designs: tuple[tuple[str, float | str, int | str, str], ...] = ()
     """The channel, rate, maximum degree (or length, or shape) and file of each."""
     in_decibels: bool = False
     """Whether to draw against Eb/N0."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ldpcstat.decoding.specification import FLOODING, SUM_PRODUCT
@@ -24,8 +25,28 @@ FILE_KEYS = {
     "designs": ["channel", "rate", "max_degree"],
     "protographs": ["channel", "rate", "shape"],
     "constructions": ["channel", "wanted_rate", "length"],
+    "lifts": ["channel", "code", "length"],
 }
 """What tells the code files of a table apart."""
+_CURVE_LISTS = [
+    "noises",
+    "ebn0s",
+    "fers",
+    "fers_low",
+    "fers_high",
+    "predicted_fers",
+    "floor_noises",
+    "floor_ebn0s",
+    "floor_fers",
+    "floor_confirmed",
+    "against_fers",
+    "against_confirmed",
+]
+"""They stay in the parquet files."""
+_ABOUT_FLOORS = (
+    "A distance is that of the lightest word found. A floor is the frame error rate at the lowest "
+    "noise that was sampled."
+)
 _PAPERS_SUBSCRIPTS = {"spinodal": "s", "thermodynamic": "t", "bifurcation": "b", "shannon": "0"}
 
 
@@ -237,25 +258,61 @@ def _with_files(data: Data, subject: Subject) -> pd.DataFrame:
 def constructions(data: Data, subject: Subject) -> PrintedTable:
     """The codes that `construct` built, with their predicted waterfalls."""
     rows = _with_files(data, subject)
-    rows = rows.drop(columns=["noises", "ebn0s", "fers", "fers_low", "fers_high", "predicted_fers"])
+    floors, theirs = _lowest_floors(rows), _lowest_floors(rows, whose="against")
+    rows = rows.drop(columns=_CURVE_LISTS, errors="ignore")
     cells = {key: _cells(rows[key]) for key in ("channel", "length")}
     cells["rate"] = _cells(rows.rate.fillna(rows.wanted_rate), ".4g")
     cells["dimension"] = _cells(rows.dimension, ".0f", absent="failed")
-    cells |= {key: _cells(rows[key], ".0f") for key in ("edges", "girth")}
+    cells |= {key: _cells(rows[key], ".0f") for key in ("edges", "girth", "distance")}
     if _has_other_decoders(rows):
         cells |= {key: _cells(rows[key]) for key in ("decoder", "schedule")}
     cells["spinodal"] = _cells(rows.spinodal, ".4g")
     cells["predicted"] = _cells(rows.predicted_noise, ".4g")
     cells["limit"] = _cells(rows.limit_noise, ".4g")
-    cells |= {"gap (dB)": _cells(rows.gap_db, ".2f"), "floor": _cells(rows.floor, ".0e")}
+    cells["gap (dB)"] = _cells(rows.gap_db, ".2f")
+    cells |= {"reached": _cells(rows.reached_noise, ".4g"), "floor": floors}
+    if rows.against.notna().any():
+        cells |= {
+            "against": _cells(rows.against),
+            "its distance": _cells(rows.against_distance, ".0f"),
+        }
+        cells["its floor"] = theirs
     if _has_other_decoders(rows) and "simulated_gap_db" in rows:
         cells["simulated gap (dB)"] = _cells(rows.simulated_gap_db, ".2f")
     note = (
         "The predicted noise at the wanted frame error rate, and the limit for any code of that "
-        f"length. {PREDICTED_FOR} The spinodal and the gap are sum-product's too. A dash under "
-        "floor means only that the short simulation showed none."
+        f"length. {PREDICTED_FOR} The spinodal and the gap are sum-product's too. "
+        f"The code's own decoder reaches that rate at the level under reached. {_ABOUT_FLOORS}"
     )
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
+
+
+def lifts(data: Data, subject: Subject) -> PrintedTable:
+    """The matrices that `lift` built."""
+    rows = _with_files(data, subject)
+    cells = {key: _cells(rows[key]) for key in ("code", "length")}
+    cells["edges"] = _cells(rows.edges, ".0f", absent="failed")
+    cells |= {key: _cells(rows[key], ".0f") for key in ("girth", "lifting")}
+    note = "A matrix without a lifting size was built by edge growth."
+    if rows.distance.notna().any():
+        cells |= {"channel": _cells(rows.channel), "distance": _cells(rows.distance, ".0f")}
+        cells["floor"], note = _lowest_floors(rows), _ABOUT_FLOORS
+    rows = rows.drop(columns=_CURVE_LISTS, errors="ignore")
+    return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
+
+
+def _lowest_floors(rows: pd.DataFrame, whose: str = "floor") -> list[str]:
+    """Each row's rate at its last level, as in 2e-09 at 0.47."""
+    cells = []
+    for noises, rates, confirmed in rows[
+        ["floor_noises", f"{whose}_fers", f"{whose}_confirmed"]
+    ].to_numpy():
+        if isinstance(rates, np.ndarray) and len(rates):
+            rate = f"{'' if confirmed[-1] else '≥ '}{rates[-1]:.1e}"
+            cells.append(f"{rate} at {noises[-1]:.3g}" if whose == "floor" else rate)
+        else:
+            cells.append(_NONE)
+    return cells
 
 
 def designs(data: Data, subject: Subject) -> PrintedTable:
@@ -338,6 +395,7 @@ TABLES: dict[str, Callable[[Data, Subject], PrintedTable]] = {
     "population": population,
     "designs": designs,
     "constructions": constructions,
+    "lifts": lifts,
     "matrices": matrices,
     "protographs": designs,
     "distances": distances,

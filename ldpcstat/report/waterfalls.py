@@ -15,13 +15,14 @@ from ldpcstat.report.legends import columns_for, legend, series
 from ldpcstat.report.style import (
     COLOURS,
     MARKERS,
+    literal,
     mark_thresholds,
     noise_label,
     panels,
     say_empty,
     say_inside,
 )
-from ldpcstat.report.subject import Subject
+from ldpcstat.report.subject import Subject, short
 from ldpcstat.solver.records import NAMES
 
 EBN0_LABEL = "$E_b/N_0$ (dB)"
@@ -329,6 +330,27 @@ def construction(figure: Figure, data: Data, subject: Subject) -> None:
         _draw_points([axes], points, label, colour, marker, has_curve=True)
         axes.plot(points.noise, points.predicted, color=colour, linewidth=0.7)
         rates += drawn_frame_rates(points).tolist()
+        levels = row.floor_ebn0s if in_decibels else row.floor_noises
+        rates += _draw_sampled(axes, levels, row.floor_fers, row.floor_confirmed, colour, "")
+        if isinstance(row.against, str):
+            name = literal(short(row.against))
+            rates += _draw_sampled(
+                axes, levels, row.against_fers, row.against_confirmed, colour, name
+            )
     scale_rates(axes, "frame", pd.Series(rates, dtype=float))
     axes.set_xlabel(EBN0_LABEL if in_decibels else noise_label(subject.axis))
     legend(figure, axes, columns=2)
+
+
+def _draw_sampled(
+    axes: Axes, levels: object, fers: object, confirmed: object, colour: str, rival: str
+) -> list[float]:
+    """A construction's floor, or in open squares the curve of its `rival`. Returns the rates."""
+    if not isinstance(fers, np.ndarray) or not len(fers):
+        return []
+    points = pd.DataFrame({"level": levels, "fer": fers, "confirmed": confirmed}).query("fer > 0")
+    known, bounds = points[points.confirmed], points[~points.confirmed]
+    look = {"fillstyle": "none", "linestyle": ":", "label": rival} if rival else {"linestyle": ""}
+    axes.plot(known.level, known.fer, color=colour, marker="s")[0].set(**look)
+    axes.plot(bounds.level, bounds.fer, color=colour, linestyle="", marker=r"$\uparrow$")
+    return list(points.fer)

@@ -212,4 +212,25 @@ rule construct_codes:
         "{params.job} work {input.manifest:q} > {log:q} 2>&1"
 
 
+rule lift_codes:
+    """A matrix without short cycles for each ensemble and length, tuned if that is asked for."""
+    input:
+        manifest=ancient(PLAN.manifest("lift")),
+        compiled=ancient(PLAN.compiled("lift")),
+    output:
+        PLAN.batch("lift"),
+    log:
+        PLAN.logs / "lift_codes" / "{batch}.log",
+    priority: 1
+    conda:
+        PLAN.environment
+    resources:
+        mem_mb=PLAN.megabytes,
+        runtime=PLAN.minutes,
+    params:
+        job=PLAN.job,
+    shell:
+        "{params.job} work {input.manifest:q} > {log:q} 2>&1"
+
+
 include: "floors.smk"

@@ -18,6 +18,7 @@ _ROW_GROUP = 5_000
 _PLAIN = {str: pa.string(), int: pa.int64(), float: pa.float64()}
 _TYPES: dict[object, pa.DataType] = {
     bool: pa.bool_(),
+    list[bool]: pa.list_(pa.bool_()),
     list[int]: pa.list_(pa.int64()),
     list[float]: pa.list_(pa.float64()),
 }

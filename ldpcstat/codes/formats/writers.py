@@ -2,6 +2,8 @@
 
 import io
 from collections.abc import Callable
+from functools import partial
+from zipfile import ZipFile
 
 import numpy as np
 import yaml
@@ -17,39 +19,49 @@ from ldpcstat.codes.puncturing import without_share
 from ldpcstat.codes.shifts import Shifts
 
 _MAX_DENSE_ENTRIES = 250_000_000
+_MAX_ZIP_COMMENT = 65_535
 
 
-def _market(matrix: ParityCheck) -> bytes:
+def commented(text: str, comment: str) -> str:
+    return f"# {comment}\n{text}" if comment else text
+
+
+def _market(matrix: ParityCheck, comment: str) -> bytes:
     from scipy.io import mmwrite
 
     stream = io.BytesIO()
-    mmwrite(stream, matrix.to_scipy(), field="integer", symmetry="general")
+    mmwrite(stream, matrix.to_scipy(), comment=comment, field="integer", symmetry="general")
     return stream.getvalue()
 
 
-def _npz(matrix: ParityCheck) -> bytes:
+def _npz(matrix: ParityCheck, comment: str) -> bytes:
     from scipy.sparse import save_npz
 
     stream = io.BytesIO()
     save_npz(stream, matrix.to_scipy())
+    if comment:
+        with ZipFile(stream, "a") as archive:
+            archive.comment = comment.encode()[:_MAX_ZIP_COMMENT]
     return stream.getvalue()
 
 
-def _mat(matrix: ParityCheck, name: str = "H") -> bytes:
+def _mat(matrix: ParityCheck, comment: str, name: str = "H") -> bytes:
     from scipy.io import savemat
 
     stream = io.BytesIO()
     # MATLAB's ldpcEncoderConfig and ldpcDecoderConfig take a sparse logical matrix.
-    savemat(stream, {name: matrix.to_scipy().astype(bool)}, do_compression=True)
+    variables = {name: matrix.to_scipy().astype(bool)} | ({"comment": comment} if comment else {})
+    savemat(stream, variables, do_compression=True)
     return stream.getvalue()
 
 
-MATRIX_WRITERS: dict[str, Callable[[ParityCheck], bytes]] = {
-    ".alist": lambda matrix: alist_text(matrix).encode(),
+MATRIX_WRITERS: dict[str, Callable[[ParityCheck, str], bytes]] = {
+    ".alist": lambda matrix, _: alist_text(matrix).encode(),
     ".mtx": _market,
     ".npz": _npz,
     ".mat": _mat,
 }
+"""Each takes a comment, which an alist leaves out."""
 
 
 def _dense(matrix: ParityCheck) -> Bits:
@@ -78,12 +90,12 @@ def bits_text(bits: Bits, separator: str) -> bytes:
     return characters.tobytes()
 
 
-GENERATOR_WRITERS: dict[str, Callable[[ParityCheck], bytes]] = {
+GENERATOR_WRITERS: dict[str, Callable[[ParityCheck, str], bytes]] = {
     **MATRIX_WRITERS,
-    ".mat": lambda matrix: _mat(matrix, name="G"),
-    ".npy": _npy,
-    ".txt": lambda matrix: bits_text(_dense(matrix), " "),
-    ".csv": lambda matrix: bits_text(_dense(matrix), ","),
+    ".mat": partial(_mat, name="G"),
+    ".npy": lambda matrix, _: _npy(matrix),
+    ".txt": lambda matrix, _: bits_text(_dense(matrix), " "),
+    ".csv": lambda matrix, _: bits_text(_dense(matrix), ","),
 }
 """A generator matrix is mostly dense, so it also has the forms of a full table."""
 

@@ -10,10 +10,11 @@ from ldpcstat._support.errors import InputError
 from ldpcstat.code_design.base_matrices import base_shapes
 from ldpcstat.code_design.options import ConstructOptions
 from ldpcstat.code_design.results import Construction
-from ldpcstat.codes.formats.writers import shifts_text
+from ldpcstat.codes.formats.writers import commented, shifts_text
 from ldpcstat.decoding.specification import check_schedule, parse_decoder
 from ldpcstat.pipeline.sweeps.grid import Grid
 from ldpcstat.pipeline.sweeps.outputs import Output, Product, slug, slug_in
+from ldpcstat.pipeline.sweeps.references import CodeRef, reference_to
 from ldpcstat.pipeline.sweeps.rows import row_of, row_type
 from ldpcstat.pipeline.sweeps.settings import Block, Sweep
 from ldpcstat.pipeline.sweeps.stage import (
@@ -28,13 +29,16 @@ from ldpcstat.pipeline.sweeps.stage import (
 )
 
 _START_SECONDS = 30
-_USUAL_SECONDS = 150
+_USUAL_SECONDS = 400
 _READS = ("constructions",)
-_TABLE = Product("constructions", "The constructed codes, and their waterfalls.", _READS)
+_TABLE = Product(
+    "constructions", "The constructed codes, with their waterfalls and floors.", _READS
+)
 _FIGURE = Product(
     "construction",
     "The simulated frame error rates of the constructed codes, with 95% intervals. Lines are "
-    "predictions for sum-product with flooding, whatever decoder was simulated.",
+    "predictions for sum-product with flooding, whatever decoder was simulated. Squares are "
+    "sampled floors, and an arrow is a lower bound.",
     _READS,
 )
 ConstructionRow = row_type(
@@ -52,8 +56,21 @@ ConstructionRow = row_type(
         "fers_high": list[float],
         "predicted_fers": list[float],
         "text": str,
+        "against": str | None,
+        "against_distance": int | None,
+        **dict.fromkeys(["floor_noises", "floor_ebn0s", "floor_fers", "against_fers"], list[float]),
+        **dict.fromkeys(["floor_confirmed", "against_confirmed"], list[bool]),
     },
-    without=["protograph", "lifting", "punctured", "gap", "waterfall", "simulated_gap"],
+    without=[
+        "protograph",
+        "lifting",
+        "punctured",
+        "gap",
+        "waterfall",
+        "simulated_gap",
+        "floors",
+        "origin",
+    ],
 )
 
 
@@ -61,6 +78,10 @@ class ConstructBlock(Block):
     key = "construct"
     needs_codes = False
     options = ConstructOptions
+
+    @property
+    def other_codes(self) -> list[str]:
+        return [self.value("against")] if self.value("against") else []
 
     def check(self, sweep: Sweep) -> None:
         if sweep.asks_for_decoders:
@@ -70,10 +91,15 @@ class ConstructBlock(Block):
 
 @dataclass(frozen=True)
 class Construct(DesignTask):
+    against: CodeRef | None = None
+
     def run(self, folder: Path) -> Iterator[Row]:
         arguments = self.arguments()
-        result = ldpcstat.construct(**arguments, jobs=1)
-        points = result.waterfall
+        result = ldpcstat.construct(
+            **arguments, against=self.against and self.against.read(), jobs=1
+        )
+        points, rival = result.waterfall, result.against
+        theirs = rival.floors if rival else ()
         assert result.protograph.shifts
         yield row_of(
             ConstructionRow,
@@ -85,7 +111,17 @@ class Construct(DesignTask):
             fers_low=[point.fer_interval[0] for point in points],
             fers_high=[point.fer_interval[1] for point in points],
             predicted_fers=[point.predicted_fer for point in points],
-            text=shifts_text(result.protograph.shifts, list(result.punctured)),
+            text=commented(
+                shifts_text(result.protograph.shifts, list(result.punctured)), result.origin
+            ),
+            floor_noises=[point.noise for point in result.floors],
+            floor_ebn0s=[point.ebn0 for point in result.floors],
+            floor_fers=[point.fer for point in result.floors],
+            floor_confirmed=[point.confirmed for point in result.floors],
+            against=rival.code if rival else None,
+            against_distance=rival.distance if rival else None,
+            against_fers=[point.fer for point in theirs],
+            against_confirmed=[point.confirmed for point in theirs],
         )
 
     def wanted_code(self) -> str:
@@ -106,9 +142,14 @@ def _plan(grid: Grid) -> Iterator[list[Planned]]:
         for arguments in block.combinations():
             # With its full name, another spelling of the decoder is the same task.
             arguments["decoder"] = parse_decoder(arguments["decoder"]).name
+            against = arguments.pop("against")
             options = ConstructOptions(channel, **arguments)
             base_shapes(options.length, options.rate, options.max_edges)  # it may refuse them
-            task = Construct(channel=reference, settings=settings_of(options))
+            task = Construct(
+                channel=reference,
+                settings=settings_of(options),
+                against=reference_to(against) if against else None,
+            )
             yield [(task, _cost(options))]
 
 

@@ -9,7 +9,7 @@ from ldpcstat._support.errors import FileError
 from ldpcstat.channels import Channel, parse_channel
 from ldpcstat.codes import Code, with_options
 from ldpcstat.codes.formats.options import CodeOptions
-from ldpcstat.codes.standards import names_a_standard
+from ldpcstat.codes.standards import names_a_standard, read_standard
 
 
 class ChangedInput(FileError):
@@ -32,6 +32,15 @@ class ChannelRef(NamedTuple):
 
     def read(self) -> Channel:
         return _channel(self)
+
+
+def reference_to(text: str) -> CodeRef:
+    """Of a code's name or path, which is checked. A standard's table is not fetched for that."""
+    if names_a_standard(text):
+        named = read_standard(text)
+        return CodeRef(named.name, named.table.sha256)
+    with_options(text, CodeOptions())
+    return CodeRef(text, content_hash(text) if os.path.isfile(text) else None)
 
 
 @lru_cache(maxsize=16)

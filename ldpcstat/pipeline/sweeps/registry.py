@@ -17,6 +17,7 @@ _MODULES = (
     "design",
     "protograph",
     "construct",
+    "lift",
     "describe",
     "distance",
     "trapping_sets",

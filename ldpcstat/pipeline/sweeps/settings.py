@@ -113,6 +113,11 @@ class Block(Section):
     def check(self, sweep: "Sweep") -> None:
         """Refuse a sweep that it does not fit."""
 
+    @property
+    def other_codes(self) -> list[str]:
+        """Those that its own keys name, whose tables a run must fetch."""
+        return []
+
     def repeats(self, sweep: "Sweep") -> int:
         """Its tasks for each code and channel, or for each channel if it needs no codes."""
         lists = (it for it in self.plain_options() if it.in_sweeps is InSweeps.LIST)
