@@ -146,9 +146,7 @@ def _shapes(width: _BaseWidth) -> Iterator[BaseShape]:
     max_unsent = min(width.message_columns - 1, round(width.sent_columns / 7))
     for unsent in range(max_unsent + 1):
         rows = width.sent_columns + unsent - width.message_columns
-        core_shares = [0.4, 0.6, 0.75] if unsent else [0.8, 1]
-        if rows < 12:
-            core_shares.append(1)
+        core_shares = [0.4, 0.6, 0.75, 1] if unsent else [0.8, 1]
         if rows > 16 and unsent:
             core_shares.append(0.25)
         for core_rows in sorted({max(_MIN_ROWS, round(rows * share)) for share in core_shares}):

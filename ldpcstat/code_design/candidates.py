@@ -33,18 +33,20 @@ _ERRORS_LEFT = 0.05
 """In a frame, over the frame error rate. It is low so that the last errors must fade quickly."""
 _MIN_TARGET_BER = 1e-12
 _MAX_ANNEALING_ITERATIONS = 60
-_SHORT_SEARCH_MOVES = 5_000
+_SHORT_SEARCH_MOVES = 4_000
 _LONG_SEARCH_MOVES = 70_000
 _LONG_SEARCHES = 16
 _SHAPES_KEPT = 10
 _SNAPSHOTS = 10
 """So many of a search's matrices have their distance bounded."""
+_BOUNDED_COLUMNS = 22
 _MIN_CORE_DEGREE = 3
 """Of a message bit. Then the core's columns of degree 2 are the staircase, which has no cycle."""
-_DISTANCE_PRICE = 0.015
-"""Of the logarithm of the bound on the distance, in that of the noise: 0.045 dB for twice it."""
-_CORE_PRICE, _SAFE_CORE = 0.03, 0.7
+_DISTANCE_PRICE = 0.012
+"""Of the logarithm of the bound on the distance, in that of the noise: 0.04 dB for twice it."""
+_CORE_PRICE, _SAFE_CORE = 0.02, 0.65
 """A core with a smaller share of the rows has a floor that is e times higher for each tenth."""
+_WIDTH_CREDIT = 0.006
 _RING_FACTOR = 2.0
 """A set with one unsatisfied check does the harm of a codeword of so many times its bits."""
 _USUAL_WORK = 24 * 50
@@ -87,6 +89,8 @@ class Candidate(NamedTuple):
 
 class _AnnealingRun(NamedTuple):
     shape: BaseShape
+    guards_staircase: bool = False
+    """Whether every other column of the staircase must also be in a check outside the core."""
     edge_price: float = _EDGE_PRICE
     start: Integers | None = None
 
@@ -98,6 +102,9 @@ def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candi
     what those found.
     """
     short_runs = [_AnnealingRun(shape) for shape in shapes]
+    short_runs += [
+        _AnnealingRun(it, guards_staircase=True) for it in shapes if it.has_degree_one_bits
+    ]
     short_results = _anneal_all(short_runs, target, _SHORT_SEARCH_MOVES, stage=0)
     long_runs = _long_runs(short_runs, short_results, target)
     long_results = _anneal_all(long_runs, target, _LONG_SEARCH_MOVES, stage=1)
@@ -143,7 +150,7 @@ def _long_runs(
 ) -> list[_AnnealingRun]:
     """Runs that go on from the best results of the short ones."""
     finished = [(run, visited[0]) for run, visited in zip(runs, results, strict=True) if visited]
-    finished.sort(key=lambda pair: pair[1].cost + _shape_price(pair[0].shape, target))
+    finished.sort(key=lambda pair: pair[1].cost + _early_price(pair[0].shape, pair[1].base, target))
     kept = [run._replace(start=best.base) for run, best in finished[:_SHAPES_KEPT]]
     repeated = list(islice(cycle(kept), _LONG_SEARCHES))
     sparser = [run._replace(edge_price=_HIGHER_EDGE_PRICE) for run in repeated[len(kept) :]]
@@ -152,7 +159,7 @@ def _long_runs(
 
 def _floor_weight(target: DesignTarget) -> float:
     """The lower the frame error rate that is wanted, the more of the waterfall a floor is worth."""
-    return float(np.clip(math.log10(1e-2 / target.fer) / 2, 1, 4))
+    return float(np.clip(math.log10(1e-3 / target.fer), 1, 6))
 
 
 def _distance_price(distance: float, target: DesignTarget) -> float:
@@ -165,22 +172,22 @@ def _core_price(shape: BaseShape, target: DesignTarget) -> float:
     return _floor_weight(target) * _CORE_PRICE * max(_SAFE_CORE - shape.core_rows / shape.rows, 0)
 
 
-def _shape_price(shape: BaseShape, target: DesignTarget) -> float:
-    """Before its matrix is known."""
-    ring = shape.core_rows + (shape.rows - shape.core_rows) / 2
-    return _core_price(shape, target) + _distance_price(_RING_FACTOR * ring, target)
+def _ring_distance(shape: BaseShape, base: Integers) -> float:
+    """The core's parity bits form a ring with one unsatisfied check, whatever the other shifts."""
+    core = shape.core_rows
+    return _RING_FACTOR * float(core + base[core:, shape.message_columns :][:, :core].sum())
+
+
+def _early_price(shape: BaseShape, base: Integers, target: DesignTarget) -> float:
+    """After a short search, from which a wider matrix has more left to gain."""
+    floor = _core_price(shape, target) + _distance_price(_ring_distance(shape, base), target)
+    return floor - _WIDTH_CREDIT * math.log(shape.sent_columns)
 
 
 def _floor_price(shape: BaseShape, base: Integers, target: DesignTarget) -> float:
-    """By the lighter of two things that no shifts can remove.
-
-    One is the codeword of the protograph's bound. The other is the ring of the core's parity bits,
-    which leaves one check unsatisfied.
-    """
-    core = shape.core_rows
-    ring = core + base[core:, shape.message_columns :][:, :core].sum()
-    bound = protograph_bound(base, range(shape.unsent_columns)) or math.inf
-    distance = min(bound, _RING_FACTOR * ring)
+    """By the lighter of two things that no shifts can remove: the bound's codeword, and the ring."""
+    bound = protograph_bound(base, range(shape.unsent_columns), _BOUNDED_COLUMNS) or math.inf
+    distance = min(bound, _ring_distance(shape, base))
     return _core_price(shape, target) + _distance_price(distance, target)
 
 
@@ -233,12 +240,15 @@ def _search_space(run: _AnnealingRun, target: DesignTarget) -> BaseMatrixSpace:
     max_entries[:, : shape.message_columns] = 1
     max_entries[shape.core_rows :, : shape.message_columns + shape.core_rows] = 1
     columns = np.arange(shape.columns)
+    min_degrees = np.outer([3, _MIN_CORE_DEGREE], columns < shape.message_columns)
+    if run.guards_staircase:
+        min_degrees[0, shape.message_columns :][2 : shape.core_rows : 2] = 3
     return BaseMatrixSpace(
         max_edges=target.max_edges * shape.sent_columns // target.length,
         core_rows=shape.core_rows,
         min_entries=min_entries,
         max_entries=max_entries,
-        min_degrees=np.outer([3, _MIN_CORE_DEGREE], columns < shape.message_columns),
+        min_degrees=min_degrees,
         is_sent=(columns >= shape.unsent_columns).astype(float),
     )
 

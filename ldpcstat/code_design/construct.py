@@ -36,6 +36,8 @@ from ldpcstat.solver.model import Model
 from ldpcstat.solver.thresholds import thresholds_of
 
 _RECORDED = "schedule", "iterations", "fer", "max_edges", "effort", "seed"
+_LONE_BITS_FLOOR = 5e-9
+"""Near this rate, bits of degree 1 fail alone: their one check cannot outvote the channel."""
 _FLOOR_ERRORS = 3
 """It takes this many failures with few wrong bits to show an error floor."""
 _GAP_FRAMES = 10
@@ -70,7 +72,7 @@ def construct(options: ConstructOptions) -> Construction:
     _check_capacity(channel, options.rate)
     if options.against is not None:
         check_rival(options.against, options.length)
-    if not decoder.mends_lone_bits:
+    if not decoder.mends_lone_bits or options.fer < _LONE_BITS_FLOOR:
         shapes = [shape for shape in shapes if not shape.has_degree_one_bits]
 
     target = DesignTarget(

@@ -17,12 +17,12 @@ from ldpcstat.error_floor.floor_run import FloorRun
 from ldpcstat.error_floor.options import FloorOptions
 from ldpcstat.error_floor.results import Distance, ErrorFloor
 
-_DISTANCE_BUDGET = 8.0
-_BUDGET_A_LEVEL = 25.0
+_DISTANCE_BUDGET = 5.0
+_BUDGET_A_LEVEL = 35.0
 _USUAL_LENGTH = 2000
 _BRACKET = 4.0
 """Two levels lie this factor above and below a rate that is sought."""
-_DEEPER = 100.0
+_HIGHER, _DEEPER = 12.0, 40.0
 _REACH = 2.0
 """A curve is extended by at most this factor of its rate."""
 _LEAST_EFFORT_FOR_TWO = 0.1
@@ -76,8 +76,8 @@ class Evidence:
         return curve
 
     def usual_levels(self, level: FloorLevel) -> list[float]:
-        """The noise at which the code was tuned, and one far below."""
-        coordinates = [level.coordinate]
+        """One where the floor sets in, and one far below the level of the tuning."""
+        coordinates = [level.coordinate + math.log(_HIGHER) / level.slope]
         if self._trials.effort >= _LEAST_EFFORT_FOR_TWO:
             coordinates.append(level.coordinate - math.log(_DEEPER) / level.slope)
         return self._noises(coordinates, start=level.coordinate)

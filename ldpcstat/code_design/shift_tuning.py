@@ -23,7 +23,7 @@ from ldpcstat.codes.shifts import Shifts
 from ldpcstat.error_floor.graph import Columns, tanner_graph, unsatisfied_checks
 from ldpcstat.error_floor.survey import Survey
 
-_BUDGET = 30
+_BUDGET = 25
 """In counted seconds, at the usual effort."""
 _MOVES_AT_ONCE = 2
 """Fixed, so that the result does not depend on the cores."""

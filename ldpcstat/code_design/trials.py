@@ -50,10 +50,10 @@ _FLOOR_WEIGHT = 2
 _BATCH_BITS = 500_000
 DEEP_FER = 1e-4
 """A code for a lower rate is chosen at the level where it reaches that rate, floor included."""
-_USUAL_FLOOR = 2e-8
+_USUAL_FLOOR = 1e-8
 """For a higher rate, floors are compared where the leader has this one."""
-_FLOOR_EXPONENT = 0.15
-"""A tenth of the floor is worth 1.4 times the failures in the waterfall, or about 0.03 dB."""
+_FLOOR_EXPONENT = 0.1
+"""A tenth of the floor is worth 1.26 times the failures in the waterfall, or about 0.02 dB."""
 _BEYOND_BELIEF = 100
 """A survey that is so much lower than the first leader's has more likely missed its sets."""
 _LEAST_EFFORT_FOR_FLOORS = 0.05

@@ -11,7 +11,7 @@ from ldpcstat.channels import Channel
 from ldpcstat.channels.base import error_probability
 from ldpcstat.decoding.specification import DecoderSpec, level_chances
 
-TILTS = np.arange(81) / 40
+TILTS = np.arange(121) / 40
 """The values that θ may take."""
 _MAX_ATOMS = 64
 _CELLS_A_SIGN = 1000

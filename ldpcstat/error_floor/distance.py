@@ -27,7 +27,7 @@ from ldpcstat.error_floor.results import Distance
 from ldpcstat.error_floor.subject import searched_code
 
 _CODEWORDS_SHARE = 0.65
-_FIRST_PROOFS_SHARE = 0.02
+_FIRST_PROOFS_SHARE, _FIRST_PROOFS = 0.02, 0.05
 _SLICES = 12
 """The random search goes in slices, after each of which a proof may have come within reach."""
 _SEARCH_SLICES = 9
@@ -132,7 +132,7 @@ class _Hunt:
     def run(self, budget: float) -> float:
         """Returns the seconds that it spent."""
         census, light = self._census, self.light
-        spent = census.advance(_ALL, _FIRST_PROOFS_SHARE * budget, until=1)
+        spent = census.advance(_ALL, max(_FIRST_PROOFS_SHARE * budget, _FIRST_PROOFS), until=1)
         for _ in range(_SEARCH_SLICES):
             if self.is_counted or census.has_seen_all or spent > budget:
                 break

@@ -34,6 +34,7 @@ _SECONDS_TO_WEIGH = 2.5e-5
 """What a frame usually costs beside its decoding: its weight, and learning from it."""
 _ROUNDS = 4
 _WALKERS = 96, 4096
+_DESCENTS_SHARE = 0.45
 _USUAL_DECODINGS = 130
 """Of each walker, over a whole descent."""
 _JUDGED_WALKERS = 256
@@ -65,10 +66,11 @@ class Estimator:
         self._is_for_the_message = setting.watched is setting.message
         a_walker = _USUAL_DECODINGS * setting.seconds(1, 0.6 * setting.iterations + 3)
         most = min(_WALKERS[1], _MAX_WALKER_VALUES // setting.code.length)
-        self._descents_share = 0.3 * budget
+        self._descents_share = _DESCENTS_SHARE * budget
         walkers = max(_WALKERS[0], min(int(self._descents_share / a_walker), most))
         self._descent = Descent(setting, walkers, self._new_generator(), jobs)
         self._has_taught = False
+        self._settled_share: float | None = None
         self._spent = 0.0
 
     def _new_list(self) -> SetList:
@@ -144,7 +146,8 @@ class Estimator:
         ]
         unseen = self._unseen(trial, mixture, kinds, deadline - union.seconds)
         sent, message = map(judged, kinds, unseen or (None, None))
-        shares = sampled.shares[0, 1:] / max(sent.rate.value, message.rate.value, 1e-300)
+        rates = sampled.rates_by_orbit(max(kind.heaviest_seen for kind in kinds))
+        shares = rates[1:] / max(sent.rate.value, message.rate.value, rates.sum(), 1e-300)
         return LevelEstimate(
             sent=sent,
             message=message,
@@ -157,6 +160,8 @@ class Estimator:
     ) -> list[Rate] | None:
         """The rates of unseen failures in the sent bits and the message. None if out of reach."""
         descent, watched = self._descent, kinds[self._is_for_the_message]
+        if self._settled_share is not None:
+            return _shares_of(kinds, self._settled_share)
         while descent.trial is not trial:
             if descent.trial and descent.rate < ONE_HIT * watched.seen.value:
                 return self._bounded()
@@ -164,10 +169,9 @@ class Estimator:
             if descent.rate < _DEEP and has_had_its_share and watched.seen.value:
                 limit = watched.heaviest_seen / watched.seen.value * descent.rate
                 share = float((self._weigh(mixture, most=_JUDGED_WALKERS)[1] > limit).mean())
-                if share < _SETTLED:  # it falls with the noise
-                    return [
-                        Rate(share / 2 * it.seen.value, share / 2 * it.seen.value) for it in kinds
-                    ]
+                if share < _SETTLED:
+                    self._settled_share = share
+                    return _shares_of(kinds, share)
             is_late = self.seconds > deadline and descent.seconds > 2 * self._descents_share
             if is_late or not descent.step_towards(trial):
                 return None
@@ -201,6 +205,11 @@ class Estimator:
             weights.append(weights_of(mixture.log_terms(cells, scores))[0])
         self._spent += len(walkers) * mixture.seconds_a_frame
         return walkers, np.concatenate(weights)
+
+
+def _shares_of(kinds: list[WeighedFailures], most: float) -> list[Rate]:
+    """The unseen share falls with the noise, so it lies between 0 and what a higher level had."""
+    return [Rate(most / 2 * kind.seen.value, most / 2 * kind.seen.value) for kind in kinds]
 
 
 def _has(found: SetList, orbit: Orbit) -> bool:

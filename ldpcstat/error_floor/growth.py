@@ -20,6 +20,8 @@ _USUAL_VISITS, _MAX_VISITS = 40, 600
 """The checks that one step may expand, once it has a path and before."""
 _LONE_COST = 0.5
 """Of a check that a bit of degree 1 can satisfy, where an unsatisfied one costs 1."""
+_LOWEST_PRICE, _MAX_CHANCE = 0.05, 1.5
+"""At the lowest price of a column, a path follows long chains of degree 2."""
 _NONE = -1
 
 
@@ -153,6 +155,7 @@ def _cheapest_path(
     """
     queue, distances, step = growth.queue, growth.distances, growth.totals[0]
     best, meeting, near, far = np.inf, _NONE, _NONE, _NONE
+    chance = min(_MAX_CHANCE, 6 * price)
     for visit in range(_MAX_VISITS):
         if not waiting:
             break
@@ -172,7 +175,7 @@ def _cheapest_path(
                 continue
             first, stop = graph.column_starts[column], graph.column_starts[column + 1]
             growth.totals[1] += stop - first + 1
-            distance = distances[row] + growth.costs[column] + price + 1.5 * uniform(state)
+            distance = distances[row] + growth.costs[column] + price + chance * uniform(state)
             closed = 0
             if distances[row] == 0:
                 for edge in range(first, stop):
@@ -210,7 +213,7 @@ def _grow(
 ) -> None:
     for trial in range(len(roots)):
         members = all_members[trial]
-        price = 0.25 * (1 + pick(state, 6))
+        price = max(0.25 * pick(state, 7), _LOWEST_PRICE)
         size = _add(graph, growth, members, 0, roots[trial])
         while True:
             waiting = _start_paths(graph, growth, members, size, by_parity)

@@ -20,16 +20,18 @@ _MAX_SUBSETS = 2**27
 _HUGE = 2**31 - 1
 
 
-def protograph_bound(base: Integers, punctured: Sequence[int] = ()) -> int | None:
+def protograph_bound(
+    base: Integers, punctured: Sequence[int] = (), max_columns: int = _MAX_COLUMNS
+) -> int | None:
     """None if the base matrix has too many rows. Of a wide one, only the lightest columns count."""
     weights: Integers = np.ones(base.shape[1], np.int64)
     weights[list(punctured)] = 0
     base, weights = _without_lone_columns(np.asarray(base, np.int64), weights)
-    lightest = (base.sum(axis=0) + weights).argsort(kind="stable")[:_MAX_COLUMNS]
+    lightest = (base.sum(axis=0) + weights).argsort(kind="stable")[:max_columns]
     base, weights = base[:, lightest], weights[lightest]
     base = base[base.any(axis=1)]
     height = len(base)
-    if height >= _MAX_COLUMNS:
+    if height >= max_columns:
         return None
 
     # Columns that avoid some rows need fewer others, and may give a lower bound.

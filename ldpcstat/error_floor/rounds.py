@@ -70,6 +70,11 @@ class SampledRound:
         of_all, of_message = self.shares.sum(axis=1)
         return float(min(of_all / of_message, MAX_MESSAGE_BOOST)) if of_message else 1.0
 
+    def rates_by_orbit(self, heaviest: float) -> Floats:
+        """No failure weighs more than the `heaviest`, or one hit could make its set the worst."""
+        weights = self.failures.weights.clip(max=heaviest)
+        return np.bincount(self.failures.drawn, weights, len(self.mixture.orbits)) / self.frames
+
     def llrs(self, failures: Integers) -> Singles:
         drawn, seeds = self.failures.drawn[failures], self.failures.seeds[failures]
         return self.mixture.llrs(self._sampler, drawn, seeds)

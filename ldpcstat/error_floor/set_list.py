@@ -25,7 +25,10 @@ from ldpcstat.simulation.noise import Singles
 
 _FAILING = 0.25
 """The share of a set's frames that its tilt should make fail."""
-_LONGEST_STEP = 0.15
+_LONGEST_STEP, _FEW_BITS = 0.15, 16
+"""A set with fewer bits may need a far stronger tilt, and takes longer steps."""
+_SINGLE_TILTS = 1.0, 2.2
+"""One bit must outvote saturated checks alone, which takes a tilt that no other set needs."""
 _FRAMES_ON_TRIAL = 12
 _ROUNDS_ON_TRIAL = 3
 """A set that has never failed is tried so often, with a stronger tilt each time."""
@@ -70,8 +73,9 @@ class SetList:
         kinds = np.stack([matrix.column_degrees, self._copies], axis=1)
         for degree, copies in np.unique(kinds[self._copies > 0], axis=0).tolist():
             alike = np.flatnonzero((kinds == (degree, copies)).all(axis=1))
-            key = -1 - int(alike[0])
-            self.orbits.setdefault(key, Orbit(key, alike[:, None], sent_bits=copies, tilt=1.0))
+            for number, tilt in enumerate(_SINGLE_TILTS):
+                key = -1 - int(alike[0]) * len(_SINGLE_TILTS) - number
+                self.orbits.setdefault(key, Orbit(key, alike[:, None], copies, tilt))
         only_erases = trial.cells.values[0] >= 0
         words = self._light(CODEWORD, seconds, known=[])
         self.add(words[: count // 4])
@@ -214,9 +218,8 @@ class SetList:
             self._is_guessed = False
         for index, orbit in enumerate(mixture.orbits[1:], start=1):
             spread = cells.deviations[orbit.tilt_index] * orbit.sent_bits**0.5
-            step = np.clip(
-                1.3 * deviations[index] / max(spread, 1e-9), -_LONGEST_STEP, _LONGEST_STEP
-            )
+            longest = _LONGEST_STEP * max(_FEW_BITS / orbit.sent_bits, 1) ** 0.5
+            step = np.clip(1.3 * deviations[index] / max(spread, 1e-9), -longest, longest)
             orbit.tilt = float(np.clip(orbit.tilt + step, TILTS[1], TILTS[-1]))
             orbit.rounds += 1
             if failed[index] or orbit.share:

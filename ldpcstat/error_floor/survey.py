@@ -48,10 +48,8 @@ def survey(
     found.sample(trial, found.mixture(frames, tries_new=True))
     sampled = found.sample(trial, found.mixture(2 * frames, tries_new=False))
 
-    # One heavy hit would otherwise make its set seem the worst.
-    weights = sampled.failures.weights.clip(max=heaviest_seen(sampled.failures.weights))
     orbits = sampled.mixture.orbits
-    rates = np.bincount(sampled.failures.drawn, weights, len(orbits)) / sampled.frames
+    rates = sampled.rates_by_orbit(heaviest_seen(sampled.failures.weights))
     sets = {
         tuple(np.sort(orbits[index].images[0]).tolist()): float(rates[index])
         for index in (-rates).argsort(kind="stable")

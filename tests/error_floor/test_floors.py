@@ -141,3 +141,11 @@ def test_density_evolution_refuses_a_low_saturation():
     assert (
         ldpcstat.Decoder([[1, 1]], decoder="sum-product:saturation=16.6").rule.name == "sum-product"
     )
+
+
+def test_a_bit_of_degree_one_fails_alone_once_its_check_saturates():
+    star = np.column_stack([np.ones(60, int), np.eye(60, dtype=int)])
+    found = ldpcstat.floor(star, "biawgn", 0.44, iterations=3, budget=0.3)
+    mean = 2 / 0.44
+    alone = 60 * norm.sf((16.6 + mean) / math.sqrt(2 * mean))
+    assert found.fer == pytest.approx(alone, rel=0.4, abs=0) and found.sets[0].size == 1
