@@ -22,7 +22,7 @@ _BUDGET_A_LEVEL = 35.0
 _USUAL_LENGTH = 2000
 _BRACKET = 4.0
 """Two levels lie this factor above and below a rate that is sought."""
-_HIGHER, _DEEPER = 12.0, 40.0
+_HIGHER, _DEEPER = 16.0, 40.0
 _REACH = 2.0
 """A curve is extended by at most this factor of its rate."""
 _LEAST_EFFORT_FOR_TWO = 0.1

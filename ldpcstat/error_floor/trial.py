@@ -14,7 +14,7 @@ from ldpcstat.simulation.frame_loop import FrameLoop
 from ldpcstat.simulation.noise import Singles
 
 _FLOATING_UPDATES_A_SECOND, _WHOLE_UPDATES_A_SECOND, _EXACT_UPDATES_A_SECOND = 3e9, 6e9, 1e9
-_SECONDS_A_BIT = 5e-9
+_SECONDS_A_BIT, _SECONDS_A_FRAME = 5e-9, 5e-7
 _BATCH_VALUES = 1_500_000
 
 
@@ -36,7 +36,8 @@ class Setting(NamedTuple):
         if self.decoder.has_own_saturation:
             speed = _EXACT_UPDATES_A_SECOND
         matrix = self.code.matrix
-        return frames * matrix.shape[1] * _SECONDS_A_BIT + iterations * len(matrix.rows) / speed
+        a_frame = _SECONDS_A_FRAME + matrix.shape[1] * _SECONDS_A_BIT
+        return frames * a_frame + iterations * len(matrix.rows) / speed
 
     @property
     def batch(self) -> int:

@@ -60,6 +60,12 @@ def test_the_command_gives_the_same_code_on_more_cores(built, cli):
     assert "95% interval" in cli(f"{line} --effort 0.03 --jobs 3 --output again.qc")
     built.write("first.qc")
     assert Path("again.qc").read_text() == Path("first.qc").read_text()
+    made_by, _, command = Path("again.qc").read_text().splitlines()[0].partition(": ")
+    assert made_by == f"# Made by ldpcstat {ldpcstat.__version__}"
+    assert command == (
+        "construct --channel biawgn --rate 0.5 --length 648 --decoder sum-product "
+        "--schedule flooding --iterations 30 --fer 0.01 --effort 0.03 --seed 0"
+    )
 
 
 def test_another_channel_rate_and_decoder(cli):
@@ -79,7 +85,7 @@ def test_another_channel_rate_and_decoder(cli):
 
 def test_sum_products_simulated_gap_is_near_its_predicted_one(built):
     assert built.simulated_gap_db == pytest.approx(built.gap_db, abs=0.15)
-    assert len(built.notes) == 1
+    assert built.reached_ebn0 == pytest.approx(built.predicted_ebn0, abs=0.15)
 
 
 def test_a_channel_with_one_level_is_simulated_there_or_refused_before_the_search(
@@ -147,7 +153,11 @@ def test_a_protograph_design_is_the_best_of_a_small_shape(cli):
 def test_sweeps_write_their_codes(run):
     run(
         """sweeps: [{name: s, channel: bec, figures: [], protograph: {shape: 2x4, unsent: 1,
-        max_edges: 9}, construct: {rate: 0.5, length: 240, effort: 0.01}}]""",
+        max_edges: 9}, construct: {rate: 0.5, length: 240, effort: 0.01, against: "gallager:3,6"}},
+        {name: t, channel: [bec, bsc], codes: ["gallager:3,6", "[[2, 1, 1], [1, 2, 2]]"], noise: [],
+         figures: [], lift: {length: 120}},
+        {name: u, channel: bsc, codes: "gallager:3,6", noise: [], figures: [],
+         lift: {length: 96, decoder: gallager-a, iterations: 8, effort: 0.03}}]""",
         publish=True,
     )
     results = ldpcstat.load_results()
@@ -156,6 +166,17 @@ def test_sweeps_write_their_codes(run):
     assert (
         ldpcstat.describe("results/codes/s_bec_rate-0-5_240.qc").edges
         == results.constructions.edges[0]
+    )
+    assert (
+        len(results.constructions.against_fers[0]) == len(results.constructions.floor_fers[0]) > 2
+    )
+    assert len(list(Path("results/codes").glob("t_*"))) == 2
+    plain = ldpcstat.describe("results/codes/t_gallager-3-6_120.alist")
+    assert plain.girth == ldpcstat.lift("gallager:3,6", 120).girth
+    options = {"channel": "bsc", "decoder": "gallager-a", "iterations": 8, "effort": 0.03}
+    ldpcstat.lift("gallager:3,6", 96, **options).write("tuned.qc")
+    assert (
+        Path("results/codes/u_gallager-3-6_bsc_96.qc").read_text() == Path("tuned.qc").read_text()
     )
 
 

@@ -48,7 +48,7 @@ def test_gallagers_decoder_fails_on_155_patterns_of_three_bits():
 @pytest.mark.parametrize(
     ("code", "channel", "noise", "decoder", "schedule"),
     [
-        ("nr:24,200", "bsc", 0.16, "min-sum:scale=0.8", "layered"),
+        ("nr:24,130", "bsc", 0.07, "min-sum:scale=0.8", "layered"),
         ("nr:60,120", "biawgn", 0.4, "min-sum:bits=4,gain=1,posterior_bits=6", "layered"),
         ("nr:60,120", "bilc", 0.4, "sum-product:saturation=6", "flooding"),
     ],

@@ -183,7 +183,11 @@ def test_the_format_keeps_its_columns():
         "constructions": "sweep channel length dimension rate edges girth iterations decoder "
         "schedule fer spinodal predicted_noise predicted_ebn0 limit_noise gap_db floor wanted_rate "
         "noises ebn0s fers fers_low fers_high predicted_fers notes text simulated_fer "
-        "simulated_noise simulated_gap_db",
+        "simulated_noise simulated_gap_db distance multiplicity reached_noise reached_ebn0 "
+        "against against_distance floor_noises floor_ebn0s floor_fers against_fers "
+        "floor_confirmed against_confirmed",
+        "lifts": "sweep code channel length edges girth lifting distance floor_noises floor_fers "
+        "floor_confirmed notes text",
         "decoders": "sweep code channel decoder schedule iterations target spinodal error ebn0 "
         "sum_product loss loss_db floor bits notes",
         "distances": "sweep code length distance word multiplicity lower_bound exact "

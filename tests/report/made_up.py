@@ -20,6 +20,11 @@ LOOK = Look(dpi=30, width=3.5, font_size=9, titles=True)
 LEVELS = [0.5, 0.625, 0.8]
 SPINODAL, THERMODYNAMIC, SHANNON = 0.776, 0.899, 0.958
 USUAL = {"decoder": "sum-product", "schedule": "flooding"}
+FLOOR_LISTS = {
+    "floor_noises": [0.4, 0.3],
+    "floor_fers": [1e-6, 4e-9],
+    "floor_confirmed": [True, False],
+}
 DRAWN_FROM = {
     "overlap": ["curves", "simulations", "population", "thresholds"],
     "free_energy": ["curves", "thresholds"],
@@ -117,6 +122,8 @@ def construction_row(**changes):
     row |= {"girth": 6, "iterations": 50, "spinodal": 0.9, "gap_db": 0.8, "text": "a code"}
     row |= {"noises": LEVELS, "ebn0s": list(decibels(LEVELS)), "fers": [0, 0.02, 0.4]}
     row |= {"fers_low": [0, 0.01, 0.3], "fers_high": [0.002, 0.03, 0.6]}
+    row |= {"distance": 19, "reached_noise": 0.61} | FLOOR_LISTS | {"floor_ebn0s": [4.0, 5.2]}
+    row |= {"against": "other", "against_fers": [3e-6, 2e-8], "against_confirmed": [True, True]}
     return row | {"predicted_fers": [0.001, 0.025, 0.5]} | USUAL | changes
 
 
@@ -155,6 +162,7 @@ def sound_results():
             {"length": 96, "size": 5, "unsatisfied": 3, "count": 9, "absorbing": 8}
             | {"fully_absorbing": 7, "complete": True, "complete_up_to": 6}
         ],
+        "lifts": [{"length": 96, "edges": 288, "distance": 8, "text": "a code"} | FLOOR_LISTS],
         "matrices": [{"rate": 0.5, "length": 648, "edges": 2376, "rank": 324, "girth": 6}],
     }
 
@@ -179,7 +187,8 @@ def subject_of(kind, results, channel=CHANNEL, **changes):
     codes = [row.get("code", CODE) for row in results.get("thresholds", [])]
     designs = ()
     if kind in FILE_KEYS:
-        keys = [[row[key] for key in FILE_KEYS[kind][1:]] for row in sound_results()[kind]]
+        rows = [{"code": CODE} | row for row in sound_results()[kind]]
+        keys = [[row[key] for key in FILE_KEYS[kind][1:]] for row in rows]
         designs = tuple((channel, *key, f"codes/{index}") for index, key in enumerate(keys))
     return Subject(
         kind=kind,
