@@ -4,8 +4,8 @@ A failure is *seen* by a mixture if one hit on it would move the estimate only a
 sampling gives the rate of those well. A missing set leaves failures unseen, and two checks look for
 them, of which neither rests on the list itself:
 
-- The list is the union of two searches from other seeds, and each must see most of what the other
-  does. That finds missing small sets.
+- The list is the union of two searches from other seeds, and their overlap must leave little
+  that both missed. That finds missing small sets.
 - A descent brings failures from plain simulation down to the level, and the rate of those that are
   unseen is added. That finds the waterfall, and whatever else is too diffuse for a list.
 """
@@ -24,6 +24,7 @@ ONE_HIT = 0.05
 """A failure is seen if one hit on it is at most this share of the estimate."""
 _MAX_MISSED_BY_BOTH = 0.06
 _MAX_MISSED_BY_THE_BETTER = 0.2
+_LEAST_OVERLAP = 0.15
 _ROOM_FOR_CHANCE = 5
 _MAX_CORRECTION = 4
 
@@ -150,5 +151,7 @@ def _searches_agree(failures: WeighedFailures, total: float) -> bool:
     both, first, second = (rate / total for rate in (failures.by_both, *failures.by_one))
     if both + first + second < _MAX_MISSED_BY_BOTH:
         return True  # the sets hardly matter at this level
+    if both < _LEAST_OVERLAP * (both + first + second):
+        return False  # a search that finds next to nothing confirms nothing
     is_much_left = first * second > _MAX_MISSED_BY_BOTH * both
     return not is_much_left and min(first, second) <= _MAX_MISSED_BY_THE_BETTER

@@ -2,9 +2,11 @@
 
 This is multilevel splitting. A frame is a standard normal number for each sent bit, which gives its
 LLR at any noise level. Of the frames that fail at one level, those that also fail at the next are
-copied, and wander at random among the failures there. For any two levels,
+copied, and wander at random among the failures there.
 
-    P(fail at the lower) / P(fail at the higher) = P(both | higher) / P(both | lower).
+A decoder may also fail at the lower level where it succeeds at the higher. By Kac's formula, those
+failures are the states that a walk from the others passes before it first returns to them. That
+holds however slowly the walk mixes.
 """
 
 import math
@@ -25,6 +27,7 @@ _START_RATES = 0.02, 0.2
 _PROBE_FRAMES = 320
 _SURVIVING = 0.35
 _MOVES = 8
+_LONGEST_EXCURSION = 200
 _THINNED, _FEWEST_WALKERS = 0.4, 256
 _ACCEPTED = 0.3
 _STRIDES = 0.04, 0.8
@@ -84,16 +87,32 @@ class Descent:
                 break
         else:
             return False
-        survivors = self._generator.permutation(np.flatnonzero(survives))
+        pool = self._with_excursions(Walkers(*(it[survives] for it in self.walkers)), lower, higher)
+        self.rate *= len(pool.ancestors) / len(survives)
         if self.is_thinned:
             self._count = min(self._count, max(self._count // 2, _FEWEST_WALKERS))
-        copied = np.resize(survivors, self._count)
-        self.walkers = Walkers(self.walkers.normals[copied], self.walkers.ancestors[copied])
+        copied = np.resize(self._generator.permutation(len(pool.ancestors)), self._count)
+        self.walkers = Walkers(pool.normals[copied], pool.ancestors[copied])
         self.trial = lower
         self._wander(lower)
-        self.rate *= share / max(self._fail(higher, self.walkers.normals).mean(), share)
         progress.report(f"following failures down to a rate of {self.rate:.1g}")
         return True
+
+    def _with_excursions(self, survivors: Walkers, lower: Trial, higher: Trial) -> Walkers:
+        """The survivors, and each state that their walks pass until they fail at both levels again."""
+        passed, away = [survivors], survivors
+        for step in range(_LONGEST_EXCURSION):
+            moved = _moved(away.normals, self._stride, self._generator)
+            is_taken = self._fail(lower, moved)
+            is_away = np.full(len(moved), step > 0)
+            if is_taken.any():
+                is_away[is_taken] = ~self._fail(higher, moved[is_taken])
+            moved[~is_taken] = away.normals[~is_taken]
+            away = Walkers(moved[is_away], away.ancestors[is_away])
+            passed.append(away)
+            if not is_away.any():
+                break
+        return Walkers(*map(np.concatenate, zip(*passed, strict=True)))
 
     def _start(self, target: Trial) -> bool:
         """Bisect for a level at which plain frames fail often, and collect their failures."""
@@ -150,13 +169,11 @@ class Descent:
     def _wander_part(
         self, trial: Trial, work: tuple[slice, np.random.Generator]
     ) -> tuple[float, float]:
-        """Each move keeps the normal distribution, and is taken if the frame still fails."""
+        """A move is taken if the frame still fails."""
         part, generator = work
         normals, stride, seconds = self.walkers.normals[part], self._stride, 0.0
         for _ in range(_MOVES):
-            moved = standard_normals(generator, *normals.shape)
-            moved *= np.float32(stride)
-            moved += np.float32(math.sqrt(1 - stride**2)) * normals
+            moved = _moved(normals, stride, generator)
             failed, _, taken = trial.decode(as_columns(trial, moved, trial.cells.values))
             normals[failed] = moved[failed]
             stride = float(np.clip(stride * math.exp(failed.mean() - _ACCEPTED), *_STRIDES))
@@ -173,6 +190,14 @@ class Descent:
         return has_errors(signs, np.flatnonzero(setting.code.judged)), has_errors(
             signs, setting.message
         )
+
+
+def _moved(normals: Singles, stride: float, generator: np.random.Generator) -> Singles:
+    """A random step that keeps the normal distribution."""
+    moved = standard_normals(generator, *normals.shape)
+    moved *= np.float32(stride)
+    moved += np.float32(math.sqrt(1 - stride**2)) * normals
+    return moved
 
 
 def as_columns(trial: Trial, normals: Singles, of_cells: Singles) -> Singles:

@@ -119,7 +119,7 @@ class Estimator:
         self._spent += self._first.seconds + self._second.seconds - union.seconds
         self._first, self._second = union, self._new_list()
         descent = self._descent
-        if descent.trial:
+        if descent.trial and (descent.walkers.ancestors % 2 == 0).any():
             # Half of the families teach, and from then on only the others judge.
             teachers = np.flatnonzero(descent.walkers.ancestors % 2)[:_JUDGED_WALKERS]
             llrs = as_columns(

@@ -10,8 +10,12 @@ from support import TANNER
 
 import ldpcstat
 from ldpcstat import InputError, parse_code
+from ldpcstat.error_floor.confirmation import Rate, WeighedFailures, judged
+from ldpcstat.error_floor.descent import Descent
+from ldpcstat.error_floor.floor_run import FloorRun
 from ldpcstat.error_floor.options import FloorOptions
 from ldpcstat.error_floor.set_list import SetList
+from ldpcstat.error_floor.trial import Trial
 
 REPETITION = np.eye(4, 5, dtype=int) + np.eye(4, 5, 1, dtype=int)
 
@@ -48,7 +52,7 @@ def test_gallagers_decoder_fails_on_155_patterns_of_three_bits():
 @pytest.mark.parametrize(
     ("code", "channel", "noise", "decoder", "schedule"),
     [
-        ("nr:24,130", "bsc", 0.07, "min-sum:scale=0.8", "layered"),
+        ("nr:40,110", "bsc", 0.04, "sum-product", "layered"),
         ("nr:60,120", "biawgn", 0.4, "min-sum:bits=4,gain=1,posterior_bits=6", "layered"),
         ("nr:60,120", "bilc", 0.4, "sum-product:saturation=6", "flooding"),
     ],
@@ -149,3 +153,20 @@ def test_a_bit_of_degree_one_fails_alone_once_its_check_saturates():
     mean = 2 / 0.44
     alone = 60 * norm.sf((16.6 + mean) / math.sqrt(2 * mean))
     assert found.fer == pytest.approx(alone, rel=0.4, abs=0) and found.sets[0].size == 1
+
+
+def test_a_second_search_that_finds_nothing_confirms_nothing():
+    seen, none = Rate(1e-9, 1e-11), Rate(0, 0)
+    assert judged(WeighedFailures(1, seen, none, by_both=0, by_one=(1e-9, 0)), none).doubt
+    assert not judged(WeighedFailures(1, seen, none, by_both=8e-10, by_one=(2e-10, 0)), none).doubt
+
+
+def test_a_descent_knows_when_more_noise_can_mend_a_frame():
+    """This decoder fails on scattered patterns of a few flips, most of which one more flip mends."""
+    options = {"decoder": "min-sum:scale=0.8", "schedule": "layered", "iterations": 12}
+    setting = FloorRun(FloorOptions("nr:24,130", "bsc", 0.07, **options)).setting
+    descent, trial = Descent(setting, 4096, np.random.default_rng(1), jobs=1), Trial(setting, 0.07)
+    while descent.trial is not trial:
+        descent.step_towards(trial)
+    plain = ldpcstat.simulate("nr:24,130", "bsc", 0.07, max_frames=10**6, **options).fer
+    assert abs(math.log(descent.rate / plain)) < 3 * descent.relative_error + 0.2
