@@ -27,8 +27,6 @@ from ldpcstat.solver.model import Model
 _EDGE_PRICE = 0.05
 """Of an edge for each sent bit, in the logarithm of the noise: about 0.2 dB. Denser codes have
 wider waterfalls, and more short cycles."""
-_HIGHER_EDGE_PRICE = 0.08
-"""Half of the long searches use this one, and so find sparser matrices."""
 _ERRORS_LEFT = 0.05
 """In a frame, over the frame error rate. It is low so that the last errors must fade quickly."""
 _MIN_TARGET_BER = 1e-12
@@ -40,8 +38,8 @@ _SHAPES_KEPT = 10
 _SNAPSHOTS = 10
 """So many of a search's matrices have their distance bounded."""
 _BOUNDED_COLUMNS = 22
-_MIN_CORE_DEGREE = 3
-"""Of a message bit. Then the core's columns of degree 2 are the staircase, which has no cycle."""
+_DEGREE_FOUR_FER, _DEGREE_FOUR_CREDIT = 1e-6, 0.075
+"""Message bits of degree 4 cost 0.2 dB and a fifth more edges, and lower the floor a hundredfold."""
 _DISTANCE_PRICE = 0.012
 """Of the logarithm of the bound on the distance, in that of the noise: 0.04 dB for twice it."""
 _CORE_PRICE, _SAFE_CORE = 0.02, 0.65
@@ -91,7 +89,9 @@ class _AnnealingRun(NamedTuple):
     shape: BaseShape
     guards_staircase: bool = False
     """Whether every other column of the staircase must also be in a check outside the core."""
-    edge_price: float = _EDGE_PRICE
+    min_degree: int = 3
+    """Of a message bit within the core. Its columns of degree 2 are then the staircase alone, which
+    has no cycle."""
     start: Integers | None = None
 
 
@@ -105,6 +105,10 @@ def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candi
     short_runs += [
         _AnnealingRun(it, guards_staircase=True) for it in shapes if it.has_degree_one_bits
     ]
+    if target.fer < _DEGREE_FOUR_FER:
+        short_runs += [
+            _AnnealingRun(shape, min_degree=4) for shape in shapes if shape.core_rows > 4
+        ]
     short_results = _anneal_all(short_runs, target, _SHORT_SEARCH_MOVES, stage=0)
     long_runs = _long_runs(short_runs, short_results, target)
     long_results = _anneal_all(long_runs, target, _LONG_SEARCH_MOVES, stage=1)
@@ -115,7 +119,8 @@ def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candi
         prices = [_floor_price(run.shape, scored.base, target) for scored in snapshots]
         best = int(np.argmin(np.add(prices, [scored.cost for scored in snapshots])))
         base = snapshots[best].base
-        return Candidate(run.shape, base, _predicted_noise(run.shape, base, target), prices[best])
+        price = prices[best] - _DEGREE_FOUR_CREDIT * (run.min_degree > 3)
+        return Candidate(run.shape, base, _predicted_noise(run.shape, base, target), price)
 
     results = [pair for pair in zip(long_runs, long_results, strict=True) if pair[1]]
     candidates = []
@@ -151,10 +156,10 @@ def _long_runs(
     """Runs that go on from the best results of the short ones."""
     finished = [(run, visited[0]) for run, visited in zip(runs, results, strict=True) if visited]
     finished.sort(key=lambda pair: pair[1].cost + _early_price(pair[0].shape, pair[1].base, target))
-    kept = [run._replace(start=best.base) for run, best in finished[:_SHAPES_KEPT]]
-    repeated = list(islice(cycle(kept), _LONG_SEARCHES))
-    sparser = [run._replace(edge_price=_HIGHER_EDGE_PRICE) for run in repeated[len(kept) :]]
-    return kept + sparser
+    ranked = [run._replace(start=best.base) for run, best in finished]
+    denser = [run for run in ranked if run.min_degree > 3][: _SHAPES_KEPT // 2]
+    kept = (denser + [run for run in ranked if run.min_degree == 3])[:_SHAPES_KEPT]
+    return list(islice(cycle(kept), _LONG_SEARCHES))
 
 
 def _floor_weight(target: DesignTarget) -> float:
@@ -199,6 +204,7 @@ def _anneal_all(
         only_erases=erases_only(target.channel),
         iterations=iterations,
         target_ber=max(_MIN_TARGET_BER, _ERRORS_LEFT * min(target.fer, 1e-3) / target.length),
+        edge_price=_EDGE_PRICE,
         min_counted_degree=2,
     )
 
@@ -207,7 +213,7 @@ def _anneal_all(
         cheapness = min(2, _USUAL_WORK / (run.shape.sent_columns * iterations))
         return anneal(
             _search_space(run, target),
-            goal._replace(edge_price=run.edge_price),
+            goal,
             moves=round(usual_moves * target.effort * cheapness) + 100,
             generator=stream(target.seed, SEARCH, stage, number),
             start=run.start,
@@ -240,7 +246,7 @@ def _search_space(run: _AnnealingRun, target: DesignTarget) -> BaseMatrixSpace:
     max_entries[:, : shape.message_columns] = 1
     max_entries[shape.core_rows :, : shape.message_columns + shape.core_rows] = 1
     columns = np.arange(shape.columns)
-    min_degrees = np.outer([3, _MIN_CORE_DEGREE], columns < shape.message_columns)
+    min_degrees = np.outer([run.min_degree] * 2, columns < shape.message_columns)
     if run.guards_staircase:
         min_degrees[0, shape.message_columns :][2 : shape.core_rows : 2] = 3
     return BaseMatrixSpace(

@@ -17,8 +17,8 @@ from ldpcstat._support.kernels.references import by_reference
 from ldpcstat._support.random import State, kernel_state, pick, uniform
 
 UNSET = -1
-_BIT_COST = 0.7
-_CHECK_COST = 1.2
+_BIT_COST = 1.0
+_CHECK_COST = 1.3
 """A cycle weighs e^−cost. Each sent bit on it adds the first, and so does each edge that leaves it
 for a check with a bit of degree 1. Any other edge that leaves it, its ACE, adds the second."""
 _MAX_COST = 30

@@ -18,7 +18,7 @@ from ldpcstat.error_floor.options import FloorOptions
 from ldpcstat.error_floor.results import Distance, ErrorFloor
 
 _DISTANCE_BUDGET = 5.0
-_BUDGET_A_LEVEL = 35.0
+_BUDGET_A_LEVEL = 32.0
 _USUAL_LENGTH = 2000
 _BRACKET = 4.0
 """Two levels lie this factor above and below a rate that is sought."""

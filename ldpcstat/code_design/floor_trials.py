@@ -12,14 +12,14 @@ from ldpcstat.channels import Channel
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.decoding.specification import DecoderSpec
 from ldpcstat.error_floor.graph import Columns
-from ldpcstat.error_floor.survey import Survey, survey
+from ldpcstat.error_floor.survey import Survey, glance, survey
 from ldpcstat.error_floor.trial import Setting, Trial
 
 MAX_FLOOR_LENGTH = 20_000
 """The floor of a longer code is not looked at."""
 UNSEEN_FACTOR = 2.5
 """A true error rate is about so many times what a survey finds."""
-LOCATING, CHOOSING, TUNING = range(3)
+LOCATING, CHOOSING, TUNING, GLANCING = range(4)
 """What a survey is for."""
 _FRAMES, _FEWEST_FRAMES = 1200, 240
 _SURVEYS = 7
@@ -57,6 +57,20 @@ class FloorTrials(NamedTuple):
         known: Iterable[Columns] = (),
     ) -> Survey:
         """Each `purpose` has random numbers of its own."""
+        generator = stream(self.seed, SEARCH, _SURVEYS, *purpose)
+        with progress.listening(lambda _: None):
+            return survey(self._trial(code, coordinate), self._frames, generator, known)
+
+    def glance(self, code: FiniteCode, coordinate: float, purpose: tuple[int, ...]) -> Survey:
+        generator = stream(self.seed, SEARCH, _SURVEYS, *purpose)
+        with progress.listening(lambda _: None):
+            return glance(self._trial(code, coordinate), 2 * self._frames // 3, generator)
+
+    @property
+    def _frames(self) -> int:
+        return max(_FEWEST_FRAMES, round(_FRAMES * min(1, 4 * self.effort)))
+
+    def _trial(self, code: FiniteCode, coordinate: float) -> Trial:
         setting = Setting(
             code=code,
             channel=self.channel,
@@ -66,10 +80,7 @@ class FloorTrials(NamedTuple):
             message=np.zeros(0, np.int64),
             watched=np.flatnonzero(code.judged),
         )
-        frames = max(_FEWEST_FRAMES, round(_FRAMES * min(1, 4 * self.effort)))
-        generator = stream(self.seed, SEARCH, _SURVEYS, *purpose)
-        with progress.listening(lambda _: None):
-            return survey(Trial(setting, self.noise(coordinate)), frames, generator, known)
+        return Trial(setting, self.noise(coordinate))
 
     def noise(self, coordinate: float) -> float:
         return float(np.clip(self.channel.noise(coordinate), *self.channel.known_range))

@@ -5,9 +5,9 @@ The move may close other sets, and is kept if the decoder finds those lighter th
 """
 
 from collections import Counter
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -17,19 +17,19 @@ from ldpcstat._support.arrays import Flags
 from ldpcstat._support.random import MATRIX, stream
 from ldpcstat._support.threads import in_order
 from ldpcstat.code_design.circulants import ShiftSearch
-from ldpcstat.code_design.floor_trials import TUNING, FloorTrials
+from ldpcstat.code_design.floor_trials import GLANCING, TUNING, FloorTrials
 from ldpcstat.codes.finite import FiniteCode
 from ldpcstat.codes.shifts import Shifts
 from ldpcstat.error_floor.graph import Columns, tanner_graph, unsatisfied_checks
 from ldpcstat.error_floor.survey import Survey
 
-_BUDGET = 25
+_BUDGET = 32
 """In counted seconds, at the usual effort."""
-_MOVES_AT_ONCE = 2
-"""Fixed, so that the result does not depend on the cores."""
+_GLANCED, _SURVEYED = 8, 2
+"""The moves of one step, and the best of them. Neither depends on the cores."""
 _WORTH_A_MOVE = 0.04
 """Of the whole rate. Tuning ends once no free circulant bears more."""
-_BEST_SHIFTS = 6
+_BEST_SHIFTS = 12
 _GAIN = 0.85
 """The new sets may weigh this share of the broken ones."""
 
@@ -55,23 +55,29 @@ class ShiftTuner:
 
     def tune(self, start: Tuned, jobs: int) -> Tuned:
         budget = _BUDGET * self._trials.effort
-        current, spent, number = start, 0.0, 0
-        while spent + _MOVES_AT_ONCE * current.survey.seconds <= budget:
+        current, spent, numbers = start, 0.0, count()
+        while spent + _SURVEYED * current.survey.seconds <= budget:
             progress.report(f"moving the shifts of the heaviest sets: {spent / budget:.0%}")
-            moved = [code for _ in range(_MOVES_AT_ONCE) if (code := self._move(current))]
+            moved = [
+                (next(numbers), code) for _ in range(_GLANCED) if (code := self._move(current))
+            ]
             if not moved:
                 break
-            look = partial(self._look, current.survey.heaviest)
-            with closing(in_order(look, enumerate(moved, start=number), jobs)) as results:
-                rivals = list(results)
-            number += len(rivals)
-            spent += sum(rival.survey.seconds for rival in rivals)
-            gains = [_GAIN * _only_in(current, it) - _only_in(it, current) for it in rivals]
-            if max(gains) > 0:
-                current = rivals[int(np.argmax(gains))]._replace(moves=current.moves + 1)
+            glanced = list(in_order(self._glance, moved, jobs))
+            gains = [_gain(current, rival) for rival in glanced]
+            best = [moved[place] for place in np.argsort(gains, kind="stable")[-_SURVEYED:]]
+            rivals = list(in_order(partial(self._survey, current.survey.heaviest), best, jobs))
+            spent += sum(rival.survey.seconds for rival in glanced + rivals)
+            winner = max(rivals, key=partial(_gain, current))
+            if _gain(current, winner) > 0:
+                current = winner._replace(moves=current.moves + 1)
         return current
 
-    def _look(self, known: list[Columns], numbered: tuple[int, FiniteCode]) -> Tuned:
+    def _glance(self, numbered: tuple[int, FiniteCode]) -> Tuned:
+        number, code = numbered
+        return Tuned(code, self._trials.glance(code, self._coordinate, (GLANCING, number)))
+
+    def _survey(self, known: list[Columns], numbered: tuple[int, FiniteCode]) -> Tuned:
         number, code = numbered
         return Tuned(code, self._trials.survey(code, self._coordinate, (TUNING, number), known))
 
@@ -137,3 +143,7 @@ def _only_in(own: Tuned, other: Tuned) -> float:
     """The error rate of the sets that the other code does not have."""
     rates = zip(own.survey.sets.values(), _are_shared(own, other), strict=True)
     return sum(rate for rate, is_shared in rates if not is_shared)
+
+
+def _gain(current: Tuned, rival: Tuned) -> float:
+    return _GAIN * _only_in(current, rival) - _only_in(rival, current)

@@ -52,8 +52,9 @@ DEEP_FER = 1e-4
 """A code for a lower rate is chosen at the level where it reaches that rate, floor included."""
 _USUAL_FLOOR = 1e-8
 """For a higher rate, floors are compared where the leader has this one."""
-_FLOOR_EXPONENT = 0.1
-"""A tenth of the floor is worth 1.26 times the failures in the waterfall, or about 0.02 dB."""
+_RATES, _FLOOR_EXPONENTS = (1 / 2, 2 / 3), (0.1, 0.3)
+"""A tenth of the floor is worth 10^exponent times the failures in the waterfall: 0.02 dB at rate
+1/2. At a high rate, distances are small and the floor sets in sooner, so it is worth more."""
 _BEYOND_BELIEF = 100
 """A survey that is so much lower than the first leader's has more likely missed its sets."""
 _LEAST_EFFORT_FOR_FLOORS = 0.05
@@ -161,6 +162,7 @@ class Trials:
     def _ranked(self, entrants: list[_Entrant], middle: float, level: FloorLevel) -> list[_Entrant]:
         """By the rate that was asked for, and a little by the floor."""
         fewest = entrants[0].failures
+        exponent = float(np.interp(entrants[0].code.rate, _RATES, _FLOOR_EXPONENTS))
         leaders_waterfall = float(ndtr((level.coordinate - middle) / self._waterfall_width))
 
         def cost(entrant: _Entrant) -> float:
@@ -169,7 +171,7 @@ class Trials:
             rate = entrant.failures / fewest
             if self._target.fer < DEEP_FER:
                 rate = rate * leaders_waterfall + UNSEEN_FACTOR * floor
-            return math.log(rate) + _FLOOR_EXPONENT * math.log(floor)
+            return math.log(rate) + exponent * math.log(floor)
 
         return sorted(entrants, key=cost)
 

@@ -2,11 +2,9 @@
 
 This is multilevel splitting. A frame is a standard normal number for each sent bit, which gives its
 LLR at any noise level. Of the frames that fail at one level, those that also fail at the next are
-copied, and wander at random among the failures there.
+copied, and wander at random among the failures there. For any two levels,
 
-A decoder may also fail at the lower level where it succeeds at the higher. By Kac's formula, those
-failures are the states that a walk from the others passes before it first returns to them. That
-holds however slowly the walk mixes.
+    P(fail at the lower) / P(fail at the higher) = P(both | higher) / P(both | lower).
 """
 
 import math
@@ -27,7 +25,6 @@ _START_RATES = 0.02, 0.2
 _PROBE_FRAMES = 320
 _SURVIVING = 0.35
 _MOVES = 8
-_LONGEST_EXCURSION = 200
 _THINNED, _FEWEST_WALKERS = 0.4, 256
 _ACCEPTED = 0.3
 _STRIDES = 0.04, 0.8
@@ -54,6 +51,7 @@ class Descent:
         self._batch = min(setting.batch, 128)
         self._stride, self._step = 0.4, 0.02
         self.seconds, self.rate = 0.0, 1.0
+        self._mended = 0.0
         self.trial: Trial | None = None
         self.walkers = Walkers(np.zeros((0, 0), np.float32), np.zeros(0, np.int64))
 
@@ -62,6 +60,15 @@ class Descent:
         """From how unevenly the ancestors have descendants (Chan and Lai, 2013)."""
         shares = np.bincount(self.walkers.ancestors) / len(self.walkers.ancestors)
         return math.sqrt(shares @ shares)
+
+    @property
+    def doubt(self) -> float:
+        """A further relative error, for a decoder whose failures more noise often mends.
+
+        The formula above then needs walkers to pass between kinds of failure, which they hardly
+        do. Its bias is of the second order in the share of such failures, summed over the levels.
+        """
+        return self._mended**2 / 4
 
     @property
     def is_thinned(self) -> bool:
@@ -87,32 +94,18 @@ class Descent:
                 break
         else:
             return False
-        pool = self._with_excursions(Walkers(*(it[survives] for it in self.walkers)), lower, higher)
-        self.rate *= len(pool.ancestors) / len(survives)
+        survivors = self._generator.permutation(np.flatnonzero(survives))
         if self.is_thinned:
             self._count = min(self._count, max(self._count // 2, _FEWEST_WALKERS))
-        copied = np.resize(self._generator.permutation(len(pool.ancestors)), self._count)
-        self.walkers = Walkers(pool.normals[copied], pool.ancestors[copied])
+        copied = np.resize(survivors, self._count)
+        self.walkers = Walkers(self.walkers.normals[copied], self.walkers.ancestors[copied])
         self.trial = lower
         self._wander(lower)
+        at_both = max(float(self._fail(higher, self.walkers.normals).mean()), float(share))
+        self.rate *= float(share) / at_both
+        self._mended -= math.log(at_both)
         progress.report(f"following failures down to a rate of {self.rate:.1g}")
         return True
-
-    def _with_excursions(self, survivors: Walkers, lower: Trial, higher: Trial) -> Walkers:
-        """The survivors, and each state that their walks pass until they fail at both levels again."""
-        passed, away = [survivors], survivors
-        for step in range(_LONGEST_EXCURSION):
-            moved = _moved(away.normals, self._stride, self._generator)
-            is_taken = self._fail(lower, moved)
-            is_away = np.full(len(moved), step > 0)
-            if is_taken.any():
-                is_away[is_taken] = ~self._fail(higher, moved[is_taken])
-            moved[~is_taken] = away.normals[~is_taken]
-            away = Walkers(moved[is_away], away.ancestors[is_away])
-            passed.append(away)
-            if not is_away.any():
-                break
-        return Walkers(*map(np.concatenate, zip(*passed, strict=True)))
 
     def _start(self, target: Trial) -> bool:
         """Bisect for a level at which plain frames fail often, and collect their failures."""
@@ -169,11 +162,13 @@ class Descent:
     def _wander_part(
         self, trial: Trial, work: tuple[slice, np.random.Generator]
     ) -> tuple[float, float]:
-        """A move is taken if the frame still fails."""
+        """Each move keeps the normal distribution, and is taken if the frame still fails."""
         part, generator = work
         normals, stride, seconds = self.walkers.normals[part], self._stride, 0.0
         for _ in range(_MOVES):
-            moved = _moved(normals, stride, generator)
+            moved = standard_normals(generator, *normals.shape)
+            moved *= np.float32(stride)
+            moved += np.float32(math.sqrt(1 - stride**2)) * normals
             failed, _, taken = trial.decode(as_columns(trial, moved, trial.cells.values))
             normals[failed] = moved[failed]
             stride = float(np.clip(stride * math.exp(failed.mean() - _ACCEPTED), *_STRIDES))
@@ -190,14 +185,6 @@ class Descent:
         return has_errors(signs, np.flatnonzero(setting.code.judged)), has_errors(
             signs, setting.message
         )
-
-
-def _moved(normals: Singles, stride: float, generator: np.random.Generator) -> Singles:
-    """A random step that keeps the normal distribution."""
-    moved = standard_normals(generator, *normals.shape)
-    moved *= np.float32(stride)
-    moved += np.float32(math.sqrt(1 - stride**2)) * normals
-    return moved
 
 
 def as_columns(trial: Trial, normals: Singles, of_cells: Singles) -> Singles:

@@ -1,5 +1,6 @@
 """The error rate at one level after another: two searches for sets, their union, and a descent."""
 
+import math
 from itertools import count
 from typing import NamedTuple
 
@@ -181,7 +182,8 @@ class Estimator:
         for kind, has_error in zip(kinds, descent.errors_of(walkers), strict=True):
             is_seen = weights <= kind.heaviest_seen
             unseen, seen = has_error & ~is_seen, has_error & is_seen
-            rates.append(calibrated(descent.rate, families, unseen, seen, kind.seen))
+            value, error = calibrated(descent.rate, families, unseen, seen, kind.seen)
+            rates.append(Rate(value, math.hypot(error, value * descent.doubt)))
         return rates
 
     def _bounded(self) -> list[Rate]:

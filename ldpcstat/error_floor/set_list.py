@@ -69,24 +69,27 @@ class SetList:
 
     def seed(self, trial: Trial, count: int, seconds: float) -> None:
         """Add single bits, light words and grown sets. `seconds` is for the search of each."""
-        matrix, generator = self._setting.code.matrix, self._generator
+        matrix = self._setting.code.matrix
         kinds = np.stack([matrix.column_degrees, self._copies], axis=1)
         for degree, copies in np.unique(kinds[self._copies > 0], axis=0).tolist():
             alike = np.flatnonzero((kinds == (degree, copies)).all(axis=1))
             for number, tilt in enumerate(_SINGLE_TILTS):
                 key = -1 - int(alike[0]) * len(_SINGLE_TILTS) - number
                 self.orbits.setdefault(key, Orbit(key, alike[:, None], copies, tilt))
-        only_erases = trial.cells.values[0] >= 0
         words = self._light(CODEWORD, seconds, known=[])
         self.add(words[: count // 4])
-        if only_erases:  # a tilt leads from no stopping set to another, so all rests on this search
+        if trial.only_erases:  # no tilt leads to another stopping set, so all rests on this search
             self.add(self._light(STOPPING_SET, _STOPPING_EFFORT * seconds, known=words)[:count])
         else:
             self.add(self._small_sets(seconds / 2), most=count // 2)
-        grower = Grower(matrix, self._copies)
+        self.grow(trial, count, seconds)
+
+    def grow(self, trial: Trial, count: int, seconds: float) -> None:
+        """Add the best of sets that are grown at random."""
+        grower, generator = Grower(self._setting.code.matrix, self._copies), self._generator
         pilot = grower.grow(generator, 64, _SEED_SIZES[-1])
         trials = min(int(64 * seconds / max(pilot.seconds, 1e-5)), 100_000) + 64
-        grown = grower.grow(generator, trials, _SEED_SIZES[-1], by_parity=not only_erases)
+        grown = grower.grow(generator, trials, _SEED_SIZES[-1], by_parity=not trial.only_erases)
         self.seconds += grown.seconds
         ranked = [self._distinct(grower.best(grown, size, count // 4)) for size in _SEED_SIZES]
         in_turns = filter(None, chain.from_iterable(zip_longest(*ranked)))

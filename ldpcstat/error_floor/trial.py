@@ -69,6 +69,10 @@ class Trial:
     def cells(self) -> Cells:
         return Cells(self.setting.channel, self.noise, self.setting.decoder, self.copies.max() > 1)
 
+    @property
+    def only_erases(self) -> bool:
+        return bool(self.cells.values[0] >= 0)
+
     def decode(self, llrs: Singles, iterations: int | None = None) -> Verdicts:
         """`llrs` has a row of columns for each frame, and is overwritten."""
         setting = self.setting

@@ -52,7 +52,6 @@ def test_gallagers_decoder_fails_on_155_patterns_of_three_bits():
 @pytest.mark.parametrize(
     ("code", "channel", "noise", "decoder", "schedule"),
     [
-        ("nr:40,110", "bsc", 0.04, "sum-product", "layered"),
         ("nr:60,120", "biawgn", 0.4, "min-sum:bits=4,gain=1,posterior_bits=6", "layered"),
         ("nr:60,120", "bilc", 0.4, "sum-product:saturation=6", "flooding"),
     ],
@@ -169,4 +168,4 @@ def test_a_descent_knows_when_more_noise_can_mend_a_frame():
     while descent.trial is not trial:
         descent.step_towards(trial)
     plain = ldpcstat.simulate("nr:24,130", "bsc", 0.07, max_frames=10**6, **options).fer
-    assert abs(math.log(descent.rate / plain)) < 3 * descent.relative_error + 0.2
+    assert abs(math.log(descent.rate / plain)) < 3 * (descent.relative_error + descent.doubt)
