@@ -1,7 +1,7 @@
 """`make pictures`: draw the manual's pictures again, with the product's own sweeps and plots.
 
 `ONLY=` names the parts to draw, from the last lines of this file. Published matrices are not ours
-to ship, so `standard` and `published` need `CODES`, a folder with them. `published` also needs
+to ship, so `published` needs `CODES`, a folder with them, and
 `CURVES`, the table of `make test-curves`.
 """
 
@@ -10,7 +10,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import chdir
 from pathlib import Path
 
 from curves.published import read_curves, simulated
@@ -68,24 +67,8 @@ def sweeps(folder: Path) -> None:
 
 
 def standard(folder: Path) -> None:
-    if not os.environ.get("CODES"):
-        print("docs/figures/standard.png is left as it is, since CODES is not set.")
-        return
-    # The legend names each code after its file.
-    shutil.copyfile(Path(os.environ["CODES"], "N648_R12.qc"), folder / "802.11n.qc")
-    ldpcstat.construct("biawgn", rate=0.5, length=648, effort=0.25).write(folder / "constructed.qc")
-    figure_path = folder / "standard.png"
-    with drawing([figure_path], width=4.4, font_size=10.5, dpi=150) as figure:
-        ax = figure.subplots()
-        for name in "constructed.qc", "802.11n.qc":
-            with chdir(folder):
-                code = ldpcstat.parse_code(name)
-            for ebn0 in (1, 1.25, 1.5, 1.75, 2, 2.25):
-                run = ldpcstat.simulate(
-                    code, "biawgn", ebn0=ebn0, iterations=50, max_frames=300_000, max_errors=100
-                )
-                run.plot(ax=ax)
-    keep(figure_path, "standard")
+    wish = "--channel biawgn --rate 0.5 --length 1944 --against wifi:1944,1/2"
+    _run(f"construct {wish} --output {folder / 'code.qc'}", folder / "standard.png")
 
 
 def curve(folder: Path) -> None:
@@ -99,12 +82,12 @@ def floor(folder: Path) -> None:
     with drawing([figure_path], width=5.2, font_size=10.5, dpi=150) as figure:
         ax = figure.subplots()
         for bits, colour in zip(_WORD_LENGTHS, COLOURS, strict=False):
-            decoder = ldpcstat.tune(code, "biawgn", bits=bits, **decoding).decoder
+            decoder = f"min-sum:bits={bits},gain=2,offset=1"
             found = ldpcstat.floor(code, "biawgn", ebn0="1.5:0.75:6", decoder=decoder, **decoding)
             rows = found.to_frame().assign(message_fer=float("nan"))
-            draw_floor(ax, rows, across="ebn0", label=decoder, colour=colour)
+            draw_floor(ax, rows, across="ebn0", label=f"{bits} bits", colour=colour)
         finish(ax, rows, across="ebn0", axis=Axis.of(ldpcstat.parse_channel("biawgn")))
-        figure.legend(loc="outside lower center", ncols=2, fontsize="small")
+        figure.legend(loc="outside lower center", ncols=3, fontsize="small")
     keep(figure_path, "floor")
 
 

@@ -39,7 +39,7 @@ _SNAPSHOTS = 10
 """So many of a search's matrices have their distance bounded."""
 _BOUNDED_COLUMNS = 22
 _DEGREE_FOUR_FER, _DEGREE_FOUR_CREDIT = 1e-6, 0.075
-"""Message bits of degree 4 cost 0.2 dB and a fifth more edges, and lower the floor a hundredfold."""
+"""Message bits of degree 4 cost 0.2 dB and more edges, and lower the floor a hundredfold."""
 _DISTANCE_PRICE = 0.012
 """Of the logarithm of the bound on the distance, in that of the noise: 0.04 dB for twice it."""
 _CORE_PRICE, _SAFE_CORE = 0.02, 0.65
@@ -190,7 +190,7 @@ def _early_price(shape: BaseShape, base: Integers, target: DesignTarget) -> floa
 
 
 def _floor_price(shape: BaseShape, base: Integers, target: DesignTarget) -> float:
-    """By the lighter of two things that no shifts can remove: the bound's codeword, and the ring."""
+    """By the lighter of two things that no shifts can remove: the bound's word, and the ring."""
     bound = protograph_bound(base, range(shape.unsent_columns), _BOUNDED_COLUMNS) or math.inf
     distance = min(bound, _ring_distance(shape, base))
     return _core_price(shape, target) + _distance_price(distance, target)

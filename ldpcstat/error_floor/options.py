@@ -17,8 +17,8 @@ from ldpcstat.decoding.specification import DecoderLike
 from ldpcstat.simulation.levels import LevelsLike, ebn0_levels_option, noise_levels_option
 
 MAX_EDGES = 1_000_000
-_USUAL_EDGES, _USUAL_SECONDS = 7000, 90.0
-_LARGEST_FACTOR = 3
+_USUAL_EDGES, _USUAL_SECONDS = 7000, 80.0
+_LARGEST_FACTOR = 3.5
 
 
 def default_floor_budget(edges: float) -> float:
@@ -67,7 +67,7 @@ class FloorOptions(OnCodeAndChannel):
     schedule: str = schedule_option()
     iterations: int = iterations_option(200)
     budget: float | None = _budget_option(
-        None, " It is for all levels together: by default 90, and up to 270 for a long code."
+        None, " It is for all levels together: by default 80, and up to 280 for a long code."
     )
     seed: int = seed_option()
     jobs: int | None = jobs_option(default=None)

@@ -3,11 +3,12 @@
 import sys
 
 from benchmarks.analysis import design, ensembles, hard, rates, released, solver
+from benchmarks.construction import construct, other_constructions
 from benchmarks.decoders import decoder_thresholds, fixed_point
 from benchmarks.finite_codes import decoder
 from benchmarks.floors import distances, floors
 from benchmarks.frame_files import files
-from benchmarks.lengths import construct, lifts, predict, protographs
+from benchmarks.lengths import lifts, predict, protographs
 from benchmarks.matrices import matrices
 from benchmarks.previous import previous
 from benchmarks.simulations import real_data, simulation
@@ -20,7 +21,7 @@ PARTS = {
         *(solver, ensembles, released, previous, hard, rates, matrices),
         *(decoder, fixed_point, simulation, real_data, standards),
         *(decoder_thresholds, predict, design, protographs, lifts),
-        *(floors, distances, construct, files, paper, scale),
+        *(floors, distances, construct, other_constructions, files, paper, scale),
     )
 }
 

@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from benchmarks.measure import command, once, show
 from support import TANNER
@@ -26,6 +27,7 @@ _PUBLISHED_DISTANCES = {
     "Margulis2640.1320.3.alist": 40,
 }
 _LEAD = 10
+_QUICK, _SEEDS = 1.2, 5
 _YEAR = 365 * 86_400
 
 
@@ -64,27 +66,37 @@ def distances():
     show("Tanner's code: all sets up to (12,4)", taken, "s", 10)
     codes = os.environ.get("CODES")
     for name, published in _PUBLISHED_DISTANCES.items() if codes else ():
-        code, budget = ldpcstat.parse_code(f"{codes}/{name}"), 0.25
-        while True:
-            taken, found = once(partial(ldpcstat.distance, code, budget=budget, jobs=1))
-            if (found.distance or published + 1) <= published or budget > 100:
-                break
-            budget *= 2
+        code = ldpcstat.parse_code(f"{codes}/{name}")
+        runs = [_until_found(code, published, seed=0)]
+        if runs[0][0] < _QUICK:  # luck decides much of so short a search
+            runs += [_until_found(code, published, seed) for seed in range(1, _SEEDS)]
+        taken, found = sorted(runs, key=lambda run: run[0])[len(runs) // 2]
         show(f"{name}: weight {found.distance}, none below {found.lower_bound}", taken, "s")
         if os.environ.get("DIST_M4RI"):
-            _, theirs = _peer(code, "method=1", f"wmin={published}", seconds=_LEAD * taken)
+            search = partial(_peer, code, "method=1", f"wmin={published}", seconds=_LEAD * taken)
+            theirs = median(search(seed=seed + 1)[1] for seed in range(len(runs)))
             show(f"  the peer's lightest in {_LEAD} times as long", theirs, "", least=published + 1)
-            proved, _ = _peer(code, "method=2", seconds=taken)
+            proved, _ = _peer(code, "method=2", seconds=taken, seed=1)
             show("  its lower bound in the same time", proved, "", most=found.lower_bound)
 
 
-def _peer(code, *words, seconds):
+def _until_found(code, weight, seed):
+    """The seconds and the result of the smallest budget that reaches this weight."""
+    budget = 0.125
+    while True:
+        taken, found = once(partial(ldpcstat.distance, code, budget=budget, seed=seed, jobs=1))
+        if (found.distance or weight + 1) <= weight or budget > 100:
+            return taken, found
+        budget *= 2
+
+
+def _peer(code, *words, seconds, seed):
     """Its lower and its upper bound."""
     with tempfile.TemporaryDirectory() as folder:
         ldpcstat.convert(code, path := Path(folder, "H.mtx"))
-        limits = f"threads=1 debug=0 seed=1 steps=1000000000 timeout={seconds:.2f}".split()
+        limits = f"threads=1 debug=0 seed={seed} steps=1000000000 timeout={seconds:.2f}".split()
         printed = subprocess.check_output(
-            [os.environ["DIST_M4RI"], f"finH={path}", *words, *limits]
+            [os.environ["DIST_M4RI"], f"finH={path}", *words, *limits], stderr=subprocess.DEVNULL
         )
     lower, upper, _ = map(int, printed.split()[-3:])
     return lower, upper

@@ -1,4 +1,4 @@
-"""Predicting a waterfall, and building codes."""
+"""Predicting a waterfall, designing protographs, and lifting them."""
 
 import math
 import os
@@ -10,20 +10,11 @@ from pathlib import Path
 
 import numpy as np
 from benchmarks.measure import command, once, seconds, show
-from scipy.special import ndtri
 
 import ldpcstat
 
 PUBLISHED_SIZES = {8: (9, 13, 18, 21, 25, 30, 35, 40, 42), 10: (37, 61, 91)}
 """The smallest in print, for 3 × 4 ones and wider."""
-CONTESTS = [
-    ("N1944_R12.qc", {}, 1944, 1.65, 1.55),
-    ("5G_bg2.csv", {"punctured": "0,1", "rows": 12, "lifting": 96}, 1920, 1.5, 1.5),
-    ("N648_R12.qc", {}, 648, 2.25, 2.25),
-    ("N1296_R23.qc", {}, 1296, 2.5, 2.5),
-    ("N1944_R34.qc", {}, 1944, 2.85, 2.85),
-]
-"""A standard, its length and Eb/N0, and the Eb/N0 at which ours must do as well."""
 
 
 def _simulated_point(code, length, noise):
@@ -75,40 +66,3 @@ def lifts():
         show(f"Hu's program: girth {girth}", theirs, "s")
         show("  its time over ours", theirs / ours, "times", least=5)
         show("  our girth less its", found.girth - girth, "", least=0)
-
-
-def _contests(count=None):
-    codes = os.environ.get("CODES")
-    ldpcstat.construct("biawgn", 0.5, 240, effort=0.01)
-    for name, options, length, *levels in CONTESTS[:count] if codes else ():
-        standard = ldpcstat.parse_code(f"{codes}/{name}", **options)
-        with tempfile.TemporaryDirectory() as folder:
-            wish = f"--rate {standard.rate!r} --length {length} --output {folder}/H.qc"
-            built = command(*f"construct --channel biawgn {wish}".split())
-            yield name, standard, ldpcstat.parse_code(f"{folder}/H.qc"), levels, built
-
-
-def _simulate(code, ebn0, frames, errors):
-    limits = {"max_frames": frames, "max_errors": errors, "iterations": 50, "jobs": os.cpu_count()}
-    return ldpcstat.simulate(code, "biawgn", ebn0=ebn0, seed=12345, **limits)
-
-
-def _show_contest(name, standard, ours, levels, built):
-    found, taken, memory = built
-    print(f"  beside {name}; {found['notes'][-1][:60]}…")
-    show("  construct", taken, "s", 120)
-    show("  its peak memory", memory, "MB", 1000)
-    show("  our edges over theirs", found["edges"] / ldpcstat.describe(standard).edges, "", 1.2)
-    theirs, own = (
-        _simulate(*it, 10**7, 300).fer for it in zip((standard, ours), levels, strict=True)
-    )
-    show(f"  their frame error rate at {levels[0]} dB", theirs, "")
-    show(f"  ours at {levels[1]} dB", own, "", theirs)
-    law = [ldpcstat.predict(standard, "biawgn", iterations=50, fer=it).ebn0 for it in (1e-2, 1e-4)]
-    slope = (law[1] - law[0]) / (ndtri(1e-2) - ndtri(1e-4))
-    show("  our lead", levels[0] - levels[1] + slope * (ndtri(theirs) - ndtri(own)), "dB", digits=2)
-
-
-def construct():
-    for contest in _contests():
-        _show_contest(*contest)

@@ -161,7 +161,7 @@ def test_a_second_search_that_finds_nothing_confirms_nothing():
 
 
 def test_a_descent_knows_when_more_noise_can_mend_a_frame():
-    """This decoder fails on scattered patterns of a few flips, most of which one more flip mends."""
+    """This decoder fails on scattered patterns of flips, most of which one more flip mends."""
     options = {"decoder": "min-sum:scale=0.8", "schedule": "layered", "iterations": 12}
     setting = FloorRun(FloorOptions("nr:24,130", "bsc", 0.07, **options)).setting
     descent, trial = Descent(setting, 4096, np.random.default_rng(1), jobs=1), Trial(setting, 0.07)
