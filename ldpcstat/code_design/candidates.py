@@ -16,11 +16,11 @@ from ldpcstat.channels import Channel
 from ldpcstat.code_design.annealing import HOT, AnnealingGoal, BaseMatrixSpace, ScoredBase, anneal
 from ldpcstat.code_design.base_matrices import BaseShape
 from ldpcstat.code_design.circulants import UNSET
+from ldpcstat.code_design.floor_prices import FloorPrices
 from ldpcstat.code_design.lift_attempts import choose_shifts
 from ldpcstat.code_design.reciprocal_channel import erases_only
 from ldpcstat.codes import Protograph
 from ldpcstat.codes.shifts import Shifts
-from ldpcstat.error_floor.permanents import protograph_bound
 from ldpcstat.finite_length.scaling_law import Waterfall
 from ldpcstat.solver.model import Model
 
@@ -37,16 +37,8 @@ _LONG_SEARCHES = 16
 _SHAPES_KEPT = 10
 _SNAPSHOTS = 10
 """So many of a search's matrices have their distance bounded."""
-_BOUNDED_COLUMNS = 22
 _DEGREE_FOUR_FER, _DEGREE_FOUR_CREDIT = 1e-6, 0.075
 """Message bits of degree 4 cost 0.2 dB and more edges, and lower the floor a hundredfold."""
-_DISTANCE_PRICE = 0.012
-"""Of the logarithm of the bound on the distance, in that of the noise: 0.04 dB for twice it."""
-_CORE_PRICE, _SAFE_CORE = 0.02, 0.65
-"""A core with a smaller share of the rows has a floor that is e times higher for each tenth."""
-_WIDTH_CREDIT = 0.006
-_RING_FACTOR = 2.0
-"""A set with one unsatisfied check does the harm of a codeword of so many times its bits."""
 _USUAL_WORK = 24 * 50
 """Sent columns times iterations. Where that is higher, a search makes fewer moves."""
 _LIFT_WORK = 2e9
@@ -101,6 +93,7 @@ def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candi
     Every shape is annealed briefly, and the best of them for longer. The scaling law then ranks
     what those found.
     """
+    floor_prices = FloorPrices(target.length, target.fer)
     short_runs = [_AnnealingRun(shape) for shape in shapes]
     short_runs += [
         _AnnealingRun(it, guards_staircase=True) for it in shapes if it.has_degree_one_bits
@@ -110,13 +103,13 @@ def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candi
             _AnnealingRun(shape, min_degree=4) for shape in shapes if shape.core_rows > 4
         ]
     short_results = _anneal_all(short_runs, target, _SHORT_SEARCH_MOVES, stage=0)
-    long_runs = _long_runs(short_runs, short_results, target)
+    long_runs = _long_runs(short_runs, short_results, floor_prices)
     long_results = _anneal_all(long_runs, target, _LONG_SEARCH_MOVES, stage=1)
 
     def best_of(result: tuple[_AnnealingRun, list[ScoredBase]]) -> Candidate:
         run, visited = result
         snapshots = visited[: max(2, min(_SNAPSHOTS, round(4 * _SNAPSHOTS * target.effort)))]
-        prices = [_floor_price(run.shape, scored.base, target) for scored in snapshots]
+        prices = [floor_prices.of_base(run.shape, scored.base) for scored in snapshots]
         best = int(np.argmin(np.add(prices, [scored.cost for scored in snapshots])))
         base = snapshots[best].base
         price = prices[best] - _DEGREE_FOUR_CREDIT * (run.min_degree > 3)
@@ -151,49 +144,15 @@ def lift_candidate(candidate: Candidate, target: DesignTarget, number: int) -> P
 
 
 def _long_runs(
-    runs: list[_AnnealingRun], results: list[list[ScoredBase]], target: DesignTarget
+    runs: list[_AnnealingRun], results: list[list[ScoredBase]], floor_prices: FloorPrices
 ) -> list[_AnnealingRun]:
     """Runs that go on from the best results of the short ones."""
     finished = [(run, visited[0]) for run, visited in zip(runs, results, strict=True) if visited]
-    finished.sort(key=lambda pair: pair[1].cost + _early_price(pair[0].shape, pair[1].base, target))
+    finished.sort(key=lambda pair: pair[1].cost + floor_prices.early(pair[0].shape, pair[1].base))
     ranked = [run._replace(start=best.base) for run, best in finished]
     denser = [run for run in ranked if run.min_degree > 3][: _SHAPES_KEPT // 2]
     kept = (denser + [run for run in ranked if run.min_degree == 3])[:_SHAPES_KEPT]
     return list(islice(cycle(kept), _LONG_SEARCHES))
-
-
-def _floor_weight(target: DesignTarget) -> float:
-    """The lower the frame error rate that is wanted, the more of the waterfall a floor is worth."""
-    return float(np.clip(math.log10(1e-3 / target.fer), 1, 6))
-
-
-def _distance_price(distance: float, target: DesignTarget) -> float:
-    """A lift hardly reaches a distance above the root of its length, whatever its bound."""
-    useful = min(max(math.sqrt(target.length), 20), 45)
-    return _floor_weight(target) * _DISTANCE_PRICE * math.log(useful / min(distance, useful))
-
-
-def _core_price(shape: BaseShape, target: DesignTarget) -> float:
-    return _floor_weight(target) * _CORE_PRICE * max(_SAFE_CORE - shape.core_rows / shape.rows, 0)
-
-
-def _ring_distance(shape: BaseShape, base: Integers) -> float:
-    """The core's parity bits form a ring with one unsatisfied check, whatever the other shifts."""
-    core = shape.core_rows
-    return _RING_FACTOR * float(core + base[core:, shape.message_columns :][:, :core].sum())
-
-
-def _early_price(shape: BaseShape, base: Integers, target: DesignTarget) -> float:
-    """After a short search, from which a wider matrix has more left to gain."""
-    floor = _core_price(shape, target) + _distance_price(_ring_distance(shape, base), target)
-    return floor - _WIDTH_CREDIT * math.log(shape.sent_columns)
-
-
-def _floor_price(shape: BaseShape, base: Integers, target: DesignTarget) -> float:
-    """By the lighter of two things that no shifts can remove: the bound's word, and the ring."""
-    bound = protograph_bound(base, range(shape.unsent_columns), _BOUNDED_COLUMNS) or math.inf
-    distance = min(bound, _ring_distance(shape, base))
-    return _core_price(shape, target) + _distance_price(distance, target)
 
 
 def _anneal_all(

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ldpcstat._support.files.writing import write_text
+from ldpcstat.report.built_tables import FILE_KEYS
 from ldpcstat.report.data import Data
 from ldpcstat.report.markup import WRITERS, PrintedTable
 from ldpcstat.report.subject import Look, Subject
-from ldpcstat.report.tables import FILE_KEYS, TABLES
+from ldpcstat.report.tables import TABLES
 
 if TYPE_CHECKING:  # the job that writes tables starts sooner without matplotlib
     from matplotlib.figure import Figure

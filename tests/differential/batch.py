@@ -19,6 +19,8 @@ import ldpcstat
 CHECKS = ("theory", "real_data", "floors", "interfaces", "caches")
 NO_CLAIM = "no claim"
 _PREDICTED_LENGTH = 5000
+_FLOORS_EVERY = 5
+"""That check is the slowest. It takes every case only if it is asked for alone."""
 
 
 class Verdict(NamedTuple):
@@ -96,7 +98,7 @@ def _in_python(case, verdict, checks):
             verdict.faults.extend(f"{answers.case}: {fault}" for fault in theory.faults(*about))
         if "real_data" in checks:
             verdict.faults.extend(f"{answers.case}: {it}" for it in real_data.faults(answers))
-        if "floors" in checks:
+        if "floors" in checks and (len(checks) == 1 or case.seed % _FLOORS_EVERY == 0):
             about = floors.faults(answers, verdict.refused)
             verdict.faults.extend(f"{answers.case}: {it}" for it in about)
         return answers

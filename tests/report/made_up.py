@@ -9,10 +9,10 @@ import pyarrow as pa
 from ldpcstat._support.files.parquet import schema_of
 from ldpcstat.channels import parse_channel
 from ldpcstat.pipeline.sweeps.registry import tables
+from ldpcstat.report.built_tables import FILE_KEYS
 from ldpcstat.report.data import Data
 from ldpcstat.report.publish import draw_figure
 from ldpcstat.report.subject import Axis, Look, Subject
-from ldpcstat.report.tables import FILE_KEYS
 
 CODE, CHANNEL = "gallager:3,6", "biawgn"
 FIXED_POINT = "min-sum:bits=4,gain=2"
