@@ -33,7 +33,7 @@ _MIN_TARGET_BER = 1e-12
 _MAX_ANNEALING_ITERATIONS = 60
 _SHORT_SEARCH_MOVES = 4_000
 _LONG_SEARCH_MOVES = 70_000
-_LONG_SEARCHES = 16
+_SHORT_SEARCHES, _LONG_SEARCHES = 200, 16
 _SHAPES_KEPT = 10
 _SNAPSHOTS = 10
 """So many of a search's matrices have their distance bounded."""
@@ -94,14 +94,7 @@ def find_candidates(shapes: list[BaseShape], target: DesignTarget) -> list[Candi
     what those found.
     """
     floor_prices = FloorPrices(target.length, target.fer)
-    short_runs = [_AnnealingRun(shape) for shape in shapes]
-    short_runs += [
-        _AnnealingRun(it, guards_staircase=True) for it in shapes if it.has_degree_one_bits
-    ]
-    if target.fer < _DEGREE_FOUR_FER:
-        short_runs += [
-            _AnnealingRun(shape, min_degree=4) for shape in shapes if shape.core_rows > 4
-        ]
+    short_runs = _short_runs(shapes, target)
     short_results = _anneal_all(short_runs, target, _SHORT_SEARCH_MOVES, stage=0)
     long_runs = _long_runs(short_runs, short_results, floor_prices)
     long_results = _anneal_all(long_runs, target, _LONG_SEARCH_MOVES, stage=1)
@@ -141,6 +134,16 @@ def lift_candidate(candidate: Candidate, target: DesignTarget, number: int) -> P
         max_girth=6,
     )
     return _protograph(shape, candidate.base, Shifts(table[None], lifting))
+
+
+def _short_runs(shapes: list[BaseShape], target: DesignTarget) -> list[_AnnealingRun]:
+    """Each shape with its variants, or at a low effort an even choice of them."""
+    runs = [_AnnealingRun(shape) for shape in shapes]
+    runs += [_AnnealingRun(it, guards_staircase=True) for it in shapes if it.has_degree_one_bits]
+    if target.fer < _DEGREE_FOUR_FER:
+        runs += [_AnnealingRun(it, min_degree=4) for it in shapes if it.core_rows > 4]
+    count = min(len(runs), max(_LONG_SEARCHES, round(_SHORT_SEARCHES * target.effort)))
+    return [runs[place] for place in np.linspace(0, len(runs) - 1, count).round().astype(int)]
 
 
 def _long_runs(

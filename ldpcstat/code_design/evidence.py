@@ -93,11 +93,12 @@ class Evidence:
     def towards(
         self, code: CodeLike, fer: float, level: FloorLevel, so_far: list[ErrorFloor]
     ) -> list[ErrorFloor]:
-        """Two more levels, if those so far are confirmed but all on one side of `fer`."""
-        known = self.known(so_far)
-        if not known or crossing(known, fer) is not None:
+        """Two more levels, if those so far are all on one side of `fer`. Lower bounds count too."""
+        channel = self._trials.channel
+        seen = [KnownRate(channel.coordinate(it.noise), it.fer) for it in so_far if it.fer > 0]
+        if not seen or crossing(seen, fer) is not None:
             return []
-        nearest = min(known, key=lambda it: abs(math.log(it.fer / fer)))
+        nearest = min(seen, key=lambda it: abs(math.log(it.fer / fer)))
         guess = nearest.coordinate + math.log(fer / nearest.fer) / level.slope
         guess = max(guess, self._trials.cleanest(nearest.coordinate))
         tried = [point.noise for point in so_far]

@@ -92,9 +92,11 @@ def _how_far(
     may_reach = any(point.fer < fer for point in floors) or not floors
     verdict = "it is not confirmed where the code" if may_reach else "no code was found that"
     note = f"{WARNING}{verdict} reaches a frame error rate of {fer:g} with this decoder."
+    symbol = trials.channel.symbol
+    if too_noisy := [point.noise for point in floors if point.fer > fer]:
+        note += f" Its rate is still higher at {symbol} = {min(too_noisy):.4g}."
     if lowest:
-        channel = trials.channel
-        where = f"{channel.symbol} = {channel.noise(lowest.coordinate):.4g}"
+        where = f"{symbol} = {trials.channel.noise(lowest.coordinate):.4g}"
         note += f" The lowest rate that is known is {lowest.fer:.1e}, at {where}."
     return note
 
