@@ -34,9 +34,12 @@ class KnownRate(NamedTuple):
 
 
 class Evidence:
-    def __init__(self, trials: FloorTrials, length: int, jobs: int) -> None:
+    def __init__(self, trials: FloorTrials, length: int, jobs: int, weight: float = 1) -> None:
+        """`weight` multiplies the budget of its floors."""
         self._trials, self._jobs = trials, jobs
-        self._budget = _BUDGET_A_LEVEL * trials.effort * min(max(length / _USUAL_LENGTH, 1), 4)
+        self._budget = (
+            weight * _BUDGET_A_LEVEL * trials.effort * min(max(length / _USUAL_LENGTH, 1), 4)
+        )
         self.notes: list[str] = []
 
     def distance(self, code: CodeLike, length: int | None = None) -> Distance:

@@ -34,8 +34,8 @@ def with_floor(
 ) -> Construction:
     """`level` is None if the floor is out of reach."""
     channel, code = trials.channel, result.protograph
-    evidence = Evidence(trials, result.length, jobs)
     is_deep = result.fer < DEEP_FER
+    evidence = Evidence(trials, result.length, jobs, weight=2 if is_deep else 1)
     noises = [point.noise for point in result.waterfall] if against is not None else []
     if level:
         noises += evidence.bracket(level) if is_deep else evidence.usual_levels(level)

@@ -34,7 +34,7 @@ _FIRST_FRAMES, _FEWEST_FRAMES = 160_000, 6000
 _SECONDS_TO_WEIGH = 2.5e-5
 """What a frame usually costs beside its decoding: its weight, and learning from it."""
 _ROUNDS = 4
-_WALKERS = 96, 4096
+_WALKERS = 96, 8192
 _DESCENTS_SHARE = 0.45
 _USUAL_DECODINGS = 130
 """Of each walker, over a whole descent."""
