@@ -8,9 +8,9 @@ from ldpcstat.report.markup import PrintedTable
 from ldpcstat.report.subject import PREDICTED_FOR, Subject
 from ldpcstat.report.table_cells import (
     NONE,
+    as_cells,
     has_other_decoders,
     known_digits,
-    printed,
     with_failures,
 )
 
@@ -55,25 +55,25 @@ def constructions(data: Data, subject: Subject) -> PrintedTable:
     rows = _with_files(data, subject)
     floors, theirs = _lowest_floors(rows), _lowest_floors(rows, whose="against")
     rows = rows.drop(columns=_CURVE_LISTS, errors="ignore")
-    cells = {key: printed(rows[key]) for key in ("channel", "length")}
-    cells["rate"] = printed(rows.rate.fillna(rows.wanted_rate), ".4g")
-    cells["dimension"] = printed(rows.dimension, ".0f", absent="failed")
-    cells |= {key: printed(rows[key], ".0f") for key in ("edges", "girth", "distance")}
+    cells = {key: as_cells(rows[key]) for key in ("channel", "length")}
+    cells["rate"] = as_cells(rows.rate.fillna(rows.wanted_rate), ".4g")
+    cells["dimension"] = as_cells(rows.dimension, ".0f", absent="failed")
+    cells |= {key: as_cells(rows[key], ".0f") for key in ("edges", "girth", "distance")}
     if has_other_decoders(rows):
-        cells |= {key: printed(rows[key]) for key in ("decoder", "schedule")}
-    cells["spinodal"] = printed(rows.spinodal, ".4g")
-    cells["predicted"] = printed(rows.predicted_noise, ".4g")
-    cells["limit"] = printed(rows.limit_noise, ".4g")
-    cells["gap (dB)"] = printed(rows.gap_db, ".2f")
-    cells |= {"reached": printed(rows.reached_noise, ".4g"), "floor": floors}
+        cells |= {key: as_cells(rows[key]) for key in ("decoder", "schedule")}
+    cells["spinodal"] = as_cells(rows.spinodal, ".4g")
+    cells["predicted"] = as_cells(rows.predicted_noise, ".4g")
+    cells["limit"] = as_cells(rows.limit_noise, ".4g")
+    cells["gap (dB)"] = as_cells(rows.gap_db, ".2f")
+    cells |= {"reached": as_cells(rows.reached_noise, ".4g"), "floor": floors}
     if rows.against.notna().any():
         cells |= {
-            "against": printed(rows.against),
-            "its distance": printed(rows.against_distance, ".0f"),
+            "against": as_cells(rows.against),
+            "its distance": as_cells(rows.against_distance, ".0f"),
         }
         cells["its floor"] = theirs
     if has_other_decoders(rows) and "simulated_gap_db" in rows:
-        cells["simulated gap (dB)"] = printed(rows.simulated_gap_db, ".2f")
+        cells["simulated gap (dB)"] = as_cells(rows.simulated_gap_db, ".2f")
     note = (
         "The predicted noise at the wanted frame error rate, and the limit for any code of that "
         f"length. {PREDICTED_FOR} The spinodal and the gap are sum-product's too. "
@@ -85,12 +85,12 @@ def constructions(data: Data, subject: Subject) -> PrintedTable:
 def lifts(data: Data, subject: Subject) -> PrintedTable:
     """The matrices that `lift` built."""
     rows = _with_files(data, subject)
-    cells = {key: printed(rows[key]) for key in ("code", "length")}
-    cells["edges"] = printed(rows.edges, ".0f", absent="failed")
-    cells |= {key: printed(rows[key], ".0f") for key in ("girth", "lifting")}
+    cells = {key: as_cells(rows[key]) for key in ("code", "length")}
+    cells["edges"] = as_cells(rows.edges, ".0f", absent="failed")
+    cells |= {key: as_cells(rows[key], ".0f") for key in ("girth", "lifting")}
     note = "A matrix without a lifting size was built by edge growth."
     if rows.distance.notna().any():
-        cells |= {"channel": printed(rows.channel), "distance": printed(rows.distance, ".0f")}
+        cells |= {"channel": as_cells(rows.channel), "distance": as_cells(rows.distance, ".0f")}
         cells["floor"], note = _lowest_floors(rows), _ABOUT_FLOORS
     rows = rows.drop(columns=_CURVE_LISTS, errors="ignore")
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
@@ -114,9 +114,12 @@ def designs(data: Data, subject: Subject) -> PrintedTable:
     """Designed degree distributions or protographs, with their gaps to capacity."""
     rows = _with_files(data, subject)
     key = FILE_KEYS[subject.kind][-1]
-    cells = {"channel": list(rows.channel), "rate": printed(rows.rate, ".6g")}
-    cells[key.replace("_", ". ")] = printed(rows[key])
+    cells = {"channel": list(rows.channel), "rate": as_cells(rows.rate, ".6g")}
+    cells[key.replace("_", ". ")] = as_cells(rows[key])
     cells |= {name: known_digits(rows, name, rows.error) for name in ("spinodal", "shannon")}
-    cells |= {"gap (bits)": printed(rows.gap_bits, ".6f"), "gap (dB)": printed(rows.gap_db, ".5f")}
+    cells |= {
+        "gap (bits)": as_cells(rows.gap_bits, ".6f"),
+        "gap (dB)": as_cells(rows.gap_db, ".5f"),
+    }
     note = "The BP threshold of each design, and its gap to capacity."
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)

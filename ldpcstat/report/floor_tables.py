@@ -8,8 +8,8 @@ from ldpcstat.report.subject import Subject
 from ldpcstat.report.table_cells import (
     KEYS,
     WHICH_RATE,
+    as_cells,
     level_cells,
-    printed,
 )
 
 
@@ -19,7 +19,7 @@ def distances(data: Data, subject: Subject) -> PrintedTable:
     for column in "word", "stopping_set":
         rows = rows.assign(**{column: [" ".join(map(str, columns)) for columns in rows[column]]})
     names = rows.columns.drop(["word", "stopping_set", "exact", "count_is_exact", "notes"])
-    cells = {name.replace("_", " "): printed(rows[name]) for name in names}
+    cells = {name.replace("_", " "): as_cells(rows[name]) for name in names}
     note = (
         "A distance is that of the lightest word found. It is exact if it equals its lower bound."
     )
@@ -29,10 +29,10 @@ def distances(data: Data, subject: Subject) -> PrintedTable:
 def trapping_sets(data: Data, subject: Subject) -> PrintedTable:
     """The number of trapping sets in each class."""
     rows = data.about("trapping_sets", subject)
-    cells = {name: printed(rows[name]) for name in ("code", "length", "size", "unsatisfied")}
+    cells = {name: as_cells(rows[name]) for name in ("code", "length", "size", "unsatisfied")}
     for name in "count", "absorbing", "fully_absorbing":
-        cells[name.replace("_", " ")] = _bounded(printed(rows[name]), rows.complete)
-    cells["complete up to size"] = printed(rows.complete_up_to)
+        cells[name.replace("_", " ")] = _bounded(as_cells(rows[name]), rows.complete)
+    cells["complete up to size"] = as_cells(rows.complete_up_to)
     note = "Leafless elementary trapping sets, by their bits and their unsatisfied checks."
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
@@ -41,13 +41,13 @@ def floors(data: Data, subject: Subject) -> PrintedTable:
     """Sampled error rates, of which those that are not confirmed are lower bounds."""
     rows = data.about("floors", subject)
     cells = {
-        key.replace("_", ". "): printed(rows[key]) for key in (*KEYS, "length", *DECODER_COLUMNS)
+        key.replace("_", ". "): as_cells(rows[key]) for key in (*KEYS, "length", *DECODER_COLUMNS)
     }
     cells |= level_cells(rows)
     for name, heading in ("fer", "FER"), ("message_fer", "message FER"):
-        cells[heading] = _bounded(printed(rows[name], ".2e"), rows.confirmed)
-        cells[f"{heading} error"] = printed(rows[f"{name}_error"].where(rows.confirmed), ".1e")
-    cells |= {"method": printed(rows.method), "heaviest sets": printed(rows.heaviest_sets)}
+        cells[heading] = _bounded(as_cells(rows[name], ".2e"), rows.confirmed)
+        cells[f"{heading} error"] = as_cells(rows[f"{name}_error"].where(rows.confirmed), ".1e")
+    cells |= {"method": as_cells(rows.method), "heaviest sets": as_cells(rows.heaviest_sets)}
     note = (
         "Errors are standard errors. A rate that is not confirmed is only a lower bound. A set "
         f"(a,b) has a bits and leaves b checks unsatisfied. {WHICH_RATE}"

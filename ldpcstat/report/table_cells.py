@@ -16,7 +16,7 @@ WHICH_RATE = (
 KEYS = ["code", "channel"]
 
 
-def printed(values: Iterable[object], pattern: str = "", absent: str = NONE) -> list[str]:
+def as_cells(values: Iterable[object], pattern: str = "", absent: str = NONE) -> list[str]:
     return [absent if pd.isna(value) else format(value, pattern) for value in values]
 
 
@@ -48,7 +48,7 @@ def has_other_decoders(rows: pd.DataFrame) -> bool:
 
 
 def level_cells(rows: pd.DataFrame) -> dict[str, list[str]]:
-    cells = {"noise": printed(rows.noise, ".8g")}
+    cells = {"noise": as_cells(rows.noise, ".8g")}
     if rows.ebn0.notna().any():
-        cells["Eb/N0 (dB)"] = printed(rows.ebn0, ".3f")
+        cells["Eb/N0 (dB)"] = as_cells(rows.ebn0, ".3f")
     return cells

@@ -15,10 +15,10 @@ from ldpcstat.report.table_cells import (
     KEYS,
     NONE,
     WHICH_RATE,
+    as_cells,
     has_other_decoders,
     known_digits,
     level_cells,
-    printed,
     with_failures,
 )
 from ldpcstat.solver.records import NAMES
@@ -44,7 +44,7 @@ def thresholds(data: Data, subject: Subject) -> PrintedTable:
     """Every threshold of each code on each channel."""
     rows = _thresholds_of(data, subject)
     unknown = " ".join(rows.undetermined.fillna("")).split()
-    cells = {key: list(rows[key]) for key in KEYS} | {"rate": printed(rows.rate, ".6g")}
+    cells = {key: list(rows[key]) for key in KEYS} | {"rate": as_cells(rows.rate, ".6g")}
     for name in NAMES:
         if name in ("spinodal", "thermodynamic", *unknown) or rows[name].notna().any():
             cells[name] = known_digits(rows, name, rows.error)
@@ -52,9 +52,9 @@ def thresholds(data: Data, subject: Subject) -> PrintedTable:
         cells["spinodal, Eb/N0 (dB)"] = list(
             map(_in_decibels, rows.ebn0, rows.spinodal, rows.error)
         )
-    cells["error"] = printed(rows.error, ".0e")
+    cells["error"] = as_cells(rows.error, ".0e")
     if rows.group.notna().any():
-        cells["group"] = printed(rows.group)
+        cells["group"] = as_cells(rows.group)
     units = ", ".join(f"{axis.symbol} on {name}" for name, axis in subject.channels.items())
     note = (
         f"Noise levels: {units}. The spinodal is the BP threshold, and the thermodynamic one the "
@@ -77,11 +77,11 @@ def comparison(data: Data, subject: Subject) -> PrintedTable:
         rows[f"{name}_printed"] = both[f"{name}_printed"]
         rows[f"{name}_computed"] = both[name]
         rows[f"{name}_difference"] = both[name] - both[f"{name}_printed"]
-        cells[f"{subscript}: paper"] = printed(both[f"{name}_printed"], ".3f")
+        cells[f"{subscript}: paper"] = as_cells(both[f"{name}_printed"], ".3f")
         cells[f"{subscript}: ours"] = known_digits(both, name, both.error.clip(lower=2e-5))
     differences = rows[[f"{name}_difference" for name in _PAPERS_SUBSCRIPTS]]
     rows["largest_difference"] = differences.abs().max(axis=1)
-    cells["largest difference"] = printed(rows.largest_difference, ".4f")
+    cells["largest difference"] = as_cells(rows.largest_difference, ".4f")
     rows["notes"] = both.notes
     note = (
         "Tanaka and Saad's printed values beside the computed ones. s: spinodal, t: "
@@ -93,25 +93,25 @@ def comparison(data: Data, subject: Subject) -> PrintedTable:
 def simulations(data: Data, subject: Subject) -> PrintedTable:
     """Simulated error rates, with their intervals."""
     rows = data.about("simulations", subject)
-    cells = {key: printed(rows[key]) for key in (*KEYS, "length")}
+    cells = {key: as_cells(rows[key]) for key in (*KEYS, "length")}
     if has_other_decoders(rows) or len(rows[DECODER_COLUMNS].drop_duplicates()) > 1:
-        cells |= {key.replace("_", ". "): printed(rows[key]) for key in DECODER_COLUMNS}
+        cells |= {key.replace("_", ". "): as_cells(rows[key]) for key in DECODER_COLUMNS}
     cells |= level_cells(rows)
     has_rates = "rate" in rows and (rows.rate.notna() & rows.ebn0.notna()).any()
     if has_rates:
-        cells["rate"] = printed(rows.rate, ".6g")
-    cells["frames"] = printed(rows.frames)
+        cells["rate"] = as_cells(rows.rate, ".6g")
+    cells["frames"] = as_cells(rows.frames)
     headings = {"fer": "FER", "ber": "BER"}
     has_message = "message_fer" in rows and rows.message_fer.notna().any()
     if has_message:
         headings |= {"message_fer": "message FER", "message_ber": "message BER"}
     for name, heading in headings.items():
-        cells[heading] = printed(rows[name], ".3g")
+        cells[heading] = as_cells(rows[name], ".3g")
         intervals = zip(rows[f"{name}_low"], rows[f"{name}_high"], strict=True)
         cells[f"{heading} interval"] = [
             NONE if pd.isna(ends[0]) else interval(ends) for ends in intervals
         ]
-    cells["iterations"] = printed(rows.mean_iterations, ".1f")
+    cells["iterations"] = as_cells(rows.mean_iterations, ".1f")
     note = "Frame and bit error rates over all seeds, with intervals at 95% confidence."
     if has_message:
         note += (
@@ -126,19 +126,19 @@ def simulations(data: Data, subject: Subject) -> PrintedTable:
 def decoders(data: Data, subject: Subject) -> PrintedTable:
     """The threshold and the loss of each decoder."""
     rows = data.about("decoders", subject)
-    cells = {key: printed(rows[key]) for key in (*KEYS, "decoder", "schedule", "iterations")}
+    cells = {key: as_cells(rows[key]) for key in (*KEYS, "decoder", "schedule", "iterations")}
     cells |= {
-        "target": printed(rows.target, "g"),
+        "target": as_cells(rows.target, "g"),
         "spinodal": known_digits(rows, "spinodal", rows.error),
     }
     if rows.ebn0.notna().any():
         cells |= {
-            "Eb/N0 (dB)": printed(rows.ebn0, ".3f"),
-            "loss (dB)": printed(rows.loss_db, ".3f"),
+            "Eb/N0 (dB)": as_cells(rows.ebn0, ".3f"),
+            "loss (dB)": as_cells(rows.loss_db, ".3f"),
         }
     if rows.ebn0.isna().any():
         cells["loss"] = known_digits(rows, "loss", rows.error)
-    cells["floor"] = printed(rows.floor, ".1e")
+    cells["floor"] = as_cells(rows.floor, ".1e")
     note = (
         "The highest noise at which each decoder reaches the target bit error rate, and its loss "
         "against unlimited sum-product."
@@ -152,11 +152,14 @@ def predictions(data: Data, subject: Subject) -> PrintedTable:
     """The predictions that the config asked for, without those that only fill in a figure."""
     rows = data.about("predictions", subject, given=["noise", "fer"])
     rows = rows.sort_values([*KEYS, "length"], kind="stable")
-    cells = {key: printed(rows[key]) for key in (*KEYS, "length", "iterations")}
-    cells |= {"noise": printed(rows.noise, ".4g"), "FER": printed(rows.fer, ".2g")}
-    cells |= {"alpha": printed(rows.alpha, ".5g"), "limit": printed(rows.limit_noise, ".4g")}
+    cells = {key: as_cells(rows[key]) for key in (*KEYS, "length", "iterations")}
+    cells |= {"noise": as_cells(rows.noise, ".4g"), "FER": as_cells(rows.fer, ".2g")}
+    cells |= {"alpha": as_cells(rows.alpha, ".5g"), "limit": as_cells(rows.limit_noise, ".4g")}
     if rows.ebn0.notna().any():
-        cells |= {"Eb/N0 (dB)": printed(rows.ebn0, ".2f"), "gap (dB)": printed(rows.gap_db, ".2f")}
+        cells |= {
+            "Eb/N0 (dB)": as_cells(rows.ebn0, ".2f"),
+            "gap (dB)": as_cells(rows.gap_db, ".2f"),
+        }
     note = (
         f"{PREDICTED_FOR} The limit is the noise up to which the best code of that length has "
         "that frame error rate."
@@ -164,7 +167,7 @@ def predictions(data: Data, subject: Subject) -> PrintedTable:
     if rows.ebn0.notna().any():
         note += f" {WHICH_RATE}"
     if "floor" in rows and rows["floor"].notna().any():
-        cells["floor"] = printed(rows["floor"], ".2g")
+        cells["floor"] = as_cells(rows["floor"], ".2g")
         note += (
             " FER includes the floor, which is what cycles of degree-2 bits alone give, but no "
             "other error floor."
@@ -172,7 +175,7 @@ def predictions(data: Data, subject: Subject) -> PrintedTable:
     else:
         note += " FER is that of the waterfall, without any error floor."
     if "accuracy_db" in rows and rows["accuracy_db"].notna().any():
-        cells["accuracy (dB)"] = printed(rows["accuracy_db"], ".2g")
+        cells["accuracy (dB)"] = as_cells(rows["accuracy_db"], ".2g")
         note += " A simulation should reach that FER within the accuracy, on the scale of Eb/N0."
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
@@ -180,11 +183,11 @@ def predictions(data: Data, subject: Subject) -> PrintedTable:
 def population(data: Data, subject: Subject) -> PrintedTable:
     """The overlap and the entropy that population dynamics found."""
     rows = data.about("population", subject)
-    cells = {key: printed(rows[key]) for key in KEYS} | level_cells(rows)
-    cells["seeds"] = printed(rows.seeds)
+    cells = {key: as_cells(rows[key]) for key in KEYS} | level_cells(rows)
+    cells["seeds"] = as_cells(rows.seeds)
     for name in "overlap", "entropy":
         cells[name] = known_digits(rows, name, rows[f"{name}_error"].clip(lower=1e-6) / 10)
-        cells[f"{name} error"] = printed(rows[f"{name}_error"], ".2g")
+        cells[f"{name} error"] = as_cells(rows[f"{name}_error"], ".2g")
     note = "Means over all seeds, with standard errors. The entropy is in bits per sent bit."
     return PrintedTable(title=subject.title, data=rows, cells=cells, note=note)
 
@@ -193,7 +196,7 @@ def matrices(data: Data, subject: Subject) -> PrintedTable:
     """The size, rank and cycles of each given matrix."""
     rows = data.about("matrices", subject)
     cells = {
-        name.replace("_", " "): printed(rows[name], ".6g" if name.endswith("rate") else "")
+        name.replace("_", " "): as_cells(rows[name], ".6g" if name.endswith("rate") else "")
         for name in rows.columns.drop("notes")
     }
     note = "The notes say how each was read. An ensemble has only its rate."

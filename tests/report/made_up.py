@@ -156,7 +156,7 @@ def sound_results():
         "constructions": [construction_row()],
         "distances": [
             {"length": 96, "distance": 4, "word": [1, 5, 7, 9], "multiplicity": 2, "exact": False}
-            | {"lower_bound": 3, "count_is_exact": False, "stopping_size": 3}
+            | {"lower_bound": 3, "count_is_exact": False, "stopping_set": [1, 5, 9]}
         ],
         "trapping_sets": [
             {"length": 96, "size": 5, "unsatisfied": 3, "count": 9, "absorbing": 8}
