@@ -18,8 +18,9 @@ RELEASED = Path(__file__).parents[1] / "released" / "0.1.0-format-2" / "results"
 STAGES = {
     design_stage.STAGE: "rate max_degree min_degree degrees max_degree_two_share max_check_degree "
     "stability_margin",
-    protograph_stage.STAGE: "shape unsent max_entry max_edges seed",
-    construct_stage.STAGE: "rate length iterations fer decoder schedule max_edges effort seed",
+    protograph_stage.STAGE: "shape unsent max_entry max_edges no_degree_two_cycles seed",
+    construct_stage.STAGE: "rate length iterations fer decoder schedule max_edges effort seed "
+    "against",
 }
 
 
