@@ -4,7 +4,7 @@ import pytest
 
 from ldpcstat.cli import COMMANDS
 
-NAMES = [command.run.__name__ for command in COMMANDS]
+NAMES = [command.run.__name__.replace("_", "-") for command in COMMANDS]
 
 
 def test_the_commands_are_grouped_and_no_summary_is_cut(cli):
