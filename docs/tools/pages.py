@@ -23,6 +23,7 @@ CHAPTERS = {
     "Thresholds and density evolution": ("density_evolution", "solver"),
     "Simulation": ("simulation",),
     "Finite lengths": ("finite_length",),
+    "Error floors": ("error_floor",),
     "Design and construction": ("code_design",),
     "Encoders and decoders": ("decoding",),
     "Codes": ("codes",),
