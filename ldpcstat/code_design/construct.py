@@ -38,6 +38,8 @@ from ldpcstat.solver.thresholds import thresholds_of
 _RECORDED = "schedule", "iterations", "fer", "max_edges", "effort", "seed"
 _LONE_BITS_FLOOR = 5e-9
 """Near this rate, bits of degree 1 fail alone: their one check cannot outvote the channel."""
+_LONE_BITS_RATE = 0.6
+"""Above this code rate, their floor is higher, and they gain nothing in the waterfall."""
 _FLOOR_ERRORS = 3
 """It takes this many failures with few wrong bits to show an error floor."""
 _GAP_FRAMES = 10
@@ -72,7 +74,8 @@ def construct(options: ConstructOptions) -> Construction:
     _check_capacity(channel, options.rate)
     if options.against is not None:
         check_rival(options.against, options.length)
-    if not decoder.mends_lone_bits or options.fer < _LONE_BITS_FLOOR:
+    lone_bits_harm = options.fer < _LONE_BITS_FLOOR or options.rate > _LONE_BITS_RATE
+    if lone_bits_harm or not decoder.mends_lone_bits:
         shapes = [shape for shape in shapes if not shape.has_degree_one_bits]
 
     target = DesignTarget(

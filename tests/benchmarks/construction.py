@@ -34,6 +34,7 @@ def other_constructions():
     chip = {"decoder": "min-sum:bits=6,gain=2,offset=1", "schedule": "layered", "iterations": 20}
     _contest(Contest("wifi:1944,1/2", 1.8, (2.25, 2.55, 3.4), decoding=chip))
     _contest(Contest("wifi:648,1/2", 2.3, (3.0, 3.45, 4.35)))
+    _contest(Contest("wifi:1296,2/3", 2.6, (3.1, 3.5, 4.45)))
     _contest(Contest("wifi:1944,3/4", 2.95, (3.35, 3.75, 4.55)))
 
 
