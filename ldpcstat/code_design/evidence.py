@@ -78,10 +78,15 @@ class Evidence:
             raise KeyboardInterrupt
         return curve
 
-    def usual_levels(self, level: FloorLevel) -> list[float]:
-        """One where the floor sets in, and one far below the level of the tuning."""
+    def usual_levels(self, level: FloorLevel, with_middle: bool = False) -> list[float]:
+        """One where the floor sets in, and one far below the level of the tuning.
+
+        A line between those two is too coarse to show where two codes' floors cross.
+        """
         coordinates = [level.coordinate + math.log(_HIGHER) / level.slope]
         if self._trials.effort >= _LEAST_EFFORT_FOR_TWO:
+            if with_middle:
+                coordinates.append(level.coordinate)
             coordinates.append(level.coordinate - math.log(_DEEPER) / level.slope)
         return self._noises(coordinates, start=level.coordinate)
 
@@ -130,6 +135,13 @@ def crossing(known: Iterable[KnownRate], fer: float) -> float | None:
 def about_floor(points: Sequence[ErrorFloor]) -> list[str]:
     """How far the points can be trusted."""
     notes = []
+    heaviest = [point.sets[0] for point in points if point.sets]
+    if any((it.size, it.unsatisfied) == (1, 1) and it.share > 1 / 2 for it in heaviest):
+        notes.append(
+            "At the lowest noise, most failures are single bits of degree 1, which their one check "
+            "cannot correct once its message saturates. The message FER leaves out those that are "
+            "parity."
+        )
     with suppress(ValueError):
         lowest = min(point.fer for point in points if point.confirmed)
         notes.append(

@@ -13,6 +13,7 @@ from ldpcstat.code_design.results import Lifted
 from ldpcstat.code_design.shift_tuning import ShiftTuner, Tuned
 from ldpcstat.codes import Code, Gallager, Protograph
 from ldpcstat.codes.cycles import girth
+from ldpcstat.codes.wording import counted
 from ldpcstat.decoding.specification import check_schedule, parse_decoder
 from ldpcstat.solver.model import Model
 
@@ -60,11 +61,11 @@ def tuned(lifted: Lifted, trials: FloorTrials, fer: float, jobs: int) -> Lifted:
     bare = replace(best.code, notes=())
     evidence = Evidence(trials, code.length, jobs)
     floors = evidence.curve(bare, evidence.usual_levels(level))
-    summary = f"Tuning moved no shift for {trials.decoder.name}, {trials.schedule}."
+    moved = counted(best.moves, "shift")
+    summary = f"Tuning moved {moved} for {trials.decoder.name}, {trials.schedule}."
     if best.moves:
-        summary = (
-            f"Tuning moved {best.moves} shift(s) for {trials.decoder.name}, {trials.schedule}, and "
-            f"the rough rate of the heaviest sets went from {level.survey.rate:.0e} to "
+        summary += (
+            f" The rough rate of the heaviest sets went from {level.survey.rate:.0e} to "
             f"{best.survey.rate:.0e}."
         )
     return replace(

@@ -37,8 +37,10 @@ def with_floor(
     is_deep = result.fer < DEEP_FER
     evidence = Evidence(trials, result.length, jobs, weight=2 if is_deep else 1)
     noises = [point.noise for point in result.waterfall] if against is not None else []
-    if level:
-        noises += evidence.bracket(level) if is_deep else evidence.usual_levels(level)
+    if level and is_deep:
+        noises += evidence.bracket(level)
+    elif level:
+        noises += evidence.usual_levels(level, with_middle=against is not None)
     floors = evidence.curve(code, sorted(set(noises), reverse=True)) if noises else []
     if level and is_deep:
         floors += evidence.towards(code, result.fer, level, floors)

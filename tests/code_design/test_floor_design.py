@@ -13,7 +13,7 @@ import ldpcstat
 from ldpcstat import InputError
 from ldpcstat.code_design.annealing import has_degree_two_cycle
 from ldpcstat.code_design.base_matrices import base_shapes
-from ldpcstat.code_design.evidence import KnownRate, crossing
+from ldpcstat.code_design.evidence import KnownRate, about_floor, crossing
 from ldpcstat.code_design.floor_trials import FloorTrials
 from ldpcstat.code_design.shift_tuning import ShiftTuner, Tuned
 from ldpcstat.decoding.specification import parse_decoder
@@ -85,6 +85,21 @@ def test_another_code_stands_beside_it_at_the_same_ebn0(cli):
     assert theirs[1]["fer"] == pytest.approx(plain.fer, rel=0.35) and Path("both.png").exists()
     with pytest.raises(InputError, match="against"):
         ldpcstat.construct("biawgn", 0.5, 192, against="wifi:1000,1/2")
+
+
+def test_bits_of_degree_one_are_named_where_they_set_the_floor():
+    def notes(ebn0):
+        found = ldpcstat.floor(code, "biawgn", ebn0=[ebn0], iterations=10, budget=1)
+        return " ".join(about_floor(found))
+
+    base = [[1, 1, 1, 1, 1, 1, 0]] * 3 + [[1, 1, 0, 0, 1, 0, 1]]
+    code = ldpcstat.lift(ldpcstat.parse_code(base, entries="counts"), length=7 * 31).code
+    assert "degree 1" in notes(10) and "degree 1" not in notes(3)
+
+
+def test_a_high_rate_gets_no_bits_of_degree_one():
+    built = ldpcstat.construct("bec", 0.625, 192, iterations=8, effort=0.01)
+    assert built.protograph.base.sum(axis=0).min() == 2
 
 
 def test_a_crossing_is_read_off_between_points_and_not_far_beyond():
