@@ -1,6 +1,7 @@
 """The error rate at one level after another: two searches for sets, their union, and a descent."""
 
 import math
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from ldpcstat.error_floor.confirmation import (
     weighed,
 )
 from ldpcstat.error_floor.descent import Descent, as_columns
+from ldpcstat.error_floor.graph import Columns
 from ldpcstat.error_floor.mixture import Mixture, Orbit
 from ldpcstat.error_floor.rounds import MAX_MESSAGE_BOOST, weights_of
 from ldpcstat.error_floor.set_list import SetList
@@ -36,6 +38,7 @@ _SECONDS_TO_WEIGH = 2.5e-5
 _ROUNDS = 4
 _WALKERS = 96, 8192
 _DESCENTS_SHARE = 0.45
+_CENSUS_SHARE = 0.025
 _USUAL_DECODINGS = 130
 """Of each walker, over a whole descent."""
 _JUDGED_WALKERS = 256
@@ -70,6 +73,7 @@ class Estimator:
         self._descents_share = _DESCENTS_SHARE * budget
         walkers = max(_WALKERS[0], min(int(self._descents_share / a_walker), most))
         self._descent = Descent(setting, walkers, self._new_generator(), jobs)
+        self._census_seconds = _CENSUS_SHARE * budget
         self._has_taught = False
         self._settled_share: float | None = None
         self._spent = 0.0
@@ -111,9 +115,16 @@ class Estimator:
         is_new = not found.orbits
         a_round = frames // 14
         if is_new:
+            if not trial.only_erases:
+                found.add(self._nearest_to_codewords, most=a_round // 48 + 1)
             found.seed(trial, count=a_round // 12, seconds=max(0.02 * frames * a_frame, 0.05))
         for _ in range(_ROUNDS if is_new else _ROUNDS - 1):
             found.explore(trial, a_round, learned=a_round // 40)
+
+    @cached_property
+    def _nearest_to_codewords(self) -> list[Columns]:
+        """A code without symmetry may have one such set, which a random search easily misses."""
+        return self._first.small_sets(self._census_seconds, max_unsatisfied=2)
 
     def _try_again(self, trial: Trial, union: SetList) -> None:
         """All that is known becomes the first list, and the second starts afresh."""

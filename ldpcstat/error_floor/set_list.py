@@ -81,7 +81,7 @@ class SetList:
         if trial.only_erases:  # no tilt leads to another stopping set, so all rests on this search
             self.add(self._light(STOPPING_SET, _STOPPING_EFFORT * seconds, known=words)[:count])
         else:
-            self.add(self._small_sets(seconds / 2), most=count // 2)
+            self.add(self.small_sets(seconds / 2, max_unsatisfied=3), most=count // 2)
         self.grow(trial, count, seconds)
 
     def grow(self, trial: Trial, count: int, seconds: float) -> None:
@@ -107,11 +107,16 @@ class SetList:
         self.seconds += light.search(seconds, self._jobs)
         return light.lightest_first()
 
-    def _small_sets(self, seconds: float) -> list[Columns]:
+    def small_sets(self, seconds: float, max_unsatisfied: int) -> list[Columns]:
         """All small trapping sets that a census reaches, the likely worst first."""
         graph = self._graph._replace(weights=np.ones_like(self._graph.weights))
         census = Census(
-            graph, self._symmetry, TRAPPING_SET, self._jobs, max_unsatisfied=3, kept=_MAX_ORBITS
+            graph,
+            self._symmetry,
+            TRAPPING_SET,
+            self._jobs,
+            max_unsatisfied=max_unsatisfied,
+            kept=_MAX_ORBITS,
         )
         self.seconds += census.advance(_SMALL, seconds, until=_MAX_ORBITS // 4)
         sets = self._distinct(census.tally.sets)

@@ -65,6 +65,13 @@ def test_sampling_agrees_with_counting(code, channel, noise, decoder, schedule):
     assert found.message_fer == pytest.approx(plain.message_fer, rel=0.35)
 
 
+def test_the_one_bad_set_of_a_random_code_is_found():
+    """It carries half of the floor. Of 16 million plain frames, 41 failed."""
+    found = ldpcstat.floor("gallager:3,6", "biawgn", ebn0=3, length=2000, iterations=50, budget=16)
+    assert (found.sets[0].size, found.sets[0].unsatisfied) == (6, 2) and found.confirmed
+    assert found.fer == pytest.approx(41 / 16e6, rel=0.35)
+
+
 def test_a_list_that_lacks_its_sets_is_never_confirmed_too_low(monkeypatch):
     """Here both searches are blind to the small sets, which set the floor."""
     add = SetList.add
