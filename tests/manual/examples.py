@@ -94,6 +94,8 @@ def as_shown(output: str, shown: list[str]) -> list[str]:
     """Wrap long sentences, and keep as many lines around an elision as `shown` has."""
     lines = []
     for line in output.rstrip().splitlines():
+        if line.startswith("Fetching "):  # only the first use of a table says so
+            continue
         is_in_a_table = "  " in line or line.startswith("|")
         if len(line) <= _WIDTH or is_in_a_table:
             lines.append(line.rstrip())
