@@ -11,6 +11,7 @@ from ldpcstat._support.arrays import Integers
 from ldpcstat._support.threads import in_order
 from ldpcstat.error_floor.automorphisms import Symmetry
 from ldpcstat.error_floor.clusters import (
+    CODEWORD,
     MAX_MEMBERS,
     STEPS_A_SECOND,
     TRAPPING_SET,
@@ -129,7 +130,8 @@ class Census:
         if done < parts:
             self.partial = Tally((counts // members).sum(axis=-1), sets, False)
             return seconds
-        assert not (counts % members).any()
+        # A sum of two lighter codewords is met from only some of its members.
+        assert goal.kind == CODEWORD or not (counts % members).any()
         self.tally, self.partial = Tally((counts // members).sum(axis=-1), sets, has_all_sets), None
         # Costs at the weights that were passed over are filled in, to keep the growth right.
         cost = max(seconds, 1e-7)

@@ -58,6 +58,7 @@ class _Cluster(NamedTuple):
     in_slot: Integers
     """How many columns have each value."""
     ruled_out: Integers
+    peeled: Integers
     frames: Integers
     orbits: Integers
     branches: Integers
@@ -88,6 +89,7 @@ class Clusters:
             slots=slots.astype(np.uint32),
             in_slot=np.bincount(slots, minlength=2 * stride * (stride + 3)).astype(np.int32),
             ruled_out=np.zeros(width, np.int64),
+            peeled=np.zeros(MAX_MEMBERS, np.int64),
             frames=np.zeros((depth, 4), np.int64),
             orbits=orbits.astype(np.int64),
             branches=np.zeros(depth, np.int64),
@@ -284,6 +286,36 @@ def _absorption(graph: TannerGraph, cluster: _Cluster) -> int:
 
 
 @helper
+def _peel(graph: TannerGraph, cluster: _Cluster, column: int, sign: int) -> None:
+    """Take a member out of its checks with the sign 1, or put it back with −1."""
+    for edge in range(graph.column_starts[column], graph.column_starts[column + 1]):
+        cluster.degrees[graph.column_rows[edge]] -= sign
+        cluster.owners[graph.column_rows[edge]] ^= column
+
+
+@helper
+def _is_minimal(graph: TannerGraph, cluster: _Cluster) -> bool:
+    """Whether any one member of a stopping set gives away all the others."""
+    peeled, size = cluster.peeled, cluster.totals[_SIZE]
+    for known in range(size):
+        peeled[0], count, place = cluster.members[known], 1, 0
+        _peel(graph, cluster, peeled[0], 1)
+        while place < count:
+            column = peeled[place]
+            for edge in range(graph.column_starts[column], graph.column_starts[column + 1]):
+                if cluster.degrees[graph.column_rows[edge]] == 1:
+                    peeled[count] = cluster.owners[graph.column_rows[edge]]
+                    _peel(graph, cluster, peeled[count], 1)
+                    count += 1
+            place += 1
+        for place in range(count):
+            _peel(graph, cluster, peeled[place], -1)
+        if count < size:
+            return False
+    return True
+
+
+@helper
 def _record(graph: TannerGraph, cluster: _Cluster, kind: int, orbit_size: int) -> None:
     totals, members = cluster.totals, cluster.members
     alike = 0
@@ -292,6 +324,8 @@ def _record(graph: TannerGraph, cluster: _Cluster, kind: int, orbit_size: int) -
         if totals[_FOUND] < len(cluster.found):
             cluster.found[totals[_FOUND], place] = members[place]
     totals[_FOUND] += 1
+    if kind == STOPPING_SET and not _is_minimal(graph, cluster):
+        return  # it is met from only some of its members, and with punctured bits may be no heavier
     absorption = _absorption(graph, cluster) if kind == TRAPPING_SET else NOT_ABSORBING
     cluster.counts[totals[_WEIGHT], totals[_UNSATISFIED], absorption, alike] += orbit_size
 

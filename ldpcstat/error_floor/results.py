@@ -34,7 +34,8 @@ class Distance(Result):
     exact, count_is_exact
         Whether the distance is the lower bound, and whether the multiplicity is proved too.
     stopping_size, stopping_set, stopping_multiplicity, stopping_lower_bound
-        The same for stopping sets, on which decoding of erasures sticks.
+        The same for stopping sets, on which decoding of erasures sticks. Only those that hold no
+        smaller one are counted.
     protograph_bound
         No lift of the code's protograph by circulants has a larger distance. None if the code has
         no protograph, or too large a one. Without a matrix, this is the only number.

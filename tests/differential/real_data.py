@@ -5,6 +5,9 @@ from differential.interfaces import FRAMES, simulation_of
 
 import ldpcstat
 
+_ROUNDING = 0.01
+"""Sum-product holds odds, and x and 1/x round differently. That can turn an LLR below this."""
+
 
 def faults(answers):
     case, alone = answers.case, answers.simulation
@@ -40,5 +43,8 @@ def _frame_faults(answers, code):
         signs = 1 - 2 * words.astype(np.int8)
         received = llrs * signs[:, code.sent_columns]
         found = decoder.decode(received, answers.iterations, syndrome=syndrome)
-        if not np.array_equal(found.signs * signs, of_zeros.signs):
+        differs = found.signs * signs != of_zeros.signs
+        if case.decoder == "sum-product":
+            differs &= np.maximum(abs(found.posteriors), abs(of_zeros.posteriors)) > _ROUNDING
+        if differs.any():
             yield f"{name} are decoded with other errors than the all-zero word"

@@ -44,8 +44,8 @@ def small_matrices(draw):
     return ones
 
 
-@settings(max_examples=60)
-@given(small_matrices(), st.sets(st.integers(0, WIDTH - 1), max_size=2))
+@settings(max_examples=150)
+@given(small_matrices(), st.sets(st.integers(0, WIDTH - 1), max_size=5))
 def test_distances_are_those_of_brute_force(ones, punctured):
     code = parse_code(ones, entries="bits", punctured=sorted(punctured))
     found = ldpcstat.distance(code, jobs=1)
@@ -71,8 +71,9 @@ def test_distances_are_those_of_brute_force(ones, punctured):
             continue
         assert size == bound == weights[is_one].min()
         assert is_one[sum(1 << column for column in example) - 1]
-        if not punctured:  # with them, only the sets that hold no smaller one are counted
-            assert count == (weights[is_one] == size).sum()
+        lightest = 1 + np.flatnonzero(is_one & (weights == size))  # a bit for each column
+        if size:
+            assert count == sum(((lightest & it) == lightest).sum() == 1 for it in lightest)
     if found.protograph_bound and found.distance:
         assert found.distance <= found.protograph_bound
 
