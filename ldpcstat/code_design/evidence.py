@@ -132,11 +132,14 @@ def crossing(known: Iterable[KnownRate], fer: float) -> float | None:
     return None
 
 
+def _share_of_lone_bits(point: ErrorFloor) -> float:
+    return sum(it.share for it in point.sets if it.size == it.unsatisfied == 1)
+
+
 def about_floor(points: Sequence[ErrorFloor]) -> list[str]:
     """How far the points can be trusted."""
     notes = []
-    heaviest = [point.sets[0] for point in points if point.sets]
-    if any((it.size, it.unsatisfied) == (1, 1) and it.share > 1 / 2 for it in heaviest):
+    if any(_share_of_lone_bits(point) > 1 / 2 for point in points):
         notes.append(
             "At the lowest noise, most failures are single bits of degree 1, which their one check "
             "cannot correct once its message saturates. The message FER leaves out those that are "
