@@ -13,6 +13,5 @@ sweeps:
       decoder: [sum-product, "min-sum:bits=5,gain=2,offset=1"]
       schedule: layered
       iterations: 20
-      budget: 30
     distance: {budget: 10}
     trapping_sets: {max_size: 6, max_unsatisfied: 2}
