@@ -102,8 +102,7 @@ class Evidence:
         self, code: CodeLike, fer: float, level: FloorLevel, so_far: list[ErrorFloor]
     ) -> list[ErrorFloor]:
         """Two more levels, if those so far are all on one side of `fer`. Lower bounds count too."""
-        channel = self._trials.channel
-        seen = [KnownRate(channel.coordinate(it.noise), it.fer) for it in so_far if it.fer > 0]
+        seen = self.rates(so_far)
         if not seen or crossing(seen, fer) is not None:
             return []
         nearest = min(seen, key=lambda it: abs(math.log(it.fer / fer)))
@@ -114,10 +113,9 @@ class Evidence:
         noises = [it for it in noises if not np.isclose(it, tried, rtol=0.03, atol=0).any()]
         return self.curve(code, noises) if noises else []
 
-    def known(self, points: Iterable[ErrorFloor]) -> list[KnownRate]:
+    def rates(self, points: Iterable[ErrorFloor]) -> list[KnownRate]:
         channel = self._trials.channel
-        confirmed = (it for it in points if it.confirmed and it.fer > 0)
-        return [KnownRate(channel.coordinate(it.noise), it.fer) for it in confirmed]
+        return [KnownRate(channel.coordinate(it.noise), it.fer) for it in points if it.fer > 0]
 
 
 def crossing(known: Iterable[KnownRate], fer: float) -> float | None:

@@ -68,9 +68,9 @@ class ShiftTuner:
             best = [moved[place] for place in np.argsort(gains, kind="stable")[-_SURVEYED:]]
             rivals = list(in_order(partial(self._survey, current.survey.heaviest), best, jobs))
             spent += sum(rival.survey.seconds for rival in glanced + rivals)
-            winner = max(rivals, key=partial(_gain, current))
-            if _gain(current, winner) > 0:
-                current = winner._replace(moves=current.moves + 1)
+            gains = [_gain(current, rival) for rival in rivals]
+            if max(gains) > 0:
+                current = rivals[int(np.argmax(gains))]._replace(moves=current.moves + 1)
         return current
 
     def _glance(self, numbered: tuple[int, FiniteCode]) -> Tuned:

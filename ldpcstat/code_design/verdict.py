@@ -47,7 +47,7 @@ def with_floor(
         floors.sort(key=lambda point: -point.noise)
 
     sampled = {point.noise for point in floors}
-    known = evidence.known(floors) + [
+    known = evidence.rates(point for point in floors if point.confirmed) + [
         KnownRate(channel.coordinate(point.noise), point.fer)
         for point in result.waterfall
         if point.frame_errors >= _KNOWN_FAILURES and point.noise not in sampled
